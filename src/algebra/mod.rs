@@ -1,0 +1,11 @@
+//! The operators of the algebra, and their text.
+
+mod plan;
+mod rollup;
+mod rows;
+pub(crate) mod streamable;
+pub(crate) mod term;
+
+pub(crate) use plan::*;
+pub(crate) use rollup::*;
+pub(crate) use rows::*;

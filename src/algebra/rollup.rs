@@ -1,0 +1,62 @@
+//! The single-pattern rollup, and its measures.
+
+use super::Rows;
+use crate::number::Decimal;
+use crate::pattern::Pattern;
+use crate::xpath::{Label, Operator};
+
+/// Matches one pattern, and counts each fact once in each cell that it reaches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Rollup {
+    /// Applied as `select` would apply it; this leaves one tree for each fact.
+    pub pattern: Pattern,
+    pub fact: Label,
+    /// Climbed before `by`, in order. One that gives no row drops the fact, which is a slice;
+    /// one with `Overlap::Push` gives keys to the measures.
+    pub using: Vec<Rows>,
+    /// All are climbed for every fact that is left, whichever sets name them.
+    pub by: Vec<Rows>,
+    pub measures: Vec<Measure>,
+    /// Each set gives its own trees. One that groups by nothing gives a tree even for no facts.
+    pub sets: Vec<Vec<SetKey>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum SetKey {
+    /// Group by the rows of this `by` entry.
+    By(Label),
+    /// Bind this label to `(all)`.
+    All(Label),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Measure {
+    pub label: Label,
+    pub formula: Formula,
+}
+
+/// Arithmetic over aggregates.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Formula {
+    Aggregate(Aggregate),
+    Constant(Decimal),
+    Arithmetic(Operator, Box<Formula>, Box<Formula>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Aggregate {
+    /// `count()`: the number of trees.
+    Facts,
+    /// A function of every value bound to the label.
+    Of(Reducer, Label),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reducer {
+    Count,
+    CountDistinct,
+    Sum,
+    Avg,
+    Min,
+    Max,
+}

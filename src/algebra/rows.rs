@@ -1,0 +1,104 @@
+//! How a fact's member nodes lead to rows: a hierarchy, the part of it that is wanted, and an overlap mode.
+
+use std::path::PathBuf;
+
+use super::Reducer;
+use crate::number::Decimal;
+use crate::xpath::{Expr, Label};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Rows {
+    /// Gets bound to a row.
+    pub label: Label,
+    /// Holds all of one fact's member nodes or strings.
+    pub members: Label,
+    pub hierarchy: Hierarchy,
+    pub wanted: Wanted,
+    pub overlap: Overlap,
+}
+
+/// Paths start from a member node. A member string is the context item of its paths.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Hierarchy {
+    /// The dimension's name, which is the level of members that have no other.
+    pub name: String,
+    pub form: Form,
+    pub weight: Option<Expr>,
+    /// Declared: a fact reaches at most one member of a level.
+    pub strict: bool,
+    /// Declared: a fact reaches a member of every level.
+    pub covering: bool,
+}
+
+/// The path to a member's key, and to its display name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Naming {
+    pub key: Expr,
+    pub caption: Option<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Flat(Naming),
+    NestedUp(Naming),
+    NestedDown(Naming),
+    /// Most detailed first.
+    Levels(Vec<(String, Naming)>),
+    Separated(Naming, String),
+    Linked(Naming, Vec<Link>),
+    /// Pull: the one member is this function of the fact's member values or, given ascending
+    /// bounds, the range that it falls in.
+    Pulled(Reducer, Vec<Decimal>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub source: LinkSource,
+    /// The level of the parents.
+    pub level: Option<String>,
+    pub separator: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum LinkSource {
+    /// Paths from each node that `each` selects in `file`, or else in the inputs.
+    Xml { file: Option<PathBuf>, each: Expr, fields: Box<LinkFields<Expr>> },
+    /// Column names.
+    Table { file: PathBuf, fields: LinkFields<String> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LinkFields<T> {
+    pub child: T,
+    pub parent: T,
+    pub child_caption: Option<T>,
+    pub parent_caption: Option<T>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// `DIM`
+    Every,
+    /// `DIM.LEVEL`
+    Level(String),
+    /// `DIM=KEY`, or the keys of a slice. There is no missing row.
+    Keys(Vec<String>),
+    /// `DIM/KEY`
+    Children(String),
+    /// The value of each member item, as plain grouping has it: the hierarchy gives only its
+    /// name, a blank value is the missing row, and so is having no item if that is `optional`.
+    Values { optional: bool },
+    /// The direct members alone.
+    Direct,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overlap {
+    /// `climb` gives a row once for each direct member that leads to it; a rollup counts it once.
+    Once,
+    Split,
+    Fuse,
+    Error,
+    /// Push: one tree, with the label bound to the keys of all the distinct rows, if any.
+    Push,
+}

@@ -1,0 +1,1 @@
+//! Which rollups one pass over the input can compute.

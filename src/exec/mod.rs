@@ -1,0 +1,4 @@
+//! The executors.
+
+pub(crate) mod stream;
+pub(crate) mod tree;

@@ -1,0 +1,1 @@
+//! roxmltree documents as XPath sees them.

@@ -1,0 +1,4 @@
+//! The reference executor.
+
+pub(crate) mod dom;
+pub(crate) mod matcher;

@@ -1,0 +1,25 @@
+//! An algebra optimizer and query-plan workbench for OLAP over XML with complex hierarchies.
+#![allow(dead_code)]
+
+mod algebra;
+mod cli;
+mod error;
+mod exec;
+mod hierarchy;
+mod limits;
+mod notes;
+mod number;
+mod optimize;
+mod output;
+mod pattern;
+mod query;
+mod text;
+mod workbench;
+mod xml;
+mod xpath;
+
+#[cfg(fuzzing)]
+pub mod fuzz;
+
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -1,0 +1,45 @@
+//! What a run has to say beside its result.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Note {
+    /// The result may not be what the user meant.
+    Warning(String),
+    /// The result is right, and this helps to read it.
+    Remark(String),
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Warning(text) => write!(f, "warning: {text}"),
+            Self::Remark(text) => write!(f, "note: {text}"),
+        }
+    }
+}
+
+/// A shared set of notes. It is sorted and free of repeats, so threads and second passes leave no trace in it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes(Arc<Mutex<BTreeSet<Note>>>);
+
+impl Notes {
+    pub fn warn(&self, text: impl Into<String>) {
+        self.add(Note::Warning(text.into()));
+    }
+
+    pub fn remark(&self, text: impl Into<String>) {
+        self.add(Note::Remark(text.into()));
+    }
+
+    fn add(&self, note: Note) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
+    }
+
+    pub fn take(&self) -> Vec<Note> {
+        let mut notes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        std::mem::take(&mut *notes).into_iter().collect()
+    }
+}

@@ -1,0 +1,5 @@
+//! Pattern trees: their model and text, containment, and schema constraints.
+
+mod model;
+
+pub(crate) use model::*;

@@ -1,0 +1,3 @@
+//! Bytes to events: containers, encodings, DTDs and the scanner.
+
+pub(crate) mod scan;

@@ -1,0 +1,146 @@
+//! The syntax tree of an XPath expression.
+
+/// The name of a pattern node, written `$name`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Label(pub std::sync::Arc<str>);
+
+impl Label {
+    pub fn new(name: &str) -> Self {
+        Self(name.into())
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Expr {
+    Or(Vec<Expr>),
+    And(Vec<Expr>),
+    Compare(Comparison, Box<Expr>, Box<Expr>),
+    Arithmetic(Operator, Box<Expr>, Box<Expr>),
+    Negate(Box<Expr>),
+    Union(Vec<Expr>),
+    Path(Start, Vec<Step>),
+    /// A primary expression with predicates, as in `(a | b)[1]`.
+    Filter(Box<Expr>, Vec<Expr>),
+    Call(Function, Vec<Expr>),
+    Variable(Label),
+    Text(String),
+    /// The digits as written, so that measures can read them exactly.
+    Number(String),
+}
+
+/// Where a path begins.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Start {
+    Root,
+    Context,
+    Nodes(Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Step {
+    pub axis: Axis,
+    pub test: NodeTest,
+    pub predicates: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Axis {
+    Attribute,
+    Child,
+    Descendant,
+    DescendantOrSelf,
+    Itself,
+    Parent,
+    Ancestor,
+    AncestorOrSelf,
+    FollowingSibling,
+    PrecedingSibling,
+    Following,
+    Preceding,
+    Namespace,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum NodeTest {
+    /// A local name, or `*` when there is none.
+    Name(Space, Option<String>),
+    Node,
+    Text,
+    Comment,
+    Instruction(Option<String>),
+}
+
+/// The namespaces that a name test accepts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Space {
+    Any,
+    /// The prefix as the document spells it.
+    Prefix(String),
+    /// A prefix that the query binds. It prints as `Q{uri}`, so plans need no table of prefixes.
+    Uri(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Function {
+    Last,
+    Position,
+    Count,
+    Id,
+    LocalName,
+    NamespaceUri,
+    Name,
+    String,
+    Concat,
+    StartsWith,
+    Contains,
+    SubstringBefore,
+    SubstringAfter,
+    Substring,
+    StringLength,
+    NormalizeSpace,
+    Translate,
+    Boolean,
+    Not,
+    True,
+    False,
+    Lang,
+    Number,
+    Sum,
+    Floor,
+    Ceiling,
+    Round,
+    Tokenize,
+    LowerCase,
+    UpperCase,
+    EndsWith,
+    Matches,
+    Replace,
+    // The other aggregates, for the computed nodes of patterns.
+    Avg,
+    Min,
+    Max,
+    CountDistinct,
+}
