@@ -1,5 +1,5 @@
 //! An algebra optimizer and query-plan workbench for OLAP over XML with complex hierarchies.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 mod algebra;
 mod cli;

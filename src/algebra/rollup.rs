@@ -60,3 +60,34 @@ pub(crate) enum Reducer {
     Min,
     Max,
 }
+
+impl Formula {
+    /// From left to right, with repeats.
+    pub fn aggregates(&self) -> Vec<&Aggregate> {
+        match self {
+            Self::Aggregate(aggregate) => vec![aggregate],
+            Self::Constant(_) => Vec::new(),
+            Self::Arithmetic(_, left, right) => [left.aggregates(), right.aggregates()].concat(),
+        }
+    }
+}
+
+impl Reducer {
+    pub const ALL: [Self; 6] = [Self::Count, Self::CountDistinct, Self::Sum, Self::Avg, Self::Min, Self::Max];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Count => "count",
+            Self::CountDistinct => "count-distinct",
+            Self::Sum => "sum",
+            Self::Avg => "avg",
+            Self::Min => "min",
+            Self::Max => "max",
+        }
+    }
+
+    /// Whether its values have to be numbers.
+    pub fn is_numeric(self) -> bool {
+        !matches!(self, Self::Count | Self::CountDistinct)
+    }
+}

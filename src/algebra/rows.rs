@@ -102,3 +102,24 @@ pub(crate) enum Overlap {
     /// Push: one tree, with the label bound to the keys of all the distinct rows, if any.
     Push,
 }
+
+/// The key of the range that `value` falls in, given ascending `bounds`; with none, the value itself.
+pub(crate) fn pulled_key(value: Decimal, bounds: &[Decimal]) -> String {
+    let above = bounds.partition_point(|bound| *bound <= value);
+    match (above.checked_sub(1).map(|below| bounds[below]), bounds.get(above)) {
+        (None, None) => value.to_string(),
+        (None, Some(high)) => format!("under {high}"),
+        (Some(low), Some(high)) => format!("{low} to under {high}"),
+        (Some(low), None) => format!("{low} and over"),
+    }
+}
+
+impl Rows {
+    /// The level shown on the missing row.
+    pub fn missing_level(&self) -> &str {
+        match &self.wanted {
+            Wanted::Level(level) => level,
+            _ => &self.hierarchy.name,
+        }
+    }
+}

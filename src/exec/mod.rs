@@ -1,4 +1,12 @@
-//! The executors.
+//! The executors, and what they share.
 
+mod cells;
+mod findings;
+pub(crate) mod refusals;
 pub(crate) mod stream;
+mod tally;
 pub(crate) mod tree;
+
+pub(crate) use cells::{CellKey, Cells};
+pub(crate) use findings::{Climbed, Findings, Occurrences};
+pub(crate) use tally::{Measuring, Tally};

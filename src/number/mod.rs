@@ -1,10 +1,14 @@
-//! Exact numbers.
+//! Exact numbers: decimals as the data has them, shares of a fact, and running totals.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Decimal;
+mod decimal;
+mod parse;
+mod share;
+mod total;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
-    Point,
-    Comma,
-}
+pub(crate) use decimal::{Decimal, Overflow};
+pub(crate) use parse::{BadNumber, DecimalMark};
+pub(crate) use share::Share;
+pub(crate) use total::{Quantity, Total};
+
+#[cfg(test)]
+mod tests;

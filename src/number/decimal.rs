@@ -1,0 +1,159 @@
+//! A decimal that never rounds. The decimal crates round silently once a sum outgrows 28 digits.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use ethnum::I256;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+/// A number needs more than 38 digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Overflow;
+
+impl fmt::Display for Overflow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "overflow: the number needs more than {} digits", Decimal::DIGITS)
+    }
+}
+
+/// `units / 10^scale`. Equality and order go by value, so `1.50` is `1.5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Decimal {
+    units: i128,
+    scale: u8,
+}
+
+pub(super) fn power_of_ten(exponent: u8) -> I256 {
+    I256::new(10_i128.pow(exponent.into()))
+}
+
+impl Decimal {
+    pub const DIGITS: u8 = 38;
+    pub const ZERO: Self = Self { units: 0, scale: 0 };
+    pub const ONE: Self = Self { units: 1, scale: 0 };
+
+    /// For a `scale` of at most [`Self::DIGITS`].
+    #[inline]
+    pub const fn small(units: i64, scale: u8) -> Self {
+        Self { units: units as i128, scale }
+    }
+
+    pub fn new(mut units: I256, mut scale: u8) -> Result<Self, Overflow> {
+        let bound = power_of_ten(Self::DIGITS);
+        while units >= bound || units <= -bound || scale > Self::DIGITS {
+            if scale == 0 || units % 10 != 0 {
+                return Err(Overflow);
+            }
+            units /= 10;
+            scale -= 1;
+        }
+        Ok(Self { units: units.as_i128(), scale })
+    }
+
+    #[inline]
+    pub fn units(self) -> i128 {
+        self.units
+    }
+
+    #[inline]
+    pub fn scale(self) -> u8 {
+        self.scale
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.units < 0
+    }
+
+    /// The units at a scale that is no smaller than this number's.
+    pub(super) fn units_at(self, scale: u8) -> I256 {
+        I256::new(self.units) * power_of_ten(scale - self.scale)
+    }
+
+    pub fn checked_add(self, other: Self) -> Result<Self, Overflow> {
+        let scale = self.scale.max(other.scale);
+        Self::new(self.units_at(scale) + other.units_at(scale), scale)
+    }
+
+    pub fn checked_mul(self, other: Self) -> Result<Self, Overflow> {
+        Self::new(I256::new(self.units) * I256::new(other.units), self.scale + other.scale)
+    }
+
+    pub fn to_ratio(self) -> BigRational {
+        BigRational::new(self.units.into(), BigInt::from(10).pow(self.scale.into()))
+    }
+
+    /// The nearest decimal with this many places; halves go away from zero.
+    pub fn rounded(ratio: &BigRational, places: u8) -> Result<Self, Overflow> {
+        let mut units = (ratio * BigInt::from(10).pow(places.into())).round().to_integer();
+        let mut scale = places;
+        while scale > 0 && (&units % 10_u8) == BigInt::ZERO {
+            units /= 10_u8;
+            scale -= 1;
+        }
+        Self::new(I256::new(units.to_i128().ok_or(Overflow)?), scale)
+    }
+
+    pub fn to_f64(self) -> f64 {
+        self.units as f64 / 10_f64.powi(self.scale.into())
+    }
+}
+
+impl From<i64> for Decimal {
+    fn from(whole: i64) -> Self {
+        Self::small(whole, 0)
+    }
+}
+
+impl std::ops::Neg for Decimal {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { units: -self.units, scale: self.scale }
+    }
+}
+
+impl Ord for Decimal {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.scale == other.scale {
+            return self.units.cmp(&other.units);
+        }
+        let scale = self.scale.max(other.scale);
+        self.units_at(scale).cmp(&other.units_at(scale))
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Decimal {}
+
+impl std::hash::Hash for Decimal {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.units_at(Self::DIGITS).hash(state);
+    }
+}
+
+/// Plain digits: no exponent, no grouping and no trailing zeros.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let scale = usize::from(self.scale);
+        let digits = format!("{:0width$}", self.units.unsigned_abs(), width = scale + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - scale);
+        let fraction = fraction.trim_end_matches('0');
+        let sign = if self.is_negative() { "-" } else { "" };
+        let point = if fraction.is_empty() { "" } else { "." };
+        write!(f, "{sign}{whole}{point}{fraction}")
+    }
+}
