@@ -40,3 +40,62 @@ pub(crate) fn listed(names: impl IntoIterator<Item = impl std::fmt::Display>) ->
         more => format!("{} and {more} more", shown.join(", ")),
     }
 }
+
+/// The first of `name`, `name_2`, `name_3` and so on that `claim` takes.
+pub(crate) fn unused_name(name: &str, mut claim: impl FnMut(&str) -> bool) -> String {
+    let mut candidate = name.to_owned();
+    let mut suffix = 1;
+    while !claim(&candidate) {
+        suffix += 1;
+        candidate = format!("{name}_{suffix}");
+    }
+    candidate
+}
+
+/// Text as it must be written in XML or HTML, in content or between double quotes.
+pub(crate) fn escaped(text: &str) -> Cow<'_, str> {
+    let needs_escape = |c: char| matches!(c, '&' | '<' | '>' | '"' | '\u{fffe}' | '\u{ffff}') || c < ' ';
+    if !text.contains(needs_escape) {
+        return Cow::Borrowed(text);
+    }
+    let mut out = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        match c {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '"' => out.push_str("&quot;"),
+            '\t' => out.push_str("&#9;"),
+            '\n' => out.push_str("&#10;"),
+            '\r' => out.push_str("&#13;"),
+            // XML 1.0 has no way to write the other controls, which only a link table can bring.
+            _ if needs_escape(c) => out.push(char::REPLACEMENT_CHARACTER),
+            _ => out.push(c),
+        }
+    }
+    Cow::Owned(out)
+}
+
+/// Text that cannot move a terminal's cursor or change its state.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(steers) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// `name` with `_` for what cannot stand in the name of an XML element that has no prefix.
+pub(crate) fn element_name(name: &str) -> String {
+    // The few letters that XML 1.0 leaves out of names lie below U+00C0 or in this block of symbols.
+    let starts = |c: char| {
+        c == '_'
+            || c.is_ascii_alphabetic()
+            || (c.is_alphabetic()
+                && c >= 'À'
+                && !matches!(c, '\u{300}'..='\u{36f}' | '\u{2190}'..='\u{2bff}'))
+    };
+    let continues = |c: char| starts(c) || c.is_ascii_digit() || matches!(c, '-' | '.');
+    let lead = if name.starts_with(|c| starts(c) || !continues(c)) { "" } else { "_" };
+    lead.chars().chain(name.chars().map(|c| if continues(c) { c } else { '_' })).collect()
+}

@@ -1,11 +1,13 @@
 //! The operators of the algebra, and their text.
 
+mod answer;
 mod plan;
 mod rollup;
 mod rows;
 pub(crate) mod streamable;
 pub(crate) mod term;
 
+pub(crate) use answer::*;
 pub(crate) use plan::*;
 pub(crate) use rollup::*;
 pub(crate) use rows::*;

@@ -34,6 +34,8 @@ pub(crate) struct Climbed {
     pub keyed: BTreeSet<usize>,
     /// Under `split`, whether the weight path ever gave a value.
     pub weighted: bool,
+    /// Those of the keys, or the level, that `Wanted` names which some fact reached.
+    pub reached: BTreeSet<String>,
 }
 
 /// How often something happened, and the first few places, each with the text found there.
@@ -80,6 +82,7 @@ impl Climbed {
         self.absent_weights.merge(other.absent_weights);
         self.keyed.extend(other.keyed);
         self.weighted |= other.weighted;
+        self.reached.extend(other.reached);
     }
 }
 

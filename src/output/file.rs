@@ -1,0 +1,55 @@
+//! Writing a result: to a file that is replaced in one step, or to standard output.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// Refuses a target that is one of `sources`, under whatever name.
+pub(crate) fn refuse_source(
+    target: &Path,
+    sources: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let Ok(real) = target.canonicalize() else { return Ok(()) };
+    let is_target = |source: &Path| source.canonicalize().is_ok_and(|source| source == real);
+    if real.is_file() && sources.into_iter().any(|source| is_target(source.as_ref())) {
+        let cause = format!("{} is an input of this run, and is never overwritten", target.display());
+        return Err(Error::query(cause).with_help("name another output file"));
+    }
+    Ok(())
+}
+
+/// Writes beside the target and then renames, so a full disk or an interrupt leaves the old file whole.
+pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
+    write_and_rename(target, content).map_err(|cause| Error::io(target.display(), &cause))
+}
+
+fn write_and_rename(target: &Path, content: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(target).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        // A device or a pipe is written to; renaming would destroy it.
+        return fs::write(target, content);
+    }
+    // A symbolic link stays, and what it points to is replaced.
+    let target = target.canonicalize().unwrap_or_else(|_| PathBuf::from(target));
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Made as any new file is, so that it gets the usual permissions and not a temporary file's.
+    let mut draft =
+        tempfile::Builder::new().prefix(".xolap-").make_in(folder, |path| fs::File::create_new(path))?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    draft.as_file_mut().write_all(content)?;
+    draft.as_file().sync_all()?;
+    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
+pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &cause)),
+        _ => Ok(()),
+    }
+}
