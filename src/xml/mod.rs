@@ -1,3 +1,16 @@
 //! Bytes to events: containers, encodings, DTDs and the scanner.
 
+pub(crate) mod chars;
+pub(crate) mod dtd;
+mod input;
+mod load;
+mod options;
 pub(crate) mod scan;
+pub(crate) mod table;
+
+#[allow(unused_imports)]
+pub(crate) use {
+    input::{Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text},
+    load::{Loaded, load},
+    options::{Progress, ReadOptions},
+};

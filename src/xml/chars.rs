@@ -1,0 +1,91 @@
+//! The character classes and references of XML 1.0, fifth edition.
+
+use crate::error::{Error, Result};
+
+/// Production 2, `Char`.
+pub(crate) fn is_char(c: char) -> bool {
+    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
+}
+
+/// Production 3, `S`.
+pub(crate) fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\n' | '\r')
+}
+
+/// Production 4, `NameStartChar`.
+pub(crate) fn is_name_start(c: char) -> bool {
+    matches!(c, ':' | 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
+        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
+        | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}'
+        | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// Production 4a, `NameChar`.
+pub(crate) fn is_name_char(c: char) -> bool {
+    is_name_start(c)
+        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+}
+
+/// The `Nmtoken` that `text` starts with; empty if there is none.
+pub(crate) fn leading_token(text: &str) -> &str {
+    &text[..text.find(|c| !is_name_char(c)).unwrap_or(text.len())]
+}
+
+/// The `Name` that `text` starts with; empty if there is none.
+pub(crate) fn leading_name(text: &str) -> &str {
+    if text.starts_with(is_name_start) { leading_token(text) } else { "" }
+}
+
+/// Whether `bytes` start with an XML or text declaration, as opposed to `<?xml-stylesheet` and the like.
+pub(crate) fn starts_with_declaration(bytes: &[u8]) -> bool {
+    bytes.strip_prefix(b"<?xml").and_then(<[u8]>::first).is_some_and(|&next| is_space(next.into()))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reference<'a> {
+    /// `&#233;` or `&#xE9;`.
+    Char(char),
+    /// One of the five entities that need no declaration.
+    Predefined(char),
+    Entity(&'a str),
+}
+
+/// The reference that `text` starts with, from its `&` on, and its length.
+pub(crate) fn reference(text: &str) -> Result<(Reference<'_>, usize)> {
+    if let Some(number) = text.strip_prefix("&#") {
+        let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |hex| (hex, 16));
+        let count = digits.find(|c: char| !c.is_digit(radix)).unwrap_or(digits.len());
+        if count == 0 || !digits[count..].starts_with(';') {
+            return Err(Error::input("a character reference must look like `&#233;` or `&#xE9;`"));
+        }
+        let length = text.len() - digits.len() + count + 1;
+        return match u32::from_str_radix(&digits[..count], radix).ok().and_then(char::from_u32) {
+            Some(c) if is_char(c) => Ok((Reference::Char(c), length)),
+            _ => Err(Error::input(format!("`{}` is not a character that XML allows", &text[..length]))),
+        };
+    }
+    let name = leading_name(&text[1..]);
+    if name.is_empty() || !text[1 + name.len()..].starts_with(';') {
+        return Err(Error::input("`&` does not start a reference").with_help("write an ampersand as `&amp;`"));
+    }
+    let reference = match name {
+        "lt" => Reference::Predefined('<'),
+        "gt" => Reference::Predefined('>'),
+        "amp" => Reference::Predefined('&'),
+        "apos" => Reference::Predefined('\''),
+        "quot" => Reference::Predefined('"'),
+        _ => Reference::Entity(name),
+    };
+    Ok((reference, name.len() + 2))
+}
+
+/// `text` with CRLF and CR turned into LF.
+pub(crate) fn with_line_feeds(text: &str) -> std::borrow::Cow<'_, str> {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
+}
+
+/// Production 81, `EncName`.
+pub(crate) fn is_encoding_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+}

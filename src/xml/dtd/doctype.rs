@@ -1,0 +1,148 @@
+//! The ways to a `Dtd`: a DOCTYPE declaration, the lack of one, or a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Dtd;
+use super::cursor::Cursor;
+use super::locate::Reach;
+use super::subset::{Builder, Context, Until};
+use crate::error::Result;
+use crate::xml::{ReadOptions, Source, not_utf8};
+
+impl Dtd {
+    /// Reads the declaration that `bytes` start with, from `<!DOCTYPE` on, and the DTD files within reach.
+    /// Gives the DTD and the declaration's length, or `None` if more bytes are needed and `is_last` is not set.
+    ///
+    /// An error has either a place, in a DTD file, or an offset into `bytes`.
+    pub fn from_doctype(
+        bytes: &[u8],
+        is_last: bool,
+        is_standalone: bool,
+        source: &Source,
+        options: &ReadOptions,
+    ) -> Result<Option<(Arc<Self>, usize)>> {
+        let limit = options.limits.token_bytes;
+        let window = &bytes[..bytes.len().min(limit)];
+        let length = match doctype_length(window) {
+            Some(length) => length,
+            None if bytes.len() > limit => return Err(options.limits.token_too_long().at_offset(0)),
+            None if is_last => bytes.len(),
+            None => return Ok(None),
+        };
+        let text = std::str::from_utf8(&bytes[..length])
+            .map_err(|error| not_utf8().at_offset(error.valid_up_to()))?;
+        let dtd = source.dtds().get_or_build(text, is_standalone, source.folder(), options)?;
+        Ok(Some((dtd, length)))
+    }
+
+    /// For a document with no DOCTYPE: the file named with `--dtd`, or else no declarations.
+    pub fn without_doctype(source: &Source, options: &ReadOptions) -> Result<Arc<Self>> {
+        match options.dtd {
+            Some(_) => source.dtds().get_or_build("", false, source.folder(), options),
+            None => Ok(Arc::default()),
+        }
+    }
+
+    pub fn from_file(path: &Path, options: &ReadOptions) -> Result<Self> {
+        build("", false, None, &ReadOptions { dtd: Some(path.to_owned()), ..options.clone() })
+    }
+}
+
+/// `doctype` is empty for a document that has none.
+fn build(doctype: &str, is_standalone: bool, folder: Option<&Path>, options: &ReadOptions) -> Result<Dtd> {
+    let roots = folder.into_iter().chain(options.dtd.as_deref().and_then(Path::parent));
+    let mut builder = Builder::new(Reach(roots.map(Path::to_owned).collect()), is_standalone, options);
+    let mut system = None;
+    if !doctype.is_empty() {
+        let mut cursor = Cursor::new(doctype);
+        cursor.check_characters()?;
+        cursor.expect("<!DOCTYPE")?;
+        cursor.space()?;
+        cursor.name()?;
+        if cursor.skip_space() && !cursor.rest().starts_with(['[', '>']) {
+            system = Some(cursor.external_id(false)?);
+            cursor.skip_space();
+        }
+        if cursor.eat("[") {
+            let context = Context { folder, is_external: false, is_replacement: false };
+            builder.declarations(&mut cursor, context, Until::Bracket)?;
+            cursor.skip_space();
+        }
+        cursor.expect(">")?;
+    }
+    match (&options.dtd, system) {
+        (Some(path), _) => builder.file(path)?,
+        (None, Some(system)) => builder.external(system, folder)?,
+        (None, None) => {}
+    }
+    // A DTD that the user names is meant to be used, whatever the document says.
+    if !is_standalone || options.dtd.is_some() {
+        builder.dtd.entities.values_mut().for_each(|entity| entity.is_out_of_reach = false);
+    }
+    Ok(builder.dtd)
+}
+
+/// Finds the closing `>` without judging what lies between.
+fn doctype_length(bytes: &[u8]) -> Option<usize> {
+    let (mut at, mut in_subset) = (0, false);
+    loop {
+        let rest = &bytes[at..];
+        let past =
+            |skip: usize, end: &[u8]| Some(skip + memchr::memmem::find(&rest[skip..], end)? + end.len());
+        at += match *rest.first()? {
+            b'>' if !in_subset => return Some(at + 1),
+            quote @ (b'"' | b'\'') => past(1, &[quote])?,
+            b'<' if in_subset && rest.starts_with(b"<!--") => past(4, b"-->")?,
+            b'<' if in_subset && rest.starts_with(b"<?") => past(2, b"?>")?,
+            bracket @ (b'[' | b']') => {
+                in_subset = bracket == b'[';
+                1
+            }
+            _ => 1,
+        };
+    }
+}
+
+/// The DTDs last built for a set of inputs, so that ten thousand files which share one parse it once.
+#[derive(Clone, Default)]
+pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<Cached>>>);
+
+struct Cached {
+    doctype: String,
+    is_standalone: bool,
+    folder: Option<PathBuf>,
+    dtd: Arc<Dtd>,
+}
+
+impl DtdCache {
+    const CAPACITY: usize = 8;
+
+    fn get_or_build(
+        &self,
+        doctype: &str,
+        is_standalone: bool,
+        folder: Option<&Path>,
+        options: &ReadOptions,
+    ) -> Result<Arc<Dtd>> {
+        let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (doctype, is_standalone, folder);
+        if let Some(hit) =
+            cache.iter().find(|old| (old.doctype.as_str(), old.is_standalone, old.folder.as_deref()) == key)
+        {
+            return Ok(hit.dtd.clone());
+        }
+        let dtd = Arc::new(build(doctype, is_standalone, folder, options)?);
+        cache.truncate(Self::CAPACITY - 1);
+        cache.insert(
+            0,
+            Cached {
+                doctype: doctype.to_owned(),
+                is_standalone,
+                folder: folder.map(Path::to_owned),
+                dtd: dtd.clone(),
+            },
+        );
+        Ok(dtd)
+    }
+}

@@ -1,0 +1,294 @@
+//! Turns the paths that a user names into sources, in a fixed order.
+
+use std::collections::HashSet;
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::archive::{self, is_zip};
+use super::compression::Compression;
+use super::raw::{Peeked, Stream, Watched, read_error, spool};
+use super::source::{Origin, Source, Store};
+use super::{encoding, format};
+use crate::error::{Error, Result};
+use crate::xml::ReadOptions;
+use crate::xml::dtd::DtdCache;
+
+/// How often the sources will be opened. For `Several`, pipes are copied to temporary files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Passes {
+    One,
+    Several,
+}
+
+#[derive(Default)]
+pub(crate) struct Inputs {
+    sources: Vec<Source>,
+    files: Vec<PathBuf>,
+}
+
+impl Inputs {
+    /// Each path is a file, a folder, a glob, a pipe, or `-` for standard input.
+    pub fn find(paths: &[impl AsRef<Path>], passes: Passes, options: &ReadOptions) -> Result<Self> {
+        let mut finder = Finder {
+            inputs: Self::default(),
+            passes,
+            options,
+            dtds: DtdCache::default(),
+            seen: HashSet::new(),
+            skipped: Vec::new(),
+        };
+        paths.iter().try_for_each(|path| finder.named(path.as_ref()))?;
+        if let Some(first) = finder.skipped.first() {
+            let others = match finder.skipped.len() - 1 {
+                0 => String::new(),
+                more => format!(" and {}", crate::text::counted(more as u64, "other file")),
+            };
+            options.notes.remark(format!("passed over {first}{others}: not XML data"));
+        }
+        Ok(finder.inputs)
+    }
+
+    pub fn from_sources(sources: Vec<Source>) -> Self {
+        Self { sources, files: Vec::new() }
+    }
+
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    /// The files on disk that the sources come from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// What one pass adds to `Progress`; unknown with a pipe.
+    pub fn size(&self) -> Option<u64> {
+        self.sources.iter().map(Source::size).sum()
+    }
+}
+
+/// Past this many files, one called `.xml` is not opened beforehand to see whether it is a zip archive.
+const FILES_SNIFFED: usize = 256;
+
+struct Finder<'a> {
+    inputs: Inputs,
+    passes: Passes,
+    options: &'a ReadOptions,
+    dtds: DtdCache,
+    /// The folders being walked, so that a link to one of them is not followed for ever.
+    seen: HashSet<PathBuf>,
+    skipped: Vec<String>,
+}
+
+impl Finder<'_> {
+    fn named(&mut self, path: &Path) -> Result<()> {
+        if path == Path::new("-") {
+            return self.pipe("<stdin>", Box::new(io::stdin()));
+        }
+        let (name, before) = (path.display(), self.inputs.sources.len());
+        match fs::metadata(path) {
+            Ok(metadata) if metadata.is_dir() => self.folder(path)?,
+            Ok(metadata) if metadata.is_file() => self.file(path, &metadata, true)?,
+            Ok(_) => {
+                self.pipe(&name.to_string(), Box::new(File::open(path).map_err(|e| Error::io(&name, &e))?))?
+            }
+            Err(error) => match path.to_str().filter(|pattern| pattern.contains(['*', '?', '['])) {
+                Some(pattern) => self.glob(pattern)?,
+                None => return Err(missing(path, &error)),
+            },
+        }
+        if self.inputs.sources.len() == before {
+            return Err(Error::input(format!("{name}: holds no XML files")));
+        }
+        Ok(())
+    }
+
+    fn glob(&mut self, pattern: &str) -> Result<()> {
+        // A folder that exists is meant as it is written, whatever characters its name holds.
+        let folder = Path::new(pattern)
+            .ancestors()
+            .find(|folder| folder.is_dir())
+            .and_then(Path::to_str)
+            .unwrap_or("");
+        let escaped = glob::Pattern::escape(folder) + &pattern[folder.len()..];
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let paths = glob::glob_with(&escaped, options)
+            .map_err(|error| {
+                Error::query(format!("{pattern}: is neither a file nor a valid glob ({})", error.msg))
+            })?
+            .map(|path| path.map_err(|error| Error::io(error.path().display(), error.error())))
+            .collect::<Result<Vec<_>>>()?;
+        if paths.is_empty() {
+            return Err(Error::input(format!("{pattern}: no file matches")));
+        }
+        // `**/*` matches a folder and then its content.
+        let mut walked: Option<&Path> = None;
+        for path in &paths {
+            if !walked.is_some_and(|folder| path.starts_with(folder)) {
+                self.found(path)?;
+                walked = Some(path);
+            }
+        }
+        Ok(())
+    }
+
+    fn folder(&mut self, path: &Path) -> Result<()> {
+        let unreadable = |error| Error::io(path.display(), &error);
+        let real = path.canonicalize().map_err(unreadable)?;
+        if !self.seen.insert(real.clone()) {
+            return Ok(());
+        }
+        let entries = fs::read_dir(path).map_err(unreadable)?.map(|entry| Ok(entry?.file_name()));
+        let mut names = entries.collect::<io::Result<Vec<_>>>().map_err(unreadable)?;
+        names.retain(|name| !is_hidden(&name.to_string_lossy()));
+        names.sort_unstable();
+        names.iter().try_for_each(|name| self.found(&path.join(name)))?;
+        self.seen.remove(&real);
+        Ok(())
+    }
+
+    /// A path that the user did not name, and that need not be XML.
+    fn found(&mut self, path: &Path) -> Result<()> {
+        match fs::metadata(path) {
+            Ok(metadata) if metadata.is_dir() => self.folder(path),
+            Ok(metadata) if metadata.is_file() => self.file(path, &metadata, false),
+            Err(error) if extension(&path.to_string_lossy()) == "xml" => {
+                Err(Error::io(path.display(), &error))
+            }
+            _ => {
+                self.skipped.push(path.display().to_string());
+                Ok(())
+            }
+        }
+    }
+
+    fn file(&mut self, path: &Path, metadata: &Metadata, is_named: bool) -> Result<()> {
+        self.options.progress.check()?;
+        let store = Store::Path(path.to_owned());
+        let source =
+            self.source(path.display().to_string(), Some(metadata.len()), Origin::Stored(store.clone()));
+        let (extension, before) = (extension(&source.name), self.inputs.sources.len());
+        let may_be_zip = match extension.as_str() {
+            "xml" => self.inputs.files.len() < FILES_SNIFFED,
+            other => is_named || matches!(other, "zip" | ""),
+        };
+        if may_be_zip && starts_as_zip(&store).map_err(|error| Error::io(&source.name, &error))? {
+            self.archive(&source.name, &store)?;
+        } else if is_named {
+            self.inputs.sources.push(source);
+        } else {
+            self.keep_if_xml(source)?;
+        }
+        if self.inputs.sources.len() > before {
+            self.inputs.files.push(path.to_owned());
+        }
+        Ok(())
+    }
+
+    fn pipe(&mut self, name: &str, stream: Stream) -> Result<()> {
+        let stream = Peeked::new(stream).map_err(|error| read_error(name, error))?;
+        let is_archive = is_zip(stream.head());
+        let source = if is_archive || self.passes == Passes::Several {
+            let (file, size) = spool(name, Watched(stream, self.options.progress.clone()))?;
+            self.options.progress.restart();
+            let store = Store::Spooled(Arc::new(file));
+            if is_archive {
+                return self.archive(name, &store);
+            }
+            self.source(name.to_owned(), Some(size), Origin::Stored(store))
+        } else {
+            self.source(name.to_owned(), None, Origin::Pipe(Mutex::new(Some(Box::new(stream)))))
+        };
+        self.inputs.sources.push(source);
+        Ok(())
+    }
+
+    fn archive(&mut self, name: &str, store: &Store) -> Result<()> {
+        let file = store.open().map_err(|error| Error::io(name, &error))?;
+        let before = self.inputs.sources.len();
+        for member in archive::members(&file, name)? {
+            if !member.path.split('/').any(is_hidden) {
+                let name = format!("{name}/{}", member.path);
+                self.keep_if_xml(self.source(
+                    name,
+                    Some(member.size()),
+                    Origin::Member(store.clone(), member),
+                ))?;
+            }
+        }
+        if self.inputs.sources.len() == before {
+            return Err(Error::input(format!("{name}: the zip archive holds no XML files")));
+        }
+        Ok(())
+    }
+
+    /// What is called XML or zip is kept, so that a broken file is refused and not passed over.
+    fn keep_if_xml(&mut self, source: Source) -> Result<()> {
+        let is_xml = match extension(&source.name).as_str() {
+            "xml" | "zip" | "tar" | "tgz" => true,
+            "dtd" | "ent" | "mod" | "xsd" | "rng" | "xsl" | "xslt" | "svg" | "md" | "htm" | "html" => false,
+            _ => starts_as_xml(&source)?,
+        };
+        if is_xml {
+            self.inputs.sources.push(source);
+        } else {
+            self.skipped.push(source.name);
+        }
+        Ok(())
+    }
+
+    fn source(&self, name: String, size: Option<u64>, origin: Origin) -> Source {
+        Source { name, size, origin, dtds: self.dtds.clone() }
+    }
+}
+
+/// Also covers the copies of file attributes that macOS leaves in archives.
+fn is_hidden(name: &str) -> bool {
+    name.starts_with('.') && !matches!(name, "." | "..") || name == "__MACOSX"
+}
+
+/// In lower case, and looking past that of a compressor: `xml` for `a.XML.gz`.
+fn extension(name: &str) -> String {
+    let file = name.rsplit(std::path::is_separator).next().unwrap_or(name).to_ascii_lowercase();
+    let extensions = file.split_once('.').map_or("", |(_, extensions)| extensions);
+    extensions.rsplit('.').find(|part| !Compression::EXTENSIONS.contains(part)).unwrap_or("").to_owned()
+}
+
+fn starts_as_zip(store: &Store) -> io::Result<bool> {
+    let mut head = [0; 64];
+    let count = super::raw::read_at(&*store.open()?, &mut head, 0)?;
+    Ok(is_zip(&head[..count]))
+}
+
+fn starts_as_xml(source: &Source) -> Result<bool> {
+    let stream = source.peek()?;
+    let Ok(evident) = encoding::evident(&source.name, stream.head()) else { return Ok(true) };
+    let (encoding, mark) = evident.unwrap_or((encoding_rs::UTF_8, 0));
+    let (head, _) = encoding.decode_without_bom_handling(&stream.head()[mark..]);
+    Ok(head.trim_ascii_start().starts_with('<')
+        && format::not_xml(&source.name, head.as_bytes(), false).is_none())
+}
+
+/// Says that a file cannot be opened, and names a neighbour that may have been meant.
+pub(super) fn missing(path: &Path, cause: &io::Error) -> Error {
+    let error = Error::io(path.display(), cause);
+    if path.to_str().is_some_and(|path| path.contains("://")) {
+        return error.with_help("xolap opens no network connection: download the file, or pipe it in");
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let neighbours: Vec<String> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .collect();
+    let wrong = path.file_name().unwrap_or_default().to_string_lossy();
+    match crate::text::nearest(&wrong, neighbours.iter().map(String::as_str)) {
+        Some(near) if near != wrong => {
+            error.with_help(format!("did you mean `{}`?", path.with_file_name(near).display()))
+        }
+        _ => error,
+    }
+}

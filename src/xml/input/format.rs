@@ -1,0 +1,88 @@
+//! Says what a file is when it is not XML.
+
+use super::archive::is_zip;
+use crate::error::Error;
+
+/// A format that is not text at all, and what to do about it.
+pub(super) fn binary(head: &[u8]) -> Option<(&'static str, &'static str)> {
+    const UNPACK: &str = "unpack it first";
+    const EXPORT: &str = "export the data as XML, or a link table as CSV";
+    let marks: [(&[u8], _, _); 9] = [
+        (b"7z\xBC\xAF\x27\x1C", "a 7z archive", UNPACK),
+        (b"Rar!\x1A\x07", "a RAR archive", UNPACK),
+        (b"\x04\x22\x4D\x18", "an LZ4 archive", UNPACK),
+        (b"\xD0\xCF\x11\xE0", "an Excel or other Office file", EXPORT),
+        (b"%PDF-", "a PDF file", EXPORT),
+        (b"PAR1\x15", "a Parquet file", EXPORT),
+        (b"SQLite format 3\0", "a SQLite database", EXPORT),
+        (b"\x89PNG", "a PNG image", EXPORT),
+        (b"\xFF\xD8\xFF", "a JPEG image", EXPORT),
+    ];
+    if head.get(257..263).is_some_and(|mark| mark == b"ustar\0" || mark == b"ustar ")
+        && head[..100].contains(&0)
+    {
+        return Some(("a tar archive", UNPACK));
+    }
+    if is_zip(head) {
+        let is_workbook = [&b"[Content_Types].xml"[..], b"mimetype", b"xl/", b"_rels/", b"docProps/"]
+            .iter()
+            .any(|first_member| head.get(30..).is_some_and(|name| name.starts_with(first_member)));
+        return Some(if is_workbook {
+            ("an Excel or other Office file", EXPORT)
+        } else {
+            ("a zip archive", UNPACK)
+        });
+    }
+    marks.into_iter().find(|(mark, ..)| head.starts_with(mark)).map(|(_, what, help)| (what, help))
+}
+
+/// Why a text that starts with `head` cannot be XML data. `is_whole` says that nothing follows.
+pub(super) fn not_xml(name: &str, head: &[u8], is_whole: bool) -> Option<Error> {
+    let refusal = |what: &str| Error::input(format!("{name}: is {what}, not XML"));
+    let start = head.trim_ascii_start();
+    Some(match start {
+        [] if is_whole => Error::input(format!("{name}: is empty")).with_help("expected an XML document"),
+        [b'<', ..] if is_html(start) => {
+            let title = html_title(start).map(|title| format!(" titled \"{title}\"")).unwrap_or_default();
+            refusal(&format!("an HTML page{title}"))
+                .with_help("a download may have saved an error page in place of the data")
+        }
+        [] | [b'<', ..] => return None,
+        [b'{', ..]
+        | [b'[', b'{' | b'[' | b'"' | b']' | b'-' | b'0'..=b'9' | b' ' | b'\t' | b'\r' | b'\n', ..] => {
+            refusal("JSON")
+        }
+        _ if start.starts_with(b"version https://git-lfs") => {
+            refusal("a Git LFS pointer").with_help("fetch the file with `git lfs pull`")
+        }
+        _ if start.contains(&0) => refusal("binary data"),
+        // Stray text in front of XML is the scanner's to report, with its place.
+        _ if start.contains(&b'<') => return None,
+        _ => {
+            let line = start.split(|byte| matches!(byte, b'\r' | b'\n')).next().unwrap_or_default();
+            refusal(&format!("plain text that starts with \"{}\"", excerpt(line)))
+        }
+    })
+}
+
+/// XHTML that says what it is, by a declaration or a namespace, is XML like any other.
+fn is_html(start: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(start).to_ascii_lowercase();
+    let mut rest = text.as_str();
+    while let Some((_, after)) = rest.strip_prefix("<!--").and_then(|comment| comment.split_once("-->")) {
+        rest = after.trim_ascii_start();
+    }
+    let opens = |tag: &str| {
+        rest.strip_prefix(tag).is_some_and(|after| after.starts_with([' ', '\t', '\r', '\n', '>']))
+    };
+    (opens("<!doctype html") || opens("<html")) && !text.contains("http://www.w3.org/1999/xhtml")
+}
+
+fn html_title(page: &[u8]) -> Option<String> {
+    let start = memchr::memmem::find(&page.to_ascii_lowercase(), b"<title>")? + "<title>".len();
+    Some(excerpt(page[start..].split(|&byte| byte == b'<').next()?.trim_ascii()))
+}
+
+fn excerpt(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).chars().map(|c| if c.is_control() { ' ' } else { c }).take(60).collect()
+}

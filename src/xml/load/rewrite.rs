@@ -1,0 +1,242 @@
+//! Finds where a document ends, and writes out what its DTD adds. It judges nothing: the scanner does.
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::origin::{Original, Shift};
+use super::{Loaded, Text};
+use crate::error::Result;
+use crate::xml::chars::{Reference, is_space, leading_name, reference, starts_with_declaration};
+use crate::xml::dtd::{AttributeKind, Budget, Dtd, Replacement};
+use crate::xml::{ReadOptions, Source};
+
+/// The document that starts at byte `start`, and where the next one starts. Errors have an offset into the original.
+pub(super) fn document(
+    original: &Arc<Original>,
+    start: usize,
+    source: &Source,
+    options: &ReadOptions,
+    budget: &mut Budget,
+) -> Result<(Loaded, usize)> {
+    let text = original.text.as_str();
+    let mut at = text.len() - text[start..].trim_start_matches(is_padding).len();
+    let mut is_standalone = false;
+    if starts_with_declaration(&text.as_bytes()[at..]) {
+        let end = past(text, at, "?>");
+        is_standalone =
+            text[at..end].split_once("standalone").is_some_and(|(_, value)| value.contains("yes"));
+        at = end;
+    }
+    let mut edited = Edited::new(text, at);
+    at = past_comments(text, at, &mut edited);
+    let dtd = if text[at..].starts_with("<!DOCTYPE") {
+        let (dtd, length) = Dtd::from_doctype(&text.as_bytes()[at..], true, is_standalone, source, options)
+            .map_err(|error| error.within(source.name(), text, at))?
+            .unwrap_or_default();
+        edited.replace(at..at + length, "");
+        at += length;
+        dtd
+    } else {
+        Dtd::without_doctype(source, options)?
+    };
+    let end = Rewriter { dtd: &dtd, budget }.content(at, &mut edited)?;
+    let (text, shifts) = edited.finish(start.max(text[..end].trim_end_matches(is_padding).len()));
+    Ok((Loaded { original: original.clone(), text, shifts, dtd }, end))
+}
+
+/// Files joined end to end keep their byte-order marks.
+fn is_padding(c: char) -> bool {
+    is_space(c) || c == '\u{FEFF}'
+}
+
+/// The offset after the next `end`.
+fn past(text: &str, from: usize, end: &str) -> usize {
+    text[from..].find(end).map_or(text.len(), |length| from + length + end.len())
+}
+
+/// Passes over white space, comments and processing instructions.
+fn past_comments(text: &str, mut at: usize, edited: &mut Edited<'_>) -> usize {
+    loop {
+        at = text.len() - text[at..].trim_start_matches(is_space).len();
+        match text[at..].starts_with("<![").then_some(None).unwrap_or_else(|| edited.past_opaque(at)) {
+            Some(end) => at = end,
+            None => return at,
+        }
+    }
+}
+
+/// A text with some parts replaced. Nothing is copied until one is.
+struct Edited<'a> {
+    source: &'a str,
+    text: String,
+    /// The source is dealt with up to here.
+    done: usize,
+    shifts: Vec<Shift>,
+}
+
+impl<'a> Edited<'a> {
+    fn new(source: &'a str, start: usize) -> Self {
+        Self { source, text: String::new(), done: start, shifts: Vec::new() }
+    }
+
+    fn replace(&mut self, range: Range<usize>, with: &str) {
+        let kept = &self.source[self.done..range.start];
+        if !(self.text.is_empty() && with.is_empty() && kept.chars().all(is_space)) {
+            self.push(kept, self.done, true);
+            self.push(with, range.start, false);
+        }
+        self.done = range.end;
+    }
+
+    fn push(&mut self, text: &str, original: usize, is_copy: bool) {
+        self.shifts.push(Shift { text: self.text.len(), original, is_copy });
+        self.text.push_str(text);
+    }
+
+    fn finish(mut self, end: usize) -> (Text, Vec<Shift>) {
+        let rest = self.done..end.max(self.done);
+        if self.shifts.is_empty() {
+            return (Text::Unchanged(rest), vec![Shift { text: 0, original: self.done, is_copy: true }]);
+        }
+        self.push(&self.source[rest], self.done, true);
+        (Text::Rewritten(self.text), self.shifts)
+    }
+
+    /// The end of the comment, CDATA section or processing instruction at `at`, if there is one.
+    fn past_opaque(&mut self, at: usize) -> Option<usize> {
+        let rest = &self.source[at..];
+        let (open, close) = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
+            .into_iter()
+            .find(|(open, _)| rest.starts_with(open))?;
+        let end = past(self.source, at + open.len(), close);
+        // roxmltree leaves the line ends of comments and processing instructions as they are.
+        if open != "<![CDATA[" && self.source[at..end].contains('\r') {
+            self.replace(at..end, &crate::xml::chars::with_line_feeds(&self.source[at..end]));
+        }
+        Some(end)
+    }
+}
+
+struct Rewriter<'a> {
+    dtd: &'a Dtd,
+    budget: &'a mut Budget,
+}
+
+impl Rewriter<'_> {
+    /// Rewrites from `at` to the end, or to the next document's declaration, and says where that is.
+    fn content(&mut self, mut at: usize, edited: &mut Edited<'_>) -> Result<usize> {
+        let text = edited.source;
+        while let Some(length) = memchr::memchr2(b'<', b'&', &text.as_bytes()[at..]) {
+            at += length;
+            at = match text.as_bytes()[at..] {
+                [b'&', ..] => self.reference(at, edited).map_err(|error| error.at_offset(at))?,
+                ref rest if starts_with_declaration(rest) => return Ok(at),
+                [_, b'!' | b'?' | b'/', ..] => edited.past_opaque(at).unwrap_or(at + 1),
+                _ => self.start_tag(at, edited).map_err(|error| error.at_offset(at))?,
+            };
+        }
+        Ok(text.len())
+    }
+
+    fn reference(&mut self, at: usize, edited: &mut Edited<'_>) -> Result<usize> {
+        let (reference, length) = reference(&edited.source[at..])?;
+        let mut start = at;
+        let mut with = String::new();
+        // roxmltree misses a lone CR that stands next to a reference.
+        if edited.source[edited.done..at].ends_with('\r') {
+            start -= 1;
+            with.push('\n');
+        }
+        let mut end = at + length;
+        match reference {
+            Reference::Entity(name) => match self.dtd.replacement(name, self.budget)? {
+                Replacement::Text(characters) => escape(characters, false, &mut with),
+                Replacement::Markup(markup) => {
+                    let mut inner = Edited::new(markup, 0);
+                    self.content(0, &mut inner)?;
+                    let rest = &markup[inner.done..];
+                    write!(with, "{}{rest}", inner.text).ok();
+                }
+            },
+            _ if start == at && !edited.source[end..].starts_with('\r') => return Ok(end),
+            _ => with.push_str(&edited.source[at..end]),
+        }
+        let after = &edited.source[end..];
+        if after.starts_with('\r') {
+            end += if after.starts_with("\r\n") { 2 } else { 1 };
+            with.push('\n');
+        } else if let Some(first @ (']' | '>')) = after.chars().next().filter(|_| !after.starts_with("]]>")) {
+            // What follows an entity must not join what precedes it into `]]>`.
+            end += 1;
+            write!(with, "&#{};", u32::from(first)).ok();
+        }
+        edited.replace(start..end, &with);
+        Ok(end)
+    }
+
+    fn start_tag(&mut self, start: usize, edited: &mut Edited<'_>) -> Result<usize> {
+        let text = edited.source;
+        let element = leading_name(&text[start + 1..]);
+        let declared = self.dtd.attributes(element);
+        let mut given = HashSet::default();
+        let mut at = start + 1 + element.len();
+        while let Some((name, range)) = attribute(text, at) {
+            at = range.end + 1;
+            let raw = &text[range.clone()];
+            let mut kind = AttributeKind::Cdata;
+            if !declared.is_empty() {
+                given.insert(name);
+                kind = self.dtd.attribute_kind(element, name);
+            }
+            if raw.contains('&') || kind != AttributeKind::Cdata && raw.contains(is_space) {
+                let (mut value, mut escaped) = (String::new(), String::new());
+                self.dtd.append_attribute_value(raw, &mut value, self.budget)?;
+                kind.normalize(&mut value);
+                escape(&value, true, &mut escaped);
+                if escaped != raw {
+                    edited.replace(range, &escaped);
+                }
+            }
+        }
+        let mut defaults = String::new();
+        for (name, value) in self.dtd.defaults(element).filter(|(name, _)| !given.contains(name)) {
+            write!(defaults, " {name}=\"").ok();
+            escape(value, true, &mut defaults);
+            defaults.push('"');
+        }
+        if !defaults.is_empty() {
+            self.budget.charge(defaults.len())?;
+            edited.replace(at..at, &defaults);
+        }
+        Ok(at)
+    }
+}
+
+/// The name of the attribute that follows `at` in a tag, and where its value stands.
+fn attribute(text: &str, at: usize) -> Option<(&str, Range<usize>)> {
+    let rest = text[at..].trim_start_matches(is_space);
+    let name = Some(leading_name(rest)).filter(|name| !name.is_empty())?;
+    let quoted =
+        rest[name.len()..].trim_start_matches(is_space).strip_prefix('=')?.trim_start_matches(is_space);
+    let quote = quoted.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
+    let start = text.len() - quoted.len() + 1;
+    Some((name, start..start + text[start..].find(quote)?))
+}
+
+/// Appends `characters` so that a parser gives them back unchanged.
+fn escape(characters: &str, in_attribute: bool, escaped: &mut String) {
+    for c in characters.chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '\r' => escaped.push_str("&#13;"),
+            ']' if !in_attribute => escaped.push_str("&#93;"),
+            '"' | '\'' | '\t' | '\n' if in_attribute => _ = write!(escaped, "&#{};", u32::from(c)),
+            _ => escaped.push(c),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! How input is read, and how a run is watched and stopped from outside.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::notes::Notes;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ReadOptions {
+    /// `--encoding`: overrides what a file declares, but not a byte-order mark.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    /// `--dtd`: stands in for the external DTD of every document.
+    pub dtd: Option<PathBuf>,
+    pub limits: Limits,
+    pub notes: Notes,
+    pub progress: Progress,
+}
+
+/// A count of the bytes read as they are stored, and a switch that makes further reads fail. Clones share both.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Progress(Arc<(AtomicU64, AtomicBool)>);
+
+impl Progress {
+    pub fn bytes(&self) -> u64 {
+        self.0.0.load(Relaxed)
+    }
+
+    /// Starts the count again, for another pass.
+    pub fn restart(&self) {
+        self.0.0.store(0, Relaxed);
+    }
+
+    pub fn cancel(&self) {
+        self.0.1.store(true, Relaxed);
+    }
+
+    /// Fails once the run is cancelled.
+    pub fn check(&self) -> Result<()> {
+        if self.0.1.load(Relaxed) { Err(Error::input("the run was cancelled")) } else { Ok(()) }
+    }
+
+    pub(super) fn advance(&self, bytes: usize) {
+        self.0.0.fetch_add(bytes as u64, Relaxed);
+    }
+}
