@@ -1,1 +1,283 @@
-//! roxmltree documents as XPath sees them.
+//! A parsed document as the nodes that paths walk.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+use roxmltree::{Document, NS_XML_URI, NodeId, NodeType};
+
+use crate::error::{Error, Place, Result};
+use crate::xpath::{Node, NodeKind};
+
+/// In a subtree with fewer nodes, a walk is as quick as the index.
+const INDEXED_FROM: usize = 256;
+
+pub(crate) struct Dom<'a> {
+    document: Document<'a>,
+    sequence: usize,
+    names: OnceLock<HashMap<Box<str>, Named>>,
+}
+
+/// The elements of one local name. With these, a path such as `../header` or `//rate` that is
+/// followed from every fact does not scan the document each time.
+#[derive(Default)]
+struct Named {
+    in_order: Vec<u32>,
+    /// Each after its parent's number.
+    by_parent: Vec<(u32, u32)>,
+}
+
+impl<'a> Dom<'a> {
+    /// A document that the program itself wrote.
+    pub fn of_text(text: &'a str) -> Result<Self> {
+        let document = Document::parse(text).map_err(|error| Error::input(error.to_string()))?;
+        Ok(Self { document, sequence: 0, names: OnceLock::new() })
+    }
+
+    pub fn root(&'a self) -> DomNode<'a> {
+        self.node(0)
+    }
+
+    fn node(&'a self, id: u32) -> DomNode<'a> {
+        DomNode { dom: self, id, part: Part::Itself }
+    }
+
+    fn named(&self, name: &str) -> &Named {
+        static NONE: Named = Named { in_order: Vec::new(), by_parent: Vec::new() };
+        let names = self.names.get_or_init(|| {
+            let mut names: HashMap<&str, Named> = HashMap::default();
+            for element in self.document.descendants().filter(roxmltree::Node::is_element) {
+                let named = names.entry(element.tag_name().name()).or_default();
+                named.in_order.push(element.id().get());
+                named
+                    .by_parent
+                    .extend(element.parent().map(|parent| (parent.id().get(), element.id().get())));
+            }
+            names.values_mut().for_each(|named| named.by_parent.sort_unstable());
+            names.into_iter().map(|(name, named)| (name.into(), named)).collect()
+        });
+        names.get(name).unwrap_or(&NONE)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct DomNode<'a> {
+    dom: &'a Dom<'a>,
+    /// The parser numbers nodes in document order.
+    id: u32,
+    part: Part,
+}
+
+/// The variants are in document order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Part {
+    Itself,
+    Namespace(u32),
+    Attribute(u32),
+}
+
+/// A point in the order of all documents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Position(usize, u32, Part);
+
+impl<'a> DomNode<'a> {
+    pub fn position(self) -> Position {
+        Position(self.dom.sequence, self.id, self.part)
+    }
+
+    /// The positions of the node and all that lies within it.
+    pub fn interval(self) -> Range<Position> {
+        let (id, part) = match self.part {
+            Part::Itself => (self.id + self.size() as u32, Part::Itself),
+            Part::Namespace(index) => (self.id, Part::Namespace(index + 1)),
+            Part::Attribute(index) => (self.id, Part::Attribute(index + 1)),
+        };
+        self.position()..Position(self.dom.sequence, id, part)
+    }
+
+    pub fn place(self) -> Place {
+        let range = self.attribute().map_or_else(|| self.inner().range(), |attribute| attribute.range());
+        Place::in_text("", self.dom.document.input_text(), range.start)
+    }
+
+    /// For an attribute or a namespace, its element.
+    fn inner(self) -> roxmltree::Node<'a, 'a> {
+        self.dom.document.get_node(NodeId::new(self.id)).expect("handles are made only for nodes that exist")
+    }
+
+    fn tree_node(self) -> Option<roxmltree::Node<'a, 'a>> {
+        (self.part == Part::Itself).then(|| self.inner())
+    }
+
+    fn related(
+        self,
+        find: impl FnOnce(&roxmltree::Node<'a, 'a>) -> Option<roxmltree::Node<'a, 'a>>,
+    ) -> Option<Self> {
+        find(&self.tree_node()?).map(|node| self.dom.node(node.id().get()))
+    }
+
+    fn size(self) -> usize {
+        self.tree_node().map_or(1, |node| node.descendants().len())
+    }
+
+    fn attribute(self) -> Option<roxmltree::Attribute<'a, 'a>> {
+        let Part::Attribute(index) = self.part else { return None };
+        self.inner().attributes().nth(index as usize)
+    }
+
+    /// The prefixes in scope, with their URIs.
+    fn bindings(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let declared = self.inner().namespaces().map(|space| (space.name().unwrap_or(""), space.uri()));
+        std::iter::once(("xml", NS_XML_URI))
+            .chain(declared.filter(|(name, uri)| *name != "xml" && !uri.is_empty()))
+    }
+
+    fn binding(self, index: u32) -> (&'a str, &'a str) {
+        self.bindings().nth(index as usize).unwrap_or_default()
+    }
+}
+
+impl Node for DomNode<'_> {
+    fn kind(self) -> NodeKind {
+        match (self.part, self.inner().node_type()) {
+            (Part::Namespace(_), _) => NodeKind::Namespace,
+            (Part::Attribute(_), _) => NodeKind::Attribute,
+            (_, NodeType::Root) => NodeKind::Root,
+            (_, NodeType::Element) => NodeKind::Element,
+            (_, NodeType::Text) => NodeKind::Text,
+            (_, NodeType::Comment) => NodeKind::Comment,
+            (_, NodeType::PI) => NodeKind::Instruction,
+        }
+    }
+
+    fn parent(self) -> Option<Self> {
+        if self.part == Part::Itself {
+            self.related(roxmltree::Node::parent)
+        } else {
+            Some(self.dom.node(self.id))
+        }
+    }
+
+    fn first_child(self) -> Option<Self> {
+        self.related(roxmltree::Node::first_child)
+    }
+
+    fn next_sibling(self) -> Option<Self> {
+        self.related(roxmltree::Node::next_sibling)
+    }
+
+    fn previous_sibling(self) -> Option<Self> {
+        self.related(roxmltree::Node::prev_sibling)
+    }
+
+    fn attributes(self) -> impl Iterator<Item = Self> {
+        let count = self.tree_node().map_or(0, |node| node.attributes().len());
+        (0..count as u32).map(move |index| Self { part: Part::Attribute(index), ..self })
+    }
+
+    fn namespaces(self) -> impl Iterator<Item = Self> {
+        let count = if self.kind() == NodeKind::Element { self.bindings().count() } else { 0 };
+        (0..count as u32).map(move |index| Self { part: Part::Namespace(index), ..self })
+    }
+
+    fn local_name(&self) -> &str {
+        match self.part {
+            Part::Itself => self.inner().pi().map_or_else(|| self.inner().tag_name().name(), |pi| pi.target),
+            Part::Namespace(index) => self.binding(index).0,
+            Part::Attribute(_) => self.attribute().map_or("", |attribute| attribute.name()),
+        }
+    }
+
+    /// The parser keeps only URIs, so the prefix is read from the text.
+    fn prefix(&self) -> &str {
+        if self.namespace_uri().is_empty() {
+            return "";
+        }
+        let start =
+            self.attribute().map_or_else(|| self.inner().range().start + 1, |named| named.range().start);
+        let text = &self.dom.document.input_text()[start..];
+        match text.find([':', '=', '/', '>', ' ', '\t', '\r', '\n']) {
+            Some(end) if text[end..].starts_with(':') => &text[..end],
+            _ => "",
+        }
+    }
+
+    fn namespace_uri(&self) -> &str {
+        match self.tree_node() {
+            Some(node) => node.tag_name().namespace(),
+            None => self.attribute().and_then(|attribute| attribute.namespace()),
+        }
+        .unwrap_or("")
+    }
+
+    fn text(&self) -> Cow<'_, str> {
+        let node = self.inner();
+        match (self.part, node.node_type()) {
+            (Part::Namespace(index), _) => self.binding(index).1.into(),
+            (Part::Attribute(_), _) => self.attribute().map_or("", |attribute| attribute.value()).into(),
+            (_, NodeType::Text | NodeType::Comment) => node.text().unwrap_or("").into(),
+            (_, NodeType::PI) => node.pi().and_then(|pi| pi.value).unwrap_or("").into(),
+            (_, NodeType::Root | NodeType::Element) => {
+                let texts =
+                    node.descendants().filter(roxmltree::Node::is_text).filter_map(|text| text.text());
+                texts.fold(Cow::Borrowed(""), |all, text| all + text)
+            }
+        }
+    }
+
+    fn indexed_children(self, name: &str) -> Option<impl Iterator<Item = Self>> {
+        let all = &(self.size() >= INDEXED_FROM).then(|| self.dom.named(name))?.by_parent;
+        let own = all[all.partition_point(|(parent, _)| *parent < self.id)..].iter();
+        Some(own.take_while(move |(parent, _)| *parent == self.id).map(move |(_, id)| self.dom.node(*id)))
+    }
+
+    fn indexed_descendants(self, name: &str) -> Option<impl Iterator<Item = Self>> {
+        let all = &(self.size() >= INDEXED_FROM).then(|| self.dom.named(name))?.in_order;
+        let end = self.id + self.size() as u32;
+        let later = all[all.partition_point(|id| *id <= self.id)..].iter();
+        Some(later.take_while(move |id| **id < end).map(move |id| self.dom.node(*id)))
+    }
+
+    fn contains(self, other: Self) -> bool {
+        self.interval().contains(&other.position())
+    }
+
+    fn root(self) -> Self {
+        self.dom.root()
+    }
+}
+
+impl PartialEq for DomNode<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.position() == other.position()
+    }
+}
+
+impl Eq for DomNode<'_> {}
+
+impl Ord for DomNode<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.position().cmp(&other.position())
+    }
+}
+
+impl PartialOrd for DomNode<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for DomNode<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.position().hash(state);
+    }
+}
+
+impl std::fmt::Debug for DomNode<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?} `{}` #{}", self.kind(), self.name(), self.id)
+    }
+}

@@ -1,0 +1,260 @@
+//! Evaluation of expressions, a set of nodes at a time.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use super::regexes::Regexes;
+use super::value::{Value, number};
+use super::{Axis, Expr, Item, Label, Node, Operator, Start, Step, Type};
+use crate::number::DecimalMark;
+
+/// Gives the items that a label is bound to.
+pub(crate) type Variables<'a, N> = &'a dyn Fn(&Label) -> Vec<Item<N>>;
+
+/// The variables of an expression that has none: pass `&unbound`.
+pub(crate) fn unbound<N>(_: &Label) -> Vec<Item<N>> {
+    Vec::new()
+}
+
+/// Holds compiled regular expressions, so keep one for each thread.
+#[derive(Default)]
+pub(crate) struct Evaluator {
+    pub(super) decimal: Option<DecimalMark>,
+    pub(super) regexes: Regexes,
+}
+
+impl Evaluator {
+    pub fn new(decimal: Option<DecimalMark>) -> Self {
+        Self { decimal, regexes: Regexes::default() }
+    }
+
+    /// What the expression gives: nodes in document order, strings, or one exact number.
+    /// Arithmetic gives nothing when an operand is absent, and the offending text when one is no number.
+    pub fn items<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> Vec<Item<N>> {
+        let (run, focus) = (Run::new(self, variables), Focus::on(context));
+        match expr.gives() {
+            Type::Number => run.exact_item(expr, focus).into_iter().collect(),
+            _ => run.value(expr, focus).into_items(),
+        }
+    }
+
+    /// The expression as a condition.
+    pub fn holds<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> bool {
+        Run::new(self, variables).boolean(expr, Focus::on(context))
+    }
+
+    /// The nodes that a step leads to from any of `contexts`. Both are in document order.
+    pub fn step<N: Node>(&self, step: &Step, contexts: &[N], variables: Variables<N>) -> Vec<N> {
+        Run::new(self, variables).step(step, contexts)
+    }
+}
+
+/// The context item, and its place among the candidates of a predicate.
+#[derive(Clone, Copy)]
+pub(super) struct Focus<'a, N> {
+    pub item: &'a Item<N>,
+    pub position: usize,
+    pub size: usize,
+}
+
+impl<'a, N> Focus<'a, N> {
+    fn on(item: &'a Item<N>) -> Self {
+        Self { item, position: 1, size: 1 }
+    }
+}
+
+/// One evaluation. What it remembers, by the address of a part of the expression and a node, keeps
+/// nested predicates from multiplying each other's work.
+pub(super) struct Run<'r, N> {
+    pub evaluator: &'r Evaluator,
+    variables: Variables<'r, N>,
+    open_predicates: Cell<usize>,
+    verdicts: RefCell<BTreeMap<(*const Expr, N), bool>>,
+    absolute_paths: RefCell<BTreeMap<(*const Step, N), Vec<N>>>,
+}
+
+impl<'r, N: Node> Run<'r, N> {
+    fn new(evaluator: &'r Evaluator, variables: Variables<'r, N>) -> Self {
+        Self {
+            evaluator,
+            variables,
+            open_predicates: Cell::new(0),
+            verdicts: RefCell::default(),
+            absolute_paths: RefCell::default(),
+        }
+    }
+
+    pub fn value<'e>(&self, expr: &'e Expr, focus: Focus<N>) -> Value<'e, N> {
+        match expr {
+            Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| self.boolean(part, focus))),
+            Expr::And(parts) => Value::Boolean(parts.iter().all(|part| self.boolean(part, focus))),
+            Expr::Compare(comparison, left, right) => {
+                Value::Boolean(self.value(left, focus).compare(*comparison, &self.value(right, focus)))
+            }
+            Expr::Arithmetic(operator, left, right) => {
+                Value::Number(operator.of_numbers(self.number(left, focus), self.number(right, focus)))
+            }
+            Expr::Negate(operand) => Value::Number(-self.number(operand, focus)),
+            Expr::Union(parts) => Value::List(self.union(parts, focus)),
+            Expr::Path(start, steps) => self.path(start, steps, focus),
+            Expr::Filter(list, predicates) => Value::List(self.filter(self.list(list, focus), predicates)),
+            Expr::Call(function, arguments) => self.call(*function, arguments, focus),
+            Expr::Variable(label) => Value::List((self.variables)(label)),
+            Expr::Text(text) => Value::Text(text.into()),
+            Expr::Number(digits) => Value::Number(number(digits)),
+        }
+    }
+
+    pub fn boolean(&self, expr: &Expr, focus: Focus<N>) -> bool {
+        // One node is proof enough.
+        if let (Expr::Path(Start::Context, steps), Item::Node(node)) = (expr, focus.item)
+            && let [step] = &steps[..]
+            && !step.is_positional()
+        {
+            let found = |node| {
+                if self.passes(step, node) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            return step.walk(*node, found).is_break();
+        }
+        self.value(expr, focus).boolean()
+    }
+
+    pub fn number(&self, expr: &Expr, focus: Focus<N>) -> f64 {
+        self.value(expr, focus).number()
+    }
+
+    pub fn list(&self, expr: &Expr, focus: Focus<N>) -> Vec<Item<N>> {
+        self.value(expr, focus).into_items()
+    }
+
+    fn union(&self, parts: &[Expr], focus: Focus<N>) -> Vec<Item<N>> {
+        let (mut nodes, strings): (Vec<_>, Vec<_>) =
+            parts.iter().flat_map(|part| self.list(part, focus)).partition(|item| item.node().is_some());
+        nodes.sort();
+        nodes.dedup();
+        nodes.extend(strings);
+        nodes
+    }
+
+    fn path<'e>(&self, start: &Start, steps: &[Step], focus: Focus<N>) -> Value<'e, N> {
+        let mut items = match (start, focus.item) {
+            (Start::Context, Item::Node(node)) => return Value::nodes(self.steps(steps, vec![*node])),
+            (Start::Root, Item::Node(node)) => return Value::nodes(self.absolute_path(steps, node.root())),
+            (Start::Root, _) => Vec::new(),
+            (Start::Context, string) => vec![string.clone()],
+            (Start::Nodes(list), _) => self.list(list, focus),
+        };
+        let mut nodes: Vec<N> = items.iter().filter_map(Item::node).collect();
+        nodes.sort();
+        nodes.dedup();
+        // A string has no axis but `self::node()`.
+        items.retain(|item| item.node().is_none());
+        for step in steps {
+            let stays = step.axis == Axis::Itself && step.test == super::NodeTest::Node;
+            items.retain(|item| stays && !self.filter(vec![item.clone()], &step.predicates).is_empty());
+        }
+        Value::List(self.steps(steps, nodes).into_iter().map(Item::Node).chain(items).collect())
+    }
+
+    fn absolute_path(&self, steps: &[Step], root: N) -> Vec<N> {
+        if self.open_predicates.get() == 0 {
+            return self.steps(steps, vec![root]);
+        }
+        let key = (steps.as_ptr(), root);
+        if let Some(nodes) = self.absolute_paths.borrow().get(&key) {
+            return nodes.clone();
+        }
+        let nodes = self.steps(steps, vec![root]);
+        self.absolute_paths.borrow_mut().insert(key, nodes.clone());
+        nodes
+    }
+
+    fn steps(&self, steps: &[Step], contexts: Vec<N>) -> Vec<N> {
+        steps.iter().fold(contexts, |contexts, step| self.step(step, &contexts))
+    }
+
+    fn step(&self, step: &Step, contexts: &[N]) -> Vec<N> {
+        let Some(counted) = step.predicates.iter().position(Expr::is_positional) else {
+            let mut nodes = step.reach(contexts);
+            nodes.retain(|node| self.passes(step, *node));
+            return nodes;
+        };
+        let (plain, positional) = step.predicates.split_at(counted);
+        // `[3]` needs no more than three candidates.
+        let enough = if let Expr::Number(digits) = &positional[0] { number(digits) } else { f64::INFINITY };
+        let mut nodes = Vec::new();
+        for &context in contexts {
+            let mut candidates = Vec::new();
+            let _ = step.walk(context, |node| {
+                if plain.iter().all(|predicate| self.verdict(predicate, node)) {
+                    candidates.push(Item::Node(node));
+                }
+                if candidates.len() as f64 >= enough {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            nodes.extend(self.filter(candidates, positional).iter().filter_map(Item::node));
+        }
+        nodes.sort();
+        nodes.dedup();
+        nodes
+    }
+
+    fn passes(&self, step: &Step, node: N) -> bool {
+        step.predicates.iter().all(|predicate| self.verdict(predicate, node))
+    }
+
+    /// A predicate that does not count positions. Only a nested one can be asked of a node twice.
+    fn verdict(&self, predicate: &Expr, node: N) -> bool {
+        let decide = || self.predicate(predicate, Focus::on(&Item::Node(node)));
+        if self.open_predicates.get() == 0 {
+            return decide();
+        }
+        let key = (std::ptr::from_ref(predicate), node);
+        if let Some(verdict) = self.verdicts.borrow().get(&key) {
+            return *verdict;
+        }
+        let verdict = decide();
+        self.verdicts.borrow_mut().insert(key, verdict);
+        verdict
+    }
+
+    fn predicate(&self, predicate: &Expr, focus: Focus<N>) -> bool {
+        self.open_predicates.update(|open| open + 1);
+        let verdict = match predicate.gives() {
+            Type::Number => self.number(predicate, focus) == focus.position as f64,
+            _ => self.boolean(predicate, focus),
+        };
+        self.open_predicates.update(|open| open - 1);
+        verdict
+    }
+
+    fn filter(&self, mut items: Vec<Item<N>>, predicates: &[Expr]) -> Vec<Item<N>> {
+        for predicate in predicates {
+            let (mut position, size, positional) = (0, items.len(), predicate.is_positional());
+            items.retain(|item| {
+                position += 1;
+                match item {
+                    Item::Node(node) if !positional => self.verdict(predicate, *node),
+                    _ => self.predicate(predicate, Focus { item, position, size }),
+                }
+            });
+        }
+        items
+    }
+}
+
+impl Operator {
+    fn of_numbers(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            Self::Modulo => left % right,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What can be told of an expression without evaluating it, and ways to build one.
+
+use super::{Axis, Comparison, Expr, Function, Label, NodeTest, Start, Step};
+use crate::error::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    /// Also a label and `.`, which may turn out to hold strings.
+    Nodes,
+    Strings,
+    Text,
+    Number,
+    Boolean,
+}
+
+impl Expr {
+    /// `.`
+    pub const CONTEXT: Self = Self::Path(Start::Context, Vec::new());
+
+    /// The conjunction, as a condition.
+    pub fn all(mut conditions: Vec<Self>) -> Self {
+        match conditions.len() {
+            0 => Self::Call(Function::True, Vec::new()),
+            1 => conditions.remove(0),
+            _ => Self::And(conditions),
+        }
+    }
+
+    /// The disjunction, as a condition.
+    pub fn any(mut conditions: Vec<Self>) -> Self {
+        match conditions.len() {
+            0 => Self::Call(Function::False, Vec::new()),
+            1 => conditions.remove(0),
+            _ => Self::Or(conditions),
+        }
+    }
+
+    pub fn gives(&self) -> Type {
+        match self {
+            Self::Or(_) | Self::And(_) | Self::Compare(..) => Type::Boolean,
+            Self::Arithmetic(..) | Self::Negate(_) | Self::Number(_) => Type::Number,
+            Self::Union(_) | Self::Path(..) | Self::Variable(_) => Type::Nodes,
+            Self::Filter(list, _) => list.gives(),
+            Self::Call(function, _) => function.result(),
+            Self::Text(_) => Type::Text,
+        }
+    }
+
+    /// Whether it gives any number of nodes or strings, not one text, number or truth value.
+    pub fn is_list(&self) -> bool {
+        matches!(self.gives(), Type::Nodes | Type::Strings)
+    }
+
+    /// Whether, as a predicate, it depends on the position of the node among the candidates.
+    pub fn is_positional(&self) -> bool {
+        self.gives() == Type::Number || self.reads_position()
+    }
+
+    /// Whether it calls `position()` or `last()` outside its own predicates.
+    pub fn reads_position(&self) -> bool {
+        matches!(self, Self::Call(Function::Position | Function::Last, _))
+            || self.operands().any(Self::reads_position)
+    }
+
+    /// Whether it gives the same from every node of a document.
+    pub fn is_absolute(&self) -> bool {
+        match self {
+            Self::Path(Start::Context, _) | Self::Call(Function::Lang, _) => false,
+            Self::Call(function, arguments) if arguments.is_empty() => {
+                matches!(function, Function::True | Function::False)
+            }
+            _ => self.operands().all(Self::is_absolute),
+        }
+    }
+
+    /// The parts that are evaluated from the same context as the whole.
+    pub fn operands(&self) -> impl Iterator<Item = &Self> {
+        let (boxed, listed): ([Option<&Self>; 2], &[Self]) = match self {
+            Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
+                ([None, None], parts)
+            }
+            Self::Compare(_, left, right) | Self::Arithmetic(_, left, right) => {
+                ([Some(left), Some(right)], &[])
+            }
+            Self::Negate(part) | Self::Filter(part, _) | Self::Path(Start::Nodes(part), _) => {
+                ([Some(part), None], &[])
+            }
+            Self::Path(..) | Self::Variable(_) | Self::Text(_) | Self::Number(_) => ([None, None], &[]),
+        };
+        boxed.into_iter().flatten().chain(listed)
+    }
+
+    /// Visits the expression and all its parts, predicates included, in the order of the text.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.operands().for_each(|operand| operand.walk(visit));
+        match self {
+            Self::Filter(_, predicates) => predicates.iter().for_each(|predicate| predicate.walk(visit)),
+            Self::Path(_, steps) => {
+                steps.iter().flat_map(|step| &step.predicates).for_each(|predicate| predicate.walk(visit));
+            }
+            _ => {}
+        }
+    }
+
+    /// The labels that it names, each once, in the order of the text.
+    pub fn variables(&self) -> Vec<Label> {
+        let mut labels = Vec::new();
+        self.walk(&mut |part| match part {
+            Self::Variable(label) if !labels.contains(label) => labels.push(label.clone()),
+            _ => {}
+        });
+        labels
+    }
+
+    pub(super) fn not_nodes(&self, user: &str) -> Error {
+        let given = match self.gives() {
+            Type::Nodes => "nodes",
+            Type::Strings => "a list of strings",
+            Type::Text => "a string",
+            Type::Number => "a number",
+            Type::Boolean => "true or false",
+        };
+        Error::query(format!("{user} needs nodes, but `{self}` is {given}"))
+    }
+}
+
+impl Step {
+    pub fn new(axis: Axis, test: NodeTest) -> Self {
+        Self { axis, test, predicates: Vec::new() }
+    }
+
+    pub fn is_positional(&self) -> bool {
+        self.predicates.iter().any(Expr::is_positional)
+    }
+
+    /// Whether it is `AXIS::node()` and no more.
+    pub fn is_bare(&self, axis: Axis) -> bool {
+        self.axis == axis && self.test == NodeTest::Node && self.predicates.is_empty()
+    }
+}
+
+impl Comparison {
+    /// The comparison that holds with the operands swapped.
+    pub fn flipped(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
+
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::NotEqual)
+    }
+}

@@ -1,0 +1,136 @@
+//! The regular expressions of XPath, run by the `regex` crate in linear time.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use regex::{Captures, Regex, RegexBuilder};
+
+use super::{Expr, Function};
+use crate::error::{Error, Result};
+
+/// Expressions that are built from the data could fill any cache.
+const MOST_KEPT: usize = 256;
+
+/// By flags, then by text.
+#[derive(Default)]
+pub(super) struct Regexes(RefCell<HashMap<String, HashMap<String, Option<Arc<Regex>>>>>);
+
+impl Regexes {
+    /// `None` for a faulty expression, which only one that is built from the data can be.
+    pub fn get(&self, pattern: &str, flags: &str) -> Option<Arc<Regex>> {
+        let mut cache = self.0.borrow_mut();
+        if let Some(known) = cache.get(flags).and_then(|by_text| by_text.get(pattern)) {
+            return known.clone();
+        }
+        if cache.values().map(HashMap::len).sum::<usize>() >= MOST_KEPT {
+            cache.clear();
+        }
+        let regex = compile(pattern, flags).ok().map(Arc::new);
+        cache.entry(flags.to_owned()).or_default().insert(pattern.to_owned(), regex.clone());
+        regex
+    }
+}
+
+/// Refuses a call whose literal arguments are faulty.
+pub(super) fn check(function: Function, arguments: &[Expr]) -> Result<()> {
+    let literal =
+        |index| if let Some(Expr::Text(text)) = arguments.get(index) { Some(text.as_str()) } else { None };
+    let flags = literal(if function == Function::Replace { 3 } else { 2 }).unwrap_or("");
+    let regex = compile(literal(1).unwrap_or("."), flags)?;
+    if function != Function::Matches && regex.is_match("") {
+        return Err(Error::query(format!(
+            "the regular expression of `{}` matches empty text",
+            function.name()
+        )));
+    }
+    if function == Function::Replace && !flags.contains('q') {
+        let mut rest = literal(2).unwrap_or("").chars();
+        while let Some(c) = rest.next() {
+            if matches!(c, '\\' | '$')
+                && !matches!((c, rest.next()), ('\\', Some('\\' | '$')) | ('$', Some('0'..='9')))
+            {
+                return Err(Error::query(format!("a stray `{c}` in the replacement"))
+                    .with_help("write `$1` for a group, `\\$` for a dollar and `\\\\` for a backslash"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn compile(pattern: &str, flags: &str) -> Result<Regex> {
+    if let Some(flag) = flags.chars().find(|flag| !"smixq".contains(*flag)) {
+        return Err(Error::query(format!("unknown flag `{flag}` of a regular expression"))
+            .with_help("the flags are s, m, i, x and q"));
+    }
+    let source = if flags.contains('q') { regex::escape(pattern) } else { translate(pattern, flags) };
+    let built = RegexBuilder::new(&source)
+        .case_insensitive(flags.contains('i'))
+        .multi_line(flags.contains('m'))
+        .build();
+    built.map_err(|error| {
+        let message = error.to_string();
+        let cause = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        Error::query(format!("bad regular expression `{pattern}`: {cause}"))
+    })
+}
+
+/// Rewrites what the two dialects spell or mean differently.
+fn translate(pattern: &str, flags: &str) -> String {
+    let mut source = String::new();
+    let mut open_classes = 0usize;
+    let mut rest = pattern.chars().peekable();
+    while let Some(c) = rest.next() {
+        match c {
+            '\\' => match rest.next() {
+                Some('s') => source.push_str(r"[ \t\n\r]"),
+                Some('S') => source.push_str(r"[^ \t\n\r]"),
+                Some('w') => source.push_str(r"[^\p{P}\p{Z}\p{C}]"),
+                Some('W') => source.push_str(r"[\p{P}\p{Z}\p{C}]"),
+                escaped => source.extend(std::iter::once('\\').chain(escaped)),
+            },
+            '-' if open_classes > 0 && rest.peek() == Some(&'[') => source.push_str("--"),
+            '&' | '~' if open_classes > 0 => source.extend(['\\', c]),
+            '.' if open_classes == 0 => {
+                source.push_str(if flags.contains('s') { "(?s:.)" } else { r"[^\n\r]" })
+            }
+            ' ' | '\t' | '\n' | '\r' if open_classes == 0 && flags.contains('x') => {}
+            _ => {
+                open_classes = (open_classes + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));
+                source.push(c);
+            }
+        }
+    }
+    source
+}
+
+pub(super) fn replace(regex: &Regex, text: &str, replacement: &str, flags: &str) -> String {
+    if flags.contains('q') {
+        return regex.replace_all(text, regex::NoExpand(replacement)).into_owned();
+    }
+    regex.replace_all(text, |groups: &Captures| expand(replacement, groups)).into_owned()
+}
+
+fn expand(replacement: &str, groups: &Captures) -> String {
+    let mut made = String::new();
+    let mut rest = replacement.chars().peekable();
+    let digit = |c: &char| c.to_digit(10).map(|digit| digit as usize);
+    while let Some(c) = rest.next() {
+        match (c, rest.peek().and_then(digit)) {
+            ('\\', _) => made.extend(rest.next()),
+            ('$', Some(mut group)) => {
+                rest.next();
+                // Further digits belong to the number while there is such a group.
+                while let Some(next) =
+                    rest.peek().and_then(digit).filter(|next| group * 10 + next < groups.len())
+                {
+                    group = group * 10 + next;
+                    rest.next();
+                }
+                made.push_str(groups.get(group).map_or("", |matched| matched.as_str()));
+            }
+            _ => made.push(c),
+        }
+    }
+    made
+}
