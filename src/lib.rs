@@ -13,6 +13,7 @@ mod optimize;
 mod output;
 mod pattern;
 mod query;
+mod stack;
 mod text;
 mod workbench;
 mod xml;

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    xolap::command_line()
+    xolap::command_line(std::env::args_os())
 }

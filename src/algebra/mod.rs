@@ -6,6 +6,7 @@ mod rollup;
 mod rows;
 pub(crate) mod streamable;
 pub(crate) mod term;
+mod walk;
 
 pub(crate) use answer::*;
 pub(crate) use plan::*;

@@ -1,5 +1,64 @@
-//! The command line.
+//! The command line: one file a command.
 
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+mod contains;
+mod global;
+mod r#match;
+mod minimize;
+mod rules;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use global::Global;
+
+use crate::error::Result;
+
+/// Right totals over XML with complex hierarchies, and a workbench for the plans that compute them
+#[derive(Parser)]
+#[command(name = "xolap", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  xolap run plans/books.toml\n\n\
+    Exit status: 0 for success, 1 when a difference was found, 2 for a bad call, query or input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Match(r#match::Args),
+    Minimize(minimize::Args),
+    Contains(contains::Args),
+    Rules(rules::Args),
+}
+
+impl Command {
+    fn run(self, global: &Global) -> Result<ExitCode> {
+        match self {
+            Self::Match(args) => r#match::run(args, global),
+            Self::Minimize(args) => minimize::run(args, global),
+            Self::Contains(args) => contains::run(args, global),
+            Self::Rules(args) => rules::run(args, global),
+        }
+    }
+}
+
+/// Runs the `xolap` command with these arguments, the program's name first.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let Cli { command, global } = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(message) => {
+            // Help and the version come this way too. If they cannot be printed, nothing else can.
+            message.print().ok();
+            return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
+        }
+    };
+    let outcome = global.limits.with_stack(|| command.run(&global)).and_then(|outcome| outcome);
+    global.print_notes();
+    outcome.unwrap_or_else(|error| {
+        global::say(format_args!("error: {error}"));
+        ExitCode::from(2)
+    })
 }

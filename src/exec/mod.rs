@@ -1,6 +1,7 @@
 //! The executors, and what they share.
 
 mod cells;
+mod context;
 mod findings;
 pub(crate) mod refusals;
 pub(crate) mod stream;
@@ -8,5 +9,6 @@ mod tally;
 pub(crate) mod tree;
 
 pub(crate) use cells::{CellKey, Cells};
+pub(crate) use context::{Context, Settings};
 pub(crate) use findings::{Climbed, Findings, Occurrences};
 pub(crate) use tally::{Measuring, Tally};

@@ -52,3 +52,9 @@ impl std::ops::AddAssign for Share {
         self.0 += other.0;
     }
 }
+
+impl std::iter::Sum for Share {
+    fn sum<I: Iterator<Item = Self>>(shares: I) -> Self {
+        Self(shares.map(|share| share.0).sum())
+    }
+}

@@ -1,0 +1,97 @@
+//! Going through the operators of a plan.
+
+use std::path::Path;
+
+use super::{Form, LinkSource, Plan, Rollup, Rows};
+use crate::pattern::Pattern;
+
+impl Plan {
+    /// The plans that this operator takes its forests from.
+    pub fn operands(&self) -> Vec<&Self> {
+        match self {
+            Self::Input | Self::Document(_) | Self::Stream(_) => Vec::new(),
+            Self::Product(left, right) | Self::Join(_, _, left, right) | Self::Set(_, left, right) => {
+                vec![left, right]
+            }
+            Self::Select(_, input)
+            | Self::Project(_, input)
+            | Self::Climb(_, input)
+            | Self::Distinct(_, input)
+            | Self::Group(_, input)
+            | Self::Aggregate(_, input)
+            | Self::Summarize(_, _, input)
+            | Self::Order(_, input)
+            | Self::Limit(_, input)
+            | Self::Switch(_, _, input)
+            | Self::Spread(_, input)
+            | Self::Rotate(_, _, input)
+            | Self::Update(_, input)
+            | Self::Rollup(_, input)
+            | Self::Table(_, input) => vec![input],
+        }
+    }
+
+    /// This operator and all below it, each before its operands.
+    pub fn operators(&self) -> Vec<&Self> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(operator) = pending.pop() {
+            found.push(operator);
+            pending.extend(operator.operands().into_iter().rev());
+        }
+        found
+    }
+
+    /// The rollups of this operator alone.
+    pub fn own_rollups(&self) -> &[Rollup] {
+        match self {
+            Self::Rollup(rollup, _) => std::slice::from_ref(rollup),
+            Self::Stream(rollups) => rollups,
+            _ => &[],
+        }
+    }
+
+    /// The patterns of this operator alone.
+    pub fn own_patterns(&self) -> Vec<&Pattern> {
+        match self {
+            Self::Select(pattern, _) => vec![pattern],
+            _ => self.own_rollups().iter().map(|rollup| &rollup.pattern).collect(),
+        }
+    }
+
+    /// Every climb in the plan, with repeats.
+    pub fn rows(&self) -> Vec<&Rows> {
+        let mut found = Vec::new();
+        for operator in self.operators() {
+            if let Self::Climb(rows, _) = operator {
+                found.extend(rows);
+            }
+            found.extend(
+                operator.own_rollups().iter().flat_map(|rollup| rollup.using.iter().chain(&rollup.by)),
+            );
+        }
+        found
+    }
+
+    /// Whether the streaming executor has a part in it.
+    pub fn streams(&self) -> bool {
+        self.operators().iter().any(|operator| matches!(operator, Self::Stream(_)))
+    }
+
+    /// The files that the plan reads beside its inputs, with repeats.
+    pub fn files(&self) -> Vec<&Path> {
+        let mut found: Vec<&Path> = Vec::new();
+        for operator in self.operators() {
+            if let Self::Document(file) = operator {
+                found.push(file);
+            }
+        }
+        for rows in self.rows() {
+            let Form::Linked(_, links) = &rows.hierarchy.form else { continue };
+            found.extend(links.iter().filter_map(|link| match &link.source {
+                LinkSource::Xml { file, .. } => file.as_deref(),
+                LinkSource::Table { file, .. } => Some(file),
+            }));
+        }
+        found
+    }
+}

@@ -1,0 +1,52 @@
+//! The flags that every command takes, and standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::notes::Notes;
+use crate::text::printable;
+use crate::xml::{Progress, ReadOptions, encoding_named};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading input")]
+pub(super) struct Global {
+    /// The encoding of files that declare none, or a wrong one
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    encoding: Option<String>,
+    /// A DTD: the entities and defaults of the inputs or, for `minimize` and `contains`, constraints
+    #[arg(long, global = true, value_name = "FILE")]
+    pub dtd: Option<PathBuf>,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Printed to standard error when the command ends.
+    #[arg(skip)]
+    pub notes: Notes,
+}
+
+impl Global {
+    pub fn read_options(&self) -> Result<ReadOptions> {
+        Ok(ReadOptions {
+            encoding: self.encoding.as_deref().map(encoding_named).transpose()?,
+            dtd: self.dtd.clone(),
+            limits: self.limits,
+            notes: self.notes.clone(),
+            progress: Progress::default(),
+        })
+    }
+
+    pub fn print_notes(&self) {
+        self.notes.take().into_iter().for_each(say);
+    }
+}
+
+/// Writes a message to standard error. It may quote the data, which must not steer the terminal.
+pub(super) fn say(message: impl Display) {
+    let mut stderr = std::io::stderr().lock();
+    for line in message.to_string().lines() {
+        // There is nowhere left to report a failure to.
+        writeln!(stderr, "{}", printable(line)).ok();
+    }
+}

@@ -1,0 +1,102 @@
+//! Reads the links of a plan's hierarchies, before the plan runs.
+
+use std::path::Path;
+
+use super::context::{links_of, same_links};
+use super::{Context, Settings, refusals, stream, tree};
+use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan};
+use crate::error::Result;
+use crate::hierarchy::{LinkGraph, LinkPairs};
+use crate::text;
+use crate::xml::{Inputs, Passes, ReadOptions, table};
+
+/// The distinct linked hierarchies of a plan.
+pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {
+    let mut found: Vec<&Hierarchy> = Vec::new();
+    for rows in plan.rows() {
+        let hierarchy = &rows.hierarchy;
+        if !links_of(hierarchy).is_empty() && !found.iter().any(|known| same_links(known, hierarchy)) {
+            found.push(hierarchy);
+        }
+    }
+    found
+}
+
+/// Whether the inputs have to be read once more, for links that they hold.
+pub(crate) fn held_in_inputs(plan: &Plan) -> bool {
+    let mut links = linked_hierarchies(plan).into_iter().flat_map(links_of);
+    links.any(|link| matches!(link.source, LinkSource::Xml { file: None, .. }))
+}
+
+/// Reads the links, with the executor that the plan uses, and gives the context to run it in.
+pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Settings) -> Result<Context<'a>> {
+    let mut graphs = Vec::new();
+    for hierarchy in linked_hierarchies(plan) {
+        let graph = LinkGraph::new(&hierarchy.name, &read(hierarchy, inputs, settings, plan.streams())?);
+        if let Some(cycle) = graph.graph.describe_cycle() {
+            let is_split = |rows: &&crate::algebra::Rows| rows.overlap == Overlap::Split;
+            if plan.rows().into_iter().filter(is_split).any(|rows| same_links(&rows.hierarchy, hierarchy)) {
+                return Err(refusals::cycle_under_split(hierarchy, &cycle));
+            }
+            let name = &hierarchy.name;
+            settings.read.notes.warn(format!("the links of `{name}` have {cycle}; a fact still counts once in each"));
+        }
+        graphs.push((hierarchy, graph));
+    }
+    Ok(Context::new(inputs, settings, graphs))
+}
+
+/// The pairs of each of a hierarchy's links.
+pub(crate) fn read(hierarchy: &Hierarchy, inputs: &Inputs, settings: &Settings, streaming: bool) -> Result<Vec<LinkPairs>> {
+    let read_one = |link: &Link| {
+        let pairs = match &link.source {
+            LinkSource::Table { file, fields } => read_table(file, fields, &settings.read)?,
+            LinkSource::Xml { file, each, fields } => {
+                let own = file.as_ref().map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
+                let own = own.transpose()?;
+                let context = Context::new(own.as_ref().unwrap_or(inputs), settings, Vec::new());
+                let streamed = if streaming { stream::link_pairs(each, fields, &context)? } else { None };
+                streamed.map_or_else(|| tree::link_pairs(each, fields, &context), Ok)?
+            }
+        };
+        if pairs.pairs.is_empty() {
+            settings.read.notes.warn(format!("a link of `{}` gave no pairs: {}", hierarchy.name, describe(link)));
+        }
+        Ok(LinkPairs { level: link.level.clone(), separator: link.separator.clone(), ..pairs })
+    };
+    links_of(hierarchy).iter().map(read_one).collect()
+}
+
+fn describe(link: &Link) -> String {
+    match &link.source {
+        LinkSource::Table { file, fields } => {
+            format!("no row of {} has both `{}` and `{}`", file.display(), fields.child, fields.parent)
+        }
+        LinkSource::Xml { each, fields, .. } => {
+            format!("`{each}` never matched a node with both `{}` and `{}`", fields.child, fields.parent)
+        }
+    }
+}
+
+fn read_table(file: &Path, fields: &LinkFields<String>, options: &ReadOptions) -> Result<LinkPairs> {
+    let caption_columns = [&fields.child_caption, &fields.parent_caption].map(Option::as_deref);
+    let columns: Vec<&str> = [&*fields.child, &fields.parent].into_iter().chain(caption_columns.into_iter().flatten()).collect();
+    let mut pairs = LinkPairs::default();
+    table::read_columns(file, &columns, options, |cells| {
+        let add = |list: &mut Vec<(String, String)>, first: &str, second: &str| {
+            let (first, second) = (text::value(first), text::value(second));
+            if !first.is_empty() && !second.is_empty() {
+                list.push((first.into_owned(), second.into_owned()));
+            }
+        };
+        add(&mut pairs.pairs, cells[0], cells[1]);
+        if fields.child_caption.is_some() {
+            add(&mut pairs.child_captions, cells[0], cells[2]);
+        }
+        if fields.parent_caption.is_some() {
+            add(&mut pairs.parent_captions, cells[1], cells[columns.len() - 1]);
+        }
+        Ok(())
+    })?;
+    Ok(pairs)
+}

@@ -1,0 +1,89 @@
+//! Reading values and numbers from items, and saying where a bad one stands.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use super::dom::DomNode;
+use crate::algebra::Reducer;
+use crate::error::{Place, Result};
+use crate::exec::{Context, Occurrences, Tally, refusals};
+use crate::number::{BadNumber, Decimal, Share};
+use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
+
+/// The node that an error points to. A computed value has none of its own, and takes its fact's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Origin<'a>(pub Option<DomNode<'a>>);
+
+impl<'a> Origin<'a> {
+    pub fn nearer(self, item: &Item<DomNode<'a>>) -> Self {
+        Self(item.node().or(self.0))
+    }
+
+    pub fn place(self) -> Place {
+        self.0.map_or_else(|| Place { file: "(result)".to_owned(), line: 1, column: 1 }, |node| node.place())
+    }
+}
+
+pub(crate) struct Reading<'r, 'a> {
+    pub context: &'r Context<'r>,
+    pub evaluator: Evaluator,
+    /// By fact, label and position, since a plan may read one value for many cells.
+    skipped: RefCell<BTreeSet<(Origin<'a>, Label, usize, Origin<'a>, String)>>,
+}
+
+impl<'r, 'a> Reading<'r, 'a> {
+    pub fn new(context: &'r Context<'r>) -> Self {
+        Self { context, evaluator: Evaluator::new(context.settings.decimal), skipped: RefCell::default() }
+    }
+
+    pub fn items(&self, path: &Expr, from: &Item<DomNode<'a>>) -> Vec<Item<DomNode<'a>>> {
+        self.evaluator.items(path, from, &unbound)
+    }
+
+    /// The values that are not blank.
+    pub fn values(&self, path: &Expr, from: &Item<DomNode<'a>>) -> Vec<String> {
+        let items = self.items(path, from);
+        items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()
+    }
+
+    pub fn number(&self, item: &Item<DomNode<'a>>) -> Result<Decimal, BadNumber> {
+        match item {
+            Item::Number(number) => Ok(*number),
+            _ => Decimal::parse(&item.value(), self.context.settings.decimal),
+        }
+    }
+
+    /// Adds each value of `items` that is not blank.
+    pub fn add_values(
+        &self,
+        tally: &mut Tally,
+        reducer: Reducer,
+        items: &[Item<DomNode<'a>>],
+        label: &Label,
+        fact: Origin<'a>,
+        share: Share,
+    ) -> Result<()> {
+        for (at, item) in items.iter().enumerate() {
+            let (text, origin) = (item.value(), fact.nearer(item));
+            if text.is_empty() {
+                continue;
+            }
+            match if reducer.is_numeric() { self.number(item) } else { Ok(Decimal::ZERO) } {
+                Ok(number) => tally.add(&text, number, share)?,
+                Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {
+                    self.skipped.borrow_mut().insert((fact, label.clone(), at, origin, text.into_owned()));
+                }
+                Err(problem) => return Err(refusals::bad_value(problem, &text, label).at(origin.place())),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn skipped(&self) -> Occurrences {
+        let mut occurrences = Occurrences::default();
+        for (.., origin, text) in self.skipped.borrow().iter() {
+            occurrences.add(|| (origin.place(), text.clone()));
+        }
+        occurrences
+    }
+}
