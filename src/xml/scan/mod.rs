@@ -1,1 +1,49 @@
-//! The scanner.
+//! The scanner: checks that input is well-formed XML with namespaces, and turns it into events.
+//!
+//! [`Scanner`] cuts the input into windows. Each is classified into bitmaps with vector instructions
+//! (`classify`), and then read by two parsers in turn: a tight loop for plain tags and text (`plain`),
+//! and a general one for everything else, mistakes included (`content`, `tag`, `prolog`).
+
+mod classify;
+mod content;
+mod doctype;
+mod event;
+mod lexical;
+mod namespaces;
+mod plain;
+mod position;
+mod prolog;
+mod scanner;
+mod simd;
+mod state;
+mod tag;
+mod window;
+
+#[allow(unused_imports)]
+pub(crate) use {
+    event::{Attribute, Name, Tag, Visitor, Word, head_of, keep_bytes},
+    position::{Locator, Position},
+    scanner::Scanner,
+};
+
+use super::{ReadOptions, Source};
+use crate::error::Result;
+
+/// Reads `source` to its end, or until the visitor has enough. An error has its place.
+pub(crate) fn scan(source: &Source, options: &ReadOptions, visitor: &mut impl Visitor) -> Result<()> {
+    let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
+    let mut block = vec![0; 1 << 16];
+    loop {
+        let length = reader.fill(&mut block)?;
+        scanner.feed(&block[..length], visitor)?;
+        if visitor.has_enough() {
+            return Ok(());
+        }
+        if length < block.len() {
+            return scanner.finish(visitor);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,242 @@
+//! The general parser, a token at a time. It reads all of XML, and words every refusal.
+//!
+//! A token has no effect until it is whole, so one that is cut off can be read again with more text.
+
+use memchr::{memchr, memchr2, memmem};
+
+use super::event::{Visitor, Word};
+use super::lexical::{Cursor, Halt, Origin, Parsed};
+use super::plain::{Workspace, placed};
+use super::state::{Phase, State};
+use super::tag::TagBuffer;
+use super::window::Window;
+use crate::error::{Error, Result};
+use crate::xml::chars::{Reference, with_line_feeds};
+use crate::xml::dtd::{Budget, Replacement};
+use crate::xml::{ReadOptions, Source};
+
+#[derive(Clone)]
+pub(super) struct Parser<'a> {
+    pub state: State,
+    pub source: &'a Source,
+    pub options: &'a ReadOptions,
+    pub budget: Budget,
+    pub workspace: Box<Workspace>,
+    pub tag: TagBuffer,
+    /// Only tests turn the plain loop off, to compare it with this parser.
+    pub general_only: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
+        let (state, workspace, tag) = Default::default();
+        let budget = Budget::new(&options.limits);
+        Self { state, source, options, budget, workspace, tag, general_only: false }
+    }
+
+    /// Reads the whole tokens of a window, and returns their length.
+    pub fn parse<V: Visitor>(&mut self, window: &Window<'_>, visitor: &mut V) -> Result<usize> {
+        let mut cursor = Cursor { text: window.text(), at: 0, origin: Origin::Input(window.offset) };
+        loop {
+            let in_content = self.state.phase == Phase::Content;
+            if in_content && !self.general_only {
+                cursor.at = self.plain_content(window, cursor.at, visitor)?;
+            }
+            let start = cursor;
+            let read = match cursor.peek() {
+                Ok(_) if in_content => self.content_token(&mut cursor, 0, visitor),
+                Ok(_) => self.outer_token(&mut cursor, visitor),
+                Err(halt) => Err(halt),
+            };
+            match read {
+                Ok(()) => {}
+                Err(Halt::Incomplete) => return Ok(start.at),
+                Err(Halt::Failed(error)) => return Err(placed(error, start.offset())),
+            }
+        }
+    }
+
+    /// `floor` elements are open outside the text, and it may not close them.
+    fn content_token<V: Visitor>(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        floor: usize,
+        visitor: &mut V,
+    ) -> Parsed {
+        let start = *cursor;
+        match cursor.rest().as_bytes() {
+            [b'<', b'/', ..] => self.end_tag(cursor, floor, visitor),
+            [b'<', b'!' | b'?', ..] => {
+                if self.comment_or_instruction(cursor, visitor)? {
+                    return Ok(());
+                }
+                if !cursor.eat("<![CDATA[")? {
+                    return Err(
+                        cursor.refuse("inside an element, `<!` starts only a comment or a CDATA section")
+                    );
+                }
+                let content = *cursor;
+                Ok(emit(cursor.until("]]>")?, content.offset(), !content.in_entity(), visitor)?)
+            }
+            [b'<', ..] => self.start_tag(cursor, visitor),
+            [b'&', ..] => match cursor.reference()? {
+                Reference::Entity(name) => self.entity_in_content(name, &start, visitor),
+                Reference::Char(character) | Reference::Predefined(character) => {
+                    Ok(emit(character.encode_utf8(&mut [0; 4]), start.offset(), false, visitor)?)
+                }
+            },
+            rest => {
+                let end = memchr2(b'<', b'&', rest);
+                let length = end.unwrap_or(rest.len());
+                if let Some(at) =
+                    memchr(b']', &rest[..length]).and_then(|_| memmem::find(&rest[..length], b"]]>"))
+                {
+                    cursor.at += at;
+                    return Err(cursor.refuse("`]]>` is not allowed in text; write its `>` as `&gt;`"));
+                }
+                if end.is_none() && !cursor.in_entity() {
+                    return Err(Halt::Incomplete);
+                }
+                cursor.at += length;
+                Ok(emit(&start.rest()[..length], start.offset(), !start.in_entity(), visitor)?)
+            }
+        }
+    }
+
+    fn entity_in_content<V: Visitor>(
+        &mut self,
+        name: &str,
+        reference: &Cursor<'_>,
+        visitor: &mut V,
+    ) -> Parsed {
+        let doctype = self.state.doctype.clone();
+        // The outermost reference pays for all that it leads to.
+        let mut prepaid = Budget::new(&self.options.limits);
+        let budget = if reference.in_entity() { &mut prepaid } else { &mut self.budget };
+        let text = match doctype.dtd().replacement(name, budget)? {
+            Replacement::Text(text) => return Ok(emit(text, reference.offset(), false, visitor)?),
+            Replacement::Markup(text) => text,
+        };
+        let mut cursor = Cursor { text, at: 0, origin: Origin::Entity(reference.offset()) };
+        let floor = self.state.open.depth();
+        while !cursor.rest().is_empty() {
+            self.content_token(&mut cursor, floor, visitor).map_err(|halt| inside_entity(name, halt))?;
+        }
+        match self.state.open.innermost() {
+            Some(open) if self.state.open.depth() > floor => {
+                Err(Error::input(format!("the entity `&{name};` opens <{open}> and does not close it"))
+                    .into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn end_tag<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, floor: usize, visitor: &mut V) -> Parsed {
+        let start = *cursor;
+        cursor.at += "</".len();
+        let open = self.state.open.innermost().unwrap_or_default();
+        let name = match cursor.rest().strip_prefix(open) {
+            Some(rest) if rest.starts_with('>') => {
+                cursor.at += open.len();
+                open
+            }
+            _ => cursor.name("an element name")?,
+        };
+        if self.state.open.depth() <= floor {
+            return Err(start.refuse(format!("the end tag </{name}> has no start tag")));
+        }
+        if name != open {
+            return Err(start.refuse(format!("the end tag </{name}> does not match the start tag <{open}>")));
+        }
+        cursor.skip_spaces();
+        cursor.expect(">", "at the end of an end tag")?;
+        Ok(self.close_element(visitor)?)
+    }
+
+    pub fn close_element<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
+        let State { open, namespaces, phase, .. } = &mut self.state;
+        visitor.end(open.innermost().unwrap_or_default().into())?;
+        namespaces.leave(open.depth());
+        open.pop();
+        if open.depth() == 0 {
+            *phase = Phase::Epilog;
+        }
+        Ok(())
+    }
+
+    /// Reads one if it comes next.
+    pub fn comment_or_instruction<V: Visitor>(
+        &self,
+        cursor: &mut Cursor<'_>,
+        visitor: &mut V,
+    ) -> Parsed<bool> {
+        let start = *cursor;
+        if cursor.eat("<!--")? {
+            let text = cursor.until("--")?;
+            if !cursor.eat(">")? {
+                cursor.at -= "--".len();
+                return Err(cursor.refuse("`--` is not allowed inside a comment"));
+            }
+            visitor.comment(&with_line_feeds(text), start.offset())?;
+        } else if cursor.eat("<?")? {
+            let target = cursor.name("the target of a processing instruction")?;
+            if target == "xml" {
+                return Err(
+                    start.refuse("an XML declaration belongs at the start of a document, with a version")
+                );
+            }
+            if target.eq_ignore_ascii_case("xml") || target.contains(':') {
+                return Err(start.refuse(format!("a processing instruction cannot be named `{target}`")));
+            }
+            let data = match cursor.skip_spaces() {
+                true => cursor.until("?>")?,
+                false => cursor.expect("?>", "or a space after the target").map(|()| "")?,
+            };
+            visitor.instruction(target, &with_line_feeds(data), start.offset())?;
+        }
+        Ok(cursor.at > start.at)
+    }
+}
+
+/// The text of an entity is all there, so a token that it cuts off is a mistake.
+fn inside_entity(name: &str, halt: Halt) -> Halt {
+    let error = match halt {
+        Halt::Incomplete => Error::input("its text ends inside a piece of markup"),
+        Halt::Failed(error) => error,
+    };
+    let named = error.cause().starts_with("in the entity");
+    Halt::Failed(if named { error } else { error.context(format_args!("in the entity `&{name};`")) })
+}
+
+fn emit<V: Visitor>(text: &str, offset: usize, may_hold_cr: bool, visitor: &mut V) -> Result<()> {
+    if visitor.wants_text() { emit_text(text.into(), offset, may_hold_cr, visitor) } else { Ok(()) }
+}
+
+#[inline(always)]
+pub(super) fn emit_text<V: Visitor>(
+    text: Word<'_>,
+    offset: usize,
+    may_hold_cr: bool,
+    visitor: &mut V,
+) -> Result<()> {
+    if text.len() == 0 {
+        return Ok(());
+    }
+    let emitted =
+        if may_hold_cr { emit_lines(text.as_str(), offset, visitor) } else { visitor.text(text, offset) };
+    emitted.map_err(|error| placed(error, offset))
+}
+
+#[inline(never)]
+fn emit_lines<V: Visitor>(text: &str, mut offset: usize, visitor: &mut V) -> Result<()> {
+    for (index, piece) in text.split('\r').enumerate() {
+        if index > 0 && !piece.starts_with('\n') {
+            visitor.text("\n".into(), offset - 1)?;
+        }
+        if !piece.is_empty() {
+            visitor.text(piece.into(), offset)?;
+        }
+        offset += piece.len() + 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,219 @@
+//! What the scanner tells its visitor.
+
+use super::namespaces::Namespaces;
+use super::position::Locator;
+use crate::error::Result;
+
+/// Receives documents as XML's data model has them: references resolved, line ends and attribute
+/// values normalized, defaults applied.
+///
+/// Offsets count bytes of UTF-8 from the start of the input; all that comes from an entity has the
+/// offset of its reference. An error that a method returns gets the place of its `at_offset`,
+/// or else of the current token.
+#[expect(unused_variables, reason = "the defaults ignore their events")]
+pub(crate) trait Visitor {
+    /// An input may hold several documents in a row.
+    fn start_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Comes after the comments and instructions that follow the root element.
+    fn end_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn start(&mut self, tag: &Tag<'_>) -> Result<()>;
+
+    /// Also follows the `start` of an empty-element tag.
+    fn end(&mut self, name: Word<'_>) -> Result<()>;
+
+    /// While this is false, text is only checked.
+    fn wants_text(&self) -> bool {
+        true
+    }
+
+    /// A piece of a text node, never empty. References, CDATA sections and line ends divide the pieces.
+    fn text(&mut self, text: Word<'_>, offset: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn comment(&mut self, text: &str, offset: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn instruction(&mut self, target: &str, data: &str, offset: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Called every few kilobytes, and before the end: the one chance to turn the offsets
+    /// given since the last call into lines and columns.
+    fn locate(&mut self, locator: &mut Locator<'_>) {}
+
+    /// Once this is true, `scan` stops reading within a few kilobytes.
+    fn has_enough(&self) -> bool {
+        false
+    }
+}
+
+/// A piece of a larger text. Knowing what follows it lets a short one be loaded in one move.
+#[derive(Clone, Copy)]
+pub(crate) struct Word<'a> {
+    text: &'a str,
+    start: usize,
+    end: usize,
+}
+
+impl<'a> Word<'a> {
+    #[inline(always)]
+    pub(super) fn within(text: &'a str, start: usize, end: usize) -> Self {
+        Self { text, start, end }
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.end - self.start
+    }
+
+    #[inline]
+    pub fn as_str(self) -> &'a str {
+        &self.text[self.start..self.end]
+    }
+
+    #[inline(always)]
+    pub fn as_bytes(self) -> &'a [u8] {
+        &self.text.as_bytes()[self.start..self.end]
+    }
+
+    /// The `N` bytes from the start, whether or not they all belong to the word, if the text has them.
+    #[inline(always)]
+    pub fn leading<const N: usize>(self) -> Option<&'a [u8; N]> {
+        self.text.as_bytes().get(self.start..self.start + N)?.try_into().ok()
+    }
+
+    /// The first 16 bytes as a little-endian number, filled up with zeros.
+    #[inline(always)]
+    pub fn head(self) -> u128 {
+        match self.leading() {
+            Some(bytes) => keep_bytes(u128::from_le_bytes(*bytes), self.len()),
+            None => head_of(self.as_bytes()),
+        }
+    }
+}
+
+impl<'a> From<&'a str> for Word<'a> {
+    fn from(text: &'a str) -> Self {
+        Self { text, start: 0, end: text.len() }
+    }
+}
+
+/// The low `count` bytes of `bits`.
+#[inline(always)]
+pub(crate) fn keep_bytes(bits: u128, count: usize) -> u128 {
+    static LOW_BYTES: [u128; 17] = {
+        let mut masks = [u128::MAX; 17];
+        let mut count = 0;
+        while count < 16 {
+            masks[count] = (1 << (8 * count)) - 1;
+            count += 1;
+        }
+        masks
+    };
+    bits & LOW_BYTES[count.min(16)]
+}
+
+/// What `Word::head` gives for these bytes.
+pub(crate) fn head_of(bytes: &[u8]) -> u128 {
+    let mut head = [0; 16];
+    let length = bytes.len().min(16);
+    head[..length].copy_from_slice(&bytes[..length]);
+    u128::from_le_bytes(head)
+}
+
+/// Where a qualified name starts, where its local part does, and where both end.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NameSpan {
+    pub start: usize,
+    pub local: usize,
+    pub end: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct AttributeSpan {
+    pub name: NameSpan,
+    pub value_start: usize,
+    pub value_end: usize,
+    pub offset: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'a> {
+    pub(super) text: &'a str,
+    pub(super) span: NameSpan,
+}
+
+impl<'a> Name<'a> {
+    /// The name as it is written.
+    #[inline(always)]
+    pub fn qualified(self) -> Word<'a> {
+        Word::within(self.text, self.span.start, self.span.end)
+    }
+
+    #[inline(always)]
+    pub fn local(self) -> Word<'a> {
+        Word::within(self.text, self.span.local, self.span.end)
+    }
+
+    /// Empty when there is none.
+    pub fn prefix(self) -> &'a str {
+        &self.text[self.span.start..self.span.local.saturating_sub(1).max(self.span.start)]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Attribute<'a> {
+    pub name: Name<'a>,
+    pub value: Word<'a>,
+    /// That of its element, for a default.
+    pub offset: usize,
+}
+
+/// A start tag.
+pub(crate) struct Tag<'a> {
+    pub name: Name<'a>,
+    /// Of the `<`.
+    pub offset: usize,
+    pub(super) attributes: &'a [AttributeSpan],
+    pub(super) namespaces: &'a Namespaces,
+    pub(super) declared: usize,
+}
+
+impl<'a> Tag<'a> {
+    /// The attributes as written, then the defaults. Namespace declarations are not among them.
+    #[inline(always)]
+    pub fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
+        let text = self.name.text;
+        self.attributes.iter().map(move |span| Attribute {
+            name: Name { text, span: span.name },
+            value: Word::within(text, span.value_start, span.value_end),
+            offset: span.offset,
+        })
+    }
+
+    /// The prefixes that this tag binds, with their namespaces. The default namespace has the empty prefix.
+    pub fn declarations(&self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
+        self.namespaces.newest(self.declared)
+    }
+
+    /// The element's namespace; empty when it has none.
+    pub fn namespace(&self) -> &'a str {
+        self.namespaces.resolve(self.name.prefix()).unwrap_or_default()
+    }
+
+    /// The namespace of one of this tag's attributes; empty when it has none.
+    pub fn namespace_of(&self, attribute: &Attribute<'_>) -> &'a str {
+        match attribute.name.prefix() {
+            "" => "",
+            prefix => self.namespaces.resolve(prefix).unwrap_or_default(),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The prefixes in scope, and the constraints of Namespaces in XML 1.0 on binding them.
+
+use hashbrown::HashMap;
+
+use crate::error::{Error, Result};
+
+const XML: &str = "http://www.w3.org/XML/1998/namespace";
+const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+
+#[derive(Clone, PartialEq, Eq)]
+struct Binding {
+    prefix: Box<str>,
+    namespace: Box<str>,
+    /// Of the element that declares it.
+    depth: usize,
+    /// The outer binding of the same prefix.
+    hides: Option<usize>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Namespaces {
+    bindings: Vec<Binding>,
+    innermost: HashMap<Box<str>, usize>,
+}
+
+impl Namespaces {
+    pub fn bind(&mut self, prefix: &str, namespace: &str, depth: usize) -> Result<()> {
+        let refusal = match (prefix, namespace) {
+            ("xml", XML) => None,
+            ("xml" | "xmlns", _) => Some(format!("the prefix `{prefix}` is reserved and cannot be bound")),
+            (_, XML | XMLNS) => Some(format!("the namespace `{namespace}` is reserved and cannot be bound")),
+            (_, "") if !prefix.is_empty() => Some(format!("the prefix `{prefix}` is bound to no namespace")),
+            _ => None,
+        };
+        if let Some(cause) = refusal {
+            return Err(Error::input(cause));
+        }
+        let hides = self.innermost.insert(prefix.into(), self.bindings.len());
+        self.bindings.push(Binding { prefix: prefix.into(), namespace: namespace.into(), depth, hides });
+        Ok(())
+    }
+
+    /// Drops the bindings of the element at `depth`.
+    pub fn leave(&mut self, depth: usize) {
+        while let Some(binding) = self.bindings.pop_if(|binding| binding.depth == depth) {
+            match binding.hides {
+                Some(outer) => self.innermost.insert(binding.prefix, outer),
+                None => self.innermost.remove(&binding.prefix),
+            };
+        }
+    }
+
+    pub fn resolve(&self, prefix: &str) -> Option<&str> {
+        if prefix == "xml" {
+            return Some(XML);
+        }
+        self.innermost.get(prefix).map(|&at| &*self.bindings[at].namespace)
+    }
+
+    pub fn newest(&self, count: usize) -> impl Iterator<Item = (&str, &str)> {
+        let newest = &self.bindings[self.bindings.len() - count..];
+        newest.iter().map(|binding| (&*binding.prefix, &*binding.namespace))
+    }
+}

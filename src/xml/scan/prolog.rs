@@ -1,0 +1,124 @@
+//! What stands outside the root element.
+
+use super::content::Parser;
+use super::doctype::Doctype;
+use super::event::Visitor;
+use super::lexical::{Cursor, Halt, Parsed, is_space};
+use super::state::{Phase, State};
+use crate::error::{Error, Result};
+use crate::xml::chars::is_encoding_name;
+use crate::xml::dtd::Dtd;
+
+const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+
+impl Parser<'_> {
+    pub(super) fn outer_token<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {
+        if cursor.rest() == "\r" {
+            // Its LF may follow, and the two are one line end.
+            return Err(Halt::Incomplete);
+        }
+        if cursor.skip_spaces() {
+            cursor.at -= usize::from(cursor.rest().is_empty() && cursor.text.ends_with('\r'));
+            return Ok(());
+        }
+        let (start, phase) = (*cursor, self.state.phase);
+        // Files that were joined keep their marks.
+        if cursor.eat(BYTE_ORDER_MARK)? && phase == Phase::Start {
+            return Ok(());
+        }
+        cursor.skip_spaces();
+        if matches!(phase, Phase::Start | Phase::Epilog) && cursor.eat("<?xml")? && is_space(cursor.peek()?) {
+            let is_standalone = declaration(cursor)?;
+            if phase == Phase::Epilog {
+                visitor.end_document()?;
+                self.state = State::default();
+            }
+            self.state.is_standalone = is_standalone;
+            return Ok(self.begin_document(visitor)?);
+        }
+        *cursor = start;
+        if cursor.peek()? != b'<' {
+            let side = if phase == Phase::Epilog { "after" } else { "before" };
+            return Err(cursor.refuse(format!("text stands {side} the root element")));
+        }
+        self.begin_document(visitor)?;
+        if self.comment_or_instruction(cursor, visitor)? {
+            Ok(())
+        } else if cursor.eat("<!DOCTYPE")? {
+            if self.state.phase != Phase::Prolog {
+                return Err(start.refuse("a document has one DOCTYPE at most, before its root element"));
+            }
+            let bytes = start.rest().as_bytes();
+            let read = Dtd::from_doctype(bytes, false, self.state.is_standalone, self.source, self.options);
+            let (dtd, length) = read.map_err(|error| start.rebase(error))?.ok_or(Halt::Incomplete)?;
+            cursor.at = start.at + length;
+            self.state.doctype = Doctype::new(dtd);
+            self.state.phase = Phase::AfterDoctype;
+            Ok(())
+        } else if cursor.eat("</")? {
+            let name = cursor.name("an element name")?;
+            Err(start.refuse(format!("the end tag </{name}> has no start tag")))
+        } else if phase == Phase::Epilog {
+            cursor.at += 1;
+            let name = cursor.name("a comment or a declaration")?;
+            let error = Error::input(format!("<{name}> would be a second root element"))
+                .with_help("put one element around them all, or start each document with an XML declaration");
+            Err(error.at_offset(start.offset()).into())
+        } else {
+            if self.state.phase == Phase::Prolog && self.options.dtd.is_some() {
+                self.state.doctype = Doctype::new(Dtd::without_doctype(self.source, self.options)?);
+            }
+            self.start_tag(cursor, visitor)
+        }
+    }
+
+    fn begin_document<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
+        if self.state.phase == Phase::Start {
+            self.state.phase = Phase::Prolog;
+            visitor.start_document()?;
+        }
+        Ok(())
+    }
+}
+
+/// Reads the declaration behind its `<?xml`, and says whether the document is standalone.
+/// The encoding that it names has been dealt with.
+fn declaration(cursor: &mut Cursor<'_>) -> Parsed<bool> {
+    let is_version = |value: &str| {
+        value
+            .strip_prefix("1.")
+            .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|b| b.is_ascii_digit()))
+    };
+    if setting(cursor, "version", is_version)?.is_none() {
+        cursor.skip_spaces();
+        return Err(cursor.unexpected("`version` in the XML declaration"));
+    }
+    setting(cursor, "encoding", is_encoding_name)?;
+    let standalone = setting(cursor, "standalone", |value| matches!(value, "yes" | "no"))?;
+    cursor.skip_spaces();
+    cursor.expect("?>", "at the end of the XML declaration")?;
+    Ok(standalone == Some("yes"))
+}
+
+/// Reads ` name="value"` if it comes next.
+fn setting<'a>(
+    cursor: &mut Cursor<'a>,
+    name: &str,
+    is_valid: impl Fn(&str) -> bool,
+) -> Parsed<Option<&'a str>> {
+    let mut ahead = *cursor;
+    if !(ahead.skip_spaces() && ahead.eat(name)?) {
+        return Ok(None);
+    }
+    let quote = ahead.opening_quote()?;
+    let (start, rest) = (ahead, ahead.rest());
+    let length =
+        rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(byte)).count();
+    ahead.at += length;
+    ahead.expect(quote, &format!("after the {name} in the XML declaration"))?;
+    if !is_valid(&rest[..length]) {
+        return Err(start.refuse(format!("`{}` is no valid {name} in an XML declaration", &rest[..length])));
+    }
+    *cursor = ahead;
+    Ok(Some(&rest[..length]))
+}

@@ -1,0 +1,97 @@
+//! The vector code that classifies blocks: the only `unsafe` in the crate.
+#![allow(unsafe_code)]
+
+use super::classify::Masks;
+
+/// Classifies `padded` and returns true, if this processor has the instructions.
+pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2, which is all that the function asks for.
+        unsafe { avx2::classify(masks, padded) };
+        return true;
+    }
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    if std::arch::is_aarch64_feature_detected!("neon") {
+        // SAFETY: the processor has NEON, which is all that the function asks for.
+        unsafe { neon::classify(masks, padded) };
+        return true;
+    }
+    let _ = (masks, padded);
+    false
+}
+
+/// For each high nibble, its bit in a row of an `AsciiSet`. Bytes beyond ASCII have none.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+const HIGH_NIBBLE_BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::super::classify::{BlockBits, Masks, SETS};
+
+    #[target_feature(enable = "avx2")]
+    fn load(bytes: &[u8; 32]) -> __m256i {
+        // SAFETY: the reference covers the 32 bytes that are read, and the load needs no alignment.
+        unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+    }
+
+    #[target_feature(enable = "avx2")]
+    fn table(entries: [u8; 16]) -> __m256i {
+        load(&std::array::from_fn(|at| entries[at % 16]))
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) {
+        let high_nibble_bits = table(super::HIGH_NIBBLE_BITS);
+        let sets = SETS.map(|set| table(set.0));
+        masks.fill(padded, |block| {
+            let mut outside = BlockBits::default();
+            for (half, bytes) in block.as_chunks().0.iter().enumerate() {
+                let bytes = load(bytes);
+                let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
+                let bit = _mm256_shuffle_epi8(high_nibble_bits, high);
+                for (outside, &set) in outside.iter_mut().zip(&sets) {
+                    let found = _mm256_and_si256(_mm256_shuffle_epi8(set, bytes), bit);
+                    let absent = _mm256_movemask_epi8(_mm256_cmpeq_epi8(found, _mm256_setzero_si256()));
+                    *outside |= u64::from(absent.cast_unsigned()) << (32 * half);
+                }
+            }
+            [!outside[0], !outside[1], !outside[2], !outside[3]]
+        });
+    }
+}
+
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon {
+    use std::arch::aarch64::*;
+
+    use super::super::classify::{Masks, SETS};
+
+    #[target_feature(enable = "neon")]
+    fn load(bytes: &[u8; 16]) -> uint8x16_t {
+        // SAFETY: the reference covers the 16 bytes that are read, and the load needs no alignment.
+        unsafe { vld1q_u8(bytes.as_ptr()) }
+    }
+
+    #[target_feature(enable = "neon")]
+    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) {
+        let high_nibble_bits = load(&super::HIGH_NIBBLE_BITS);
+        let lane_bits = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+        let sets = SETS.map(|set| load(&set.0));
+        masks.fill(padded, |block| {
+            let quarters = block.as_chunks().0;
+            let bytes = [0, 1, 2, 3].map(|at| load(&quarters[at]));
+            let low = bytes.map(|bytes| vandq_u8(bytes, vdupq_n_u8(15)));
+            let bit = bytes.map(|bytes| vqtbl1q_u8(high_nibble_bits, vshrq_n_u8::<4>(bytes)));
+            sets.map(|set| {
+                let [a, b, c, d] =
+                    [0, 1, 2, 3].map(|at| vandq_u8(vtstq_u8(vqtbl1q_u8(set, low[at]), bit[at]), lane_bits));
+                // Three rounds of pairwise sums pack each eight lanes into one byte.
+                let sums = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
+                vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)))
+            })
+        });
+    }
+}

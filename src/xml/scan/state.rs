@@ -1,0 +1,64 @@
+//! All that the meaning of the coming bytes depends on. Two scanners in equal states read alike.
+
+use super::doctype::Doctype;
+use super::namespaces::Namespaces;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Phase {
+    /// Nothing but white space so far.
+    #[default]
+    Start,
+    Prolog,
+    AfterDoctype,
+    Content,
+    Epilog,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct State {
+    pub phase: Phase,
+    pub open: OpenElements,
+    pub namespaces: Namespaces,
+    pub doctype: Doctype,
+    pub is_standalone: bool,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct OpenElements {
+    names: String,
+    starts: Vec<usize>,
+}
+
+impl OpenElements {
+    pub fn depth(&self) -> usize {
+        self.starts.len()
+    }
+
+    pub fn push(&mut self, name: &str) {
+        self.starts.push(self.names.len());
+        self.names.push_str(name);
+    }
+
+    pub fn pop(&mut self) {
+        self.names.truncate(self.starts.pop().unwrap_or_default());
+    }
+
+    pub fn innermost(&self) -> Option<&str> {
+        self.starts.last().map(|&start| &self.names[start..])
+    }
+
+    /// As `/sales/book`, with the middle of a long path left out.
+    pub fn path(&self) -> String {
+        const SHOWN_AT_EACH_END: usize = 4;
+        let mut path = String::new();
+        for (index, &start) in self.starts.iter().enumerate() {
+            if index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= self.depth() {
+                path.push('/');
+                path.push_str(&self.names[start..*self.starts.get(index + 1).unwrap_or(&self.names.len())]);
+            } else if index == SHOWN_AT_EACH_END {
+                path.push_str("/…");
+            }
+        }
+        path
+    }
+}

@@ -1,0 +1,175 @@
+//! Start tags in full: values that need normalizing, defaults from the DTD, and namespaces.
+
+use memchr::memchr2;
+
+use super::content::Parser;
+use super::event::{AttributeSpan, Name, NameSpan, Tag, Visitor};
+use super::lexical::{Cursor, Halt, Parsed};
+use super::state::Phase;
+use crate::error::{Error, Result};
+use crate::xml::dtd::Budget;
+
+/// A tag's names and normalized values, one after another.
+#[derive(Clone, Default)]
+pub(super) struct TagBuffer {
+    text: String,
+    attributes: Vec<AttributeSpan>,
+    value: String,
+}
+
+impl TagBuffer {
+    fn name(&self, span: NameSpan) -> Name<'_> {
+        Name { text: &self.text, span }
+    }
+
+    fn value(&self, attribute: &AttributeSpan) -> &str {
+        &self.text[attribute.value_start..attribute.value_end]
+    }
+
+    fn push(&mut self, name: &str, value: &str, offset: usize) {
+        let name = NameSpan::append(&mut self.text, name);
+        self.text.push_str(value);
+        self.attributes.push(AttributeSpan {
+            name,
+            value_start: name.end,
+            value_end: self.text.len(),
+            offset,
+        });
+    }
+
+    /// The first attribute that has the same `key` as an earlier one.
+    fn first_repeat<'a, K: Ord>(&'a self, key: impl Fn(Name<'a>) -> K) -> Option<&'a AttributeSpan> {
+        if self.attributes.len() < 2 {
+            return None;
+        }
+        let mut keys: Vec<_> =
+            self.attributes.iter().map(|span| key(self.name(span.name))).zip(0..).collect();
+        keys.sort_unstable();
+        let repeats = keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1);
+        repeats.min().map(|index: usize| &self.attributes[index])
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn start_tag<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {
+        let offset = cursor.offset();
+        cursor.at += 1;
+        let element = cursor.qualified_name("an element name after `<` (write a literal `<` as `&lt;`)")?;
+        self.tag.text.clear();
+        self.tag.attributes.clear();
+        let mut budget = self.budget;
+        let span = NameSpan::append(&mut self.tag.text, element);
+        let empty = self.attributes(element, cursor, &mut budget)?;
+
+        self.budget = budget;
+        if self.state.open.depth() >= self.options.limits.depth {
+            return Err(self.options.limits.too_deep().into());
+        }
+        self.state.open.push(element);
+        self.state.phase = Phase::Content;
+        if let Some(repeat) = self.tag.first_repeat(|name| name.qualified().as_str()) {
+            let name = self.tag.name(repeat.name).qualified().as_str();
+            let error = Error::input(format!("<{element}> has a duplicate attribute `{name}`"));
+            return Err(error.at_offset(repeat.offset).into());
+        }
+        self.add_defaults(element, offset)?;
+        let declared = self.bind_namespaces()?;
+        self.check_prefixes(span, offset)?;
+        let (attributes, namespaces) = (&self.tag.attributes, &self.state.namespaces);
+        visitor.start(&Tag { name: self.tag.name(span), offset, attributes, namespaces, declared })?;
+        if empty {
+            self.close_element(visitor)?;
+        }
+        Ok(())
+    }
+
+    /// Reads to the end of the tag, and says whether it is an empty-element tag.
+    fn attributes(&mut self, element: &str, cursor: &mut Cursor<'_>, budget: &mut Budget) -> Parsed<bool> {
+        loop {
+            let spaced = cursor.skip_spaces();
+            if cursor.eat(">")? {
+                return Ok(false);
+            }
+            if cursor.eat("/>")? {
+                return Ok(true);
+            }
+            if !spaced {
+                return Err(cursor.unexpected(&format!("a space, `>` or `/>` in the tag <{element}>")));
+            }
+            let offset = cursor.offset();
+            let name = cursor.qualified_name("an attribute name, `>` or `/>`")?;
+            let quote = cursor.opening_quote()?;
+            let (dtd, rest) = (self.state.doctype.dtd(), cursor.rest());
+            let length = memchr2(quote.as_bytes()[0], b'<', rest.as_bytes()).ok_or(Halt::Incomplete)?;
+            // A `<` is passed on, to be refused in its turn.
+            let raw = &rest[..length + usize::from(rest[length..].starts_with('<'))];
+            let mut value = std::mem::take(&mut self.tag.value);
+            value.clear();
+            let mut prepaid = Budget::new(&self.options.limits);
+            let budget = if cursor.in_entity() { &mut prepaid } else { &mut *budget };
+            dtd.append_attribute_value(raw, &mut value, budget).map_err(|error| cursor.rebase(error))?;
+            dtd.attribute_kind(element, name).normalize(&mut value);
+            self.tag.push(name, &value, offset);
+            self.tag.value = value;
+            cursor.at += length + 1;
+        }
+    }
+
+    fn add_defaults(&mut self, element: &str, offset: usize) -> Result<()> {
+        let (written, length) = (self.tag.attributes.len(), self.tag.text.len());
+        for (name, value) in self.state.doctype.dtd().defaults(element) {
+            let is_named = |span: &AttributeSpan| self.tag.name(span.name).qualified().as_str() == name;
+            if !self.tag.attributes[..written].iter().any(is_named) {
+                self.tag.push(name, value, offset);
+            }
+        }
+        self.budget.charge(self.tag.text.len() - length)
+    }
+
+    /// Takes the declarations out of the attributes, and returns how many there were.
+    fn bind_namespaces(&mut self) -> Result<usize> {
+        let (mut kept, count) = (0, self.tag.attributes.len());
+        for index in 0..count {
+            let span = self.tag.attributes[index];
+            let name = self.tag.name(span.name);
+            let prefix = match (name.prefix(), name.local().as_str()) {
+                ("", "xmlns") => "",
+                ("xmlns", prefix) => prefix,
+                _ => {
+                    self.tag.attributes[kept] = span;
+                    kept += 1;
+                    continue;
+                }
+            };
+            let bound = self.state.namespaces.bind(prefix, self.tag.value(&span), self.state.open.depth());
+            bound.map_err(|error| error.at_offset(span.offset))?;
+        }
+        self.tag.attributes.truncate(kept);
+        Ok(count - kept)
+    }
+
+    fn check_prefixes(&self, element: NameSpan, offset: usize) -> Result<()> {
+        let namespace = |name: Name<'_>| match name.prefix() {
+            "" => Some(""),
+            prefix => self.state.namespaces.resolve(prefix),
+        };
+        let attributes = self.tag.attributes.iter().map(|span| (span.name, span.offset));
+        for (span, offset) in std::iter::once((element, offset)).chain(attributes) {
+            let name = self.tag.name(span);
+            if namespace(name).is_none() {
+                let (prefix, name) = (name.prefix(), name.qualified().as_str());
+                let error =
+                    Error::input(format!("the prefix `{prefix}` of `{name}` is bound to no namespace"));
+                return Err(error.at_offset(offset));
+            }
+        }
+        if self.tag.attributes.iter().any(|span| span.name.local > span.name.start)
+            && let Some(repeat) = self.tag.first_repeat(|name| (namespace(name), name.local().as_str()))
+        {
+            let name = self.tag.name(repeat.name).qualified().as_str();
+            let cause = format!("the attribute `{name}` is a duplicate: another has its name and namespace");
+            return Err(Error::input(cause).at_offset(repeat.offset));
+        }
+        Ok(())
+    }
+}
