@@ -81,7 +81,12 @@ pub(crate) fn reference(text: &str) -> Result<(Reference<'_>, usize)> {
 
 /// `text` with CRLF and CR turned into LF.
 pub(crate) fn with_line_feeds(text: &str) -> std::borrow::Cow<'_, str> {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
+    let mut lines = text.split('\r');
+    let mut joined = std::borrow::Cow::from(lines.next().unwrap_or_default());
+    for line in lines {
+        joined.to_mut().extend(["\n", line.strip_prefix('\n').unwrap_or(line)]);
+    }
+    joined
 }
 
 /// Production 81, `EncName`.

@@ -10,7 +10,7 @@ pub(crate) mod table;
 
 #[allow(unused_imports)]
 pub(crate) use {
-    input::{Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text},
+    input::{Encoding, Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text},
     load::{Loaded, load},
     options::{Progress, ReadOptions},
 };

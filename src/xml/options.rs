@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use super::Encoding;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::notes::Notes;
@@ -11,7 +12,7 @@ use crate::notes::Notes;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
     /// `--encoding`: overrides what a file declares, but not a byte-order mark.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub encoding: Option<Encoding>,
     /// `--dtd`: stands in for the external DTD of every document.
     pub dtd: Option<PathBuf>,
     pub limits: Limits,

@@ -1,6 +1,6 @@
 //! The ways to a `Dtd`: a DOCTYPE declaration, the lack of one, or a file.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Dtd;
@@ -32,26 +32,31 @@ impl Dtd {
         };
         let text = std::str::from_utf8(&bytes[..length])
             .map_err(|error| not_utf8().at_offset(error.valid_up_to()))?;
-        let dtd = source.dtds().get_or_build(text, is_standalone, source.folder(), options)?;
+        let dtd = source.dtds().get_or_build(text, is_standalone, source, options)?;
         Ok(Some((dtd, length)))
     }
 
     /// For a document with no DOCTYPE: the file named with `--dtd`, or else no declarations.
     pub fn without_doctype(source: &Source, options: &ReadOptions) -> Result<Arc<Self>> {
         match options.dtd {
-            Some(_) => source.dtds().get_or_build("", false, source.folder(), options),
+            Some(_) => source.dtds().get_or_build("", false, source, options),
             None => Ok(Arc::default()),
         }
     }
 
     pub fn from_file(path: &Path, options: &ReadOptions) -> Result<Self> {
-        build("", false, None, &ReadOptions { dtd: Some(path.to_owned()), ..options.clone() })
+        build(
+            "",
+            false,
+            &Source::from_path(path),
+            &ReadOptions { dtd: Some(path.to_owned()), ..options.clone() },
+        )
     }
 }
 
 /// `doctype` is empty for a document that has none.
-fn build(doctype: &str, is_standalone: bool, folder: Option<&Path>, options: &ReadOptions) -> Result<Dtd> {
-    let roots = folder.into_iter().chain(options.dtd.as_deref().and_then(Path::parent));
+fn build(doctype: &str, is_standalone: bool, source: &Source, options: &ReadOptions) -> Result<Dtd> {
+    let roots = source.folder().into_iter().chain(options.dtd.as_deref().and_then(Path::parent));
     let mut builder = Builder::new(Reach(roots.map(Path::to_owned).collect()), is_standalone, options);
     let mut system = None;
     if !doctype.is_empty() {
@@ -65,21 +70,19 @@ fn build(doctype: &str, is_standalone: bool, folder: Option<&Path>, options: &Re
             cursor.skip_space();
         }
         if cursor.eat("[") {
-            let context = Context { folder, is_external: false, is_replacement: false };
+            let context = Context { base: source, is_external: false, is_replacement: false };
             builder.declarations(&mut cursor, context, Until::Bracket)?;
             cursor.skip_space();
         }
         cursor.expect(">")?;
     }
     match (&options.dtd, system) {
-        (Some(path), _) => builder.file(path)?,
-        (None, Some(system)) => builder.external(system, folder)?,
+        (Some(path), _) => builder.file(&Source::from_path(path))?,
+        (None, Some(system)) => builder.external(system, source)?,
         (None, None) => {}
     }
     // A DTD that the user names is meant to be used, whatever the document says.
-    if !is_standalone || options.dtd.is_some() {
-        builder.dtd.entities.values_mut().for_each(|entity| entity.is_out_of_reach = false);
-    }
+    builder.dtd.is_standalone = is_standalone && options.dtd.is_none();
     Ok(builder.dtd)
 }
 
@@ -111,7 +114,7 @@ pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<Cached>>>);
 struct Cached {
     doctype: String,
     is_standalone: bool,
-    folder: Option<PathBuf>,
+    folder: String,
     dtd: Arc<Dtd>,
 }
 
@@ -122,24 +125,28 @@ impl DtdCache {
         &self,
         doctype: &str,
         is_standalone: bool,
-        folder: Option<&Path>,
+        source: &Source,
         options: &ReadOptions,
     ) -> Result<Arc<Dtd>> {
+        // By name, so that it also tells apart the folders in an archive.
+        let folder = source
+            .folder()
+            .map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (doctype, is_standalone, folder);
-        if let Some(hit) =
-            cache.iter().find(|old| (old.doctype.as_str(), old.is_standalone, old.folder.as_deref()) == key)
-        {
+        let is_same = |old: &&Cached| {
+            old.doctype == doctype && old.is_standalone == is_standalone && old.folder == folder
+        };
+        if let Some(hit) = cache.iter().find(is_same) {
             return Ok(hit.dtd.clone());
         }
-        let dtd = Arc::new(build(doctype, is_standalone, folder, options)?);
+        let dtd = Arc::new(build(doctype, is_standalone, source, options)?);
         cache.truncate(Self::CAPACITY - 1);
         cache.insert(
             0,
             Cached {
                 doctype: doctype.to_owned(),
                 is_standalone,
-                folder: folder.map(Path::to_owned),
+                folder: folder.to_owned(),
                 dtd: dtd.clone(),
             },
         );

@@ -12,7 +12,7 @@ use crate::xml::chars::{Reference, reference};
 pub(super) struct Entity {
     body: Body,
     /// Declared outside the document, where a standalone document may not look.
-    pub is_out_of_reach: bool,
+    is_outside: bool,
     measure: OnceLock<Measure>,
     characters: OnceLock<String>,
 }
@@ -26,8 +26,8 @@ pub(super) enum Body {
 }
 
 impl Entity {
-    pub fn new(body: Body, is_out_of_reach: bool) -> Self {
-        Self { body, is_out_of_reach, measure: OnceLock::new(), characters: OnceLock::new() }
+    pub fn new(body: Body, is_outside: bool) -> Self {
+        Self { body, is_outside, measure: OnceLock::new(), characters: OnceLock::new() }
     }
 }
 
@@ -214,7 +214,7 @@ impl Dtd {
             }));
         };
         match &entity.body {
-            _ if entity.is_out_of_reach => {
+            _ if self.is_standalone && entity.is_outside => {
                 Err(refusal("is declared outside a document that says it is standalone")
                     .with_help("remove `standalone=\"yes\"` from the XML declaration"))
             }

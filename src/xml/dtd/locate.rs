@@ -2,19 +2,24 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::xml::Source;
+
 /// The folders at or below which DTD files are read: the input's, and that of the file named with `--dtd`.
 pub(super) struct Reach(pub Vec<PathBuf>);
 
 impl Reach {
-    /// The file that a system identifier names, relative to `folder`; or why it is not read, to follow "which".
-    pub fn locate(&self, system: &str, folder: Option<&Path>) -> Result<PathBuf, &'static str> {
+    /// The file that a system identifier names, relative to the file `base`; or why it is not read, to follow "which".
+    pub fn locate(&self, system: &str, base: &Source) -> Result<Source, &'static str> {
         const ELSEWHERE: &str = "is outside the input's folder and so is not read";
         let local = system.strip_prefix("file://").or_else(|| system.strip_prefix("file:")).unwrap_or(system);
         let local = percent_decoded(local).replace('\\', "/");
         if local.contains("://") || local.starts_with("//") || local.starts_with("urn:") {
             return Err("is remote and so is never fetched");
         }
-        let path = folder.ok_or("is not looked for, since the input has no folder")?.join(&local);
+        if let Some(member) = base.fellow_member(&local) {
+            return Ok(member);
+        }
+        let path = base.folder().ok_or("is not looked for, since the input has no folder")?.join(&local);
         let is_within = |real: &Path| {
             self.0
                 .iter()
@@ -27,7 +32,7 @@ impl Reach {
         };
         // Links are resolved first, so that one cannot lead out. The answer never tells whether a file outside exists.
         match path.canonicalize() {
-            Ok(real) if is_within(&real) && real.is_file() => Ok(path),
+            Ok(real) if is_within(&real) && real.is_file() => Ok(Source::from_path(&path)),
             Ok(real) if !is_within(&real) => Err(ELSEWHERE),
             _ if leads_out() => Err(ELSEWHERE),
             _ => Err("was not found"),

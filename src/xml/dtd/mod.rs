@@ -7,6 +7,9 @@ mod entities;
 mod locate;
 mod subset;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
@@ -23,6 +26,8 @@ pub(crate) struct Dtd {
     elements: BTreeMap<String, Content>,
     /// The first part of the DTD that was not read, and why. An entity that is missing may be declared there.
     unread: Option<String>,
+    /// Whether the document may use only the entities that it declares itself.
+    is_standalone: bool,
 }
 
 impl Dtd {

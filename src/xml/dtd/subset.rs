@@ -1,6 +1,5 @@
 //! Reads the declarations of a subset into a `Dtd`: parameter entities, conditional sections and files.
 
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -11,15 +10,14 @@ use super::entities::{Body, Entity};
 use super::locate::Reach;
 use super::{Attribute, Budget, Dtd};
 use crate::error::{Error, Result};
-use crate::xml::ReadOptions;
 use crate::xml::chars::{Reference, is_name_start, reference, with_line_feeds};
-use crate::xml::input::read_markup;
+use crate::xml::{ReadOptions, Source};
 
 /// Where a text comes from.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
-    /// What the paths in it are relative to.
-    pub folder: Option<&'a Path>,
+    /// The file that the paths in it are relative to.
+    pub base: &'a Source,
     /// In a DTD file, where conditional sections, and parameter entities inside declarations, are allowed.
     pub is_external: bool,
     /// In the value of a parameter entity, where line ends are already normalized.
@@ -37,8 +35,11 @@ pub(super) enum Until {
 #[derive(Clone)]
 enum Parameter {
     Internal(Rc<str>),
-    External { system: String, folder: Option<PathBuf> },
+    External(Rc<External>),
 }
+
+/// A system identifier, and its file or why that is not read.
+struct External(String, Result<Source, &'static str>);
 
 pub(super) struct Builder<'a> {
     pub dtd: Dtd,
@@ -65,28 +66,32 @@ impl<'a> Builder<'a> {
     }
 
     /// Reads the file that a system identifier names if it is within reach, and otherwise notes why not.
-    pub fn external(&mut self, system: &str, folder: Option<&Path>) -> Result<()> {
-        match self.reach.locate(system, folder) {
-            Ok(path) => self.file(&path),
+    pub fn external(&mut self, system: &str, base: &Source) -> Result<()> {
+        self.located(&External(system.to_owned(), self.reach.locate(system, base)))
+    }
+
+    fn located(&mut self, External(system, file): &External) -> Result<()> {
+        match file {
+            Ok(file) => self.file(file),
             Err(why) => {
-                self.dtd.unread.get_or_insert(format!("`{system}`, which {why}"));
+                self.dtd.unread.get_or_insert_with(|| format!("`{system}`, which {why}"));
                 Ok(())
             }
         }
     }
 
-    pub fn file(&mut self, path: &Path) -> Result<()> {
+    pub fn file(&mut self, file: &Source) -> Result<()> {
         // However small the file, opening it has a cost.
         const OPENING: usize = 4096;
-        let text = read_markup(path, self.options)?;
+        let text = file.read_markup(self.options)?;
         self.budget.spend(text.len().max(OPENING))?;
         let mut cursor = Cursor::new(&text);
-        let context = Context { folder: path.parent(), is_external: true, is_replacement: false };
+        let context = Context { base: file, is_external: true, is_replacement: false };
         cursor
             .check_characters()
             .and_then(|()| cursor.text_declaration())
             .and_then(|()| self.declarations(&mut cursor, context, Until::TextEnd))
-            .map_err(|error| error.within(&path.display().to_string(), &text, 0))
+            .map_err(|error| error.within(file.name(), &text, 0))
     }
 
     pub fn declarations(
@@ -122,7 +127,7 @@ impl<'a> Builder<'a> {
                 let context = Context { is_replacement: true, ..context };
                 this.declarations(&mut Cursor::new(&text), context, Until::TextEnd)
             }
-            Parameter::External { system, folder } => this.external(&system, folder.as_deref()),
+            Parameter::External(external) => this.located(&external),
         })
     }
 
@@ -131,7 +136,7 @@ impl<'a> Builder<'a> {
         let parameter = self.parameters.get(name).cloned();
         match &parameter {
             Some(Parameter::Internal(text)) => self.budget.spend(text.len())?,
-            Some(Parameter::External { system, .. }) => self.budget.spend(system.len() + 256)?,
+            Some(Parameter::External(_)) => {}
             None if self.is_standalone && self.dtd.unread.is_none() => {
                 return Err(Error::input(format!("the parameter entity `%{name};` is not declared")));
             }
@@ -145,7 +150,8 @@ impl<'a> Builder<'a> {
     fn inner_parameter(&mut self, name: &str) -> Result<Option<Rc<str>>> {
         Ok(match self.parameter(name)? {
             Some(Parameter::Internal(text)) => Some(text),
-            Some(Parameter::External { system, .. }) => {
+            Some(Parameter::External(external)) => {
+                let system = &external.0;
                 self.dtd
                     .unread
                     .get_or_insert_with(|| format!("`{system}`, which is not read inside a declaration"));
@@ -302,7 +308,8 @@ impl<'a> Builder<'a> {
         let parameter = match body {
             Body::Internal(text) if is_parameter => Parameter::Internal(text.into()),
             Body::External(system) if is_parameter => {
-                Parameter::External { system, folder: context.folder.map(Path::to_owned) }
+                let file = self.reach.locate(&system, context.base);
+                Parameter::External(Rc::new(External(system, file)))
             }
             body => {
                 let is_outside = context.is_external || context.is_replacement;

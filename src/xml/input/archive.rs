@@ -9,6 +9,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::compression::Compression;
 use super::raw::{Slice, Stream, Watched};
+use super::source::Store;
 use crate::error::{Error, Result};
 use crate::xml::Progress;
 
@@ -16,18 +17,30 @@ pub(super) fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
 }
 
-#[derive(Clone, Debug)]
+pub(super) struct Archive {
+    pub name: String,
+    pub store: Store,
+    /// Sorted by path.
+    pub members: Vec<Member>,
+}
+
+impl Archive {
+    pub fn open(name: &str, store: Store) -> Result<Self> {
+        let file = store.open().map_err(|error| Error::io(name, &error))?;
+        Ok(Self { name: name.to_owned(), members: members(&file, name)?, store })
+    }
+}
+
 pub(super) struct Member {
     /// With `/` between folders.
     pub path: String,
-    pub range: Range<u64>,
+    range: Range<u64>,
     method: CompressionMethod,
     encrypted: bool,
     checksum: u32,
 }
 
-/// The files in an archive, sorted by path.
-pub(super) fn members(file: &File, name: &str) -> Result<Vec<Member>> {
+fn members(file: &File, name: &str) -> Result<Vec<Member>> {
     let damaged = |error| {
         Error::input(format!("{name}: the zip archive is cut off (truncated) or damaged ({error})"))
             .with_help("download or copy the file again")

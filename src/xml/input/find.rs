@@ -6,7 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::archive::{self, is_zip};
+use super::archive::{Archive, is_zip};
+use super::charset::Encoding;
 use super::compression::Compression;
 use super::raw::{Peeked, Stream, Watched, read_error, spool};
 use super::source::{Origin, Source, Store};
@@ -47,7 +48,24 @@ impl Inputs {
             };
             options.notes.remark(format!("passed over {first}{others}: not XML data"));
         }
+        finder.inputs.warn_of_repeats(options);
         Ok(finder.inputs)
+    }
+
+    /// A file named twice, or kept beside its own compressed copy, would double its facts in silence.
+    fn warn_of_repeats(&self, options: &ReadOptions) {
+        let mut seen = foldhash::HashMap::default();
+        for file in &self.files {
+            let name = file.to_string_lossy();
+            let name = name.strip_prefix("./").unwrap_or(&name);
+            let compressed = name.rsplit_once('.').filter(|(_, last)| Compression::EXTENSIONS.contains(last));
+            if let Some(earlier) = seen.insert(compressed.map_or(name, |(stem, _)| stem).to_owned(), file) {
+                let (earlier, file) = (earlier.display(), file.display());
+                return options
+                    .notes
+                    .warn(format!("{earlier} and {file} look like the same data; both are counted"));
+            }
+        }
     }
 
     pub fn from_sources(sources: Vec<Source>) -> Self {
@@ -175,7 +193,7 @@ impl Finder<'_> {
             other => is_named || matches!(other, "zip" | ""),
         };
         if may_be_zip && starts_as_zip(&store).map_err(|error| Error::io(&source.name, &error))? {
-            self.archive(&source.name, &store)?;
+            self.archive(&source.name, store)?;
         } else if is_named {
             self.inputs.sources.push(source);
         } else {
@@ -195,7 +213,7 @@ impl Finder<'_> {
             self.options.progress.restart();
             let store = Store::Spooled(Arc::new(file));
             if is_archive {
-                return self.archive(name, &store);
+                return self.archive(name, store);
             }
             self.source(name.to_owned(), Some(size), Origin::Stored(store))
         } else {
@@ -205,17 +223,11 @@ impl Finder<'_> {
         Ok(())
     }
 
-    fn archive(&mut self, name: &str, store: &Store) -> Result<()> {
-        let file = store.open().map_err(|error| Error::io(name, &error))?;
-        let before = self.inputs.sources.len();
-        for member in archive::members(&file, name)? {
+    fn archive(&mut self, name: &str, store: Store) -> Result<()> {
+        let (archive, before) = (Arc::new(Archive::open(name, store)?), self.inputs.sources.len());
+        for (index, member) in archive.members.iter().enumerate() {
             if !member.path.split('/').any(is_hidden) {
-                let name = format!("{name}/{}", member.path);
-                self.keep_if_xml(self.source(
-                    name,
-                    Some(member.size()),
-                    Origin::Member(store.clone(), member),
-                ))?;
+                self.keep_if_xml(Source::from_member(&archive, index, self.dtds.clone()))?;
             }
         }
         if self.inputs.sources.len() == before {
@@ -264,11 +276,9 @@ fn starts_as_zip(store: &Store) -> io::Result<bool> {
 
 fn starts_as_xml(source: &Source) -> Result<bool> {
     let stream = source.peek()?;
-    let Ok(evident) = encoding::evident(&source.name, stream.head()) else { return Ok(true) };
-    let (encoding, mark) = evident.unwrap_or((encoding_rs::UTF_8, 0));
-    let (head, _) = encoding.decode_without_bom_handling(&stream.head()[mark..]);
-    Ok(head.trim_ascii_start().starts_with('<')
-        && format::not_xml(&source.name, head.as_bytes(), false).is_none())
+    let (encoding, mark) = encoding::evident(stream.head()).unwrap_or((Encoding::UTF_8, 0));
+    let head = encoding.preview(&stream.head()[mark..]);
+    Ok(head.trim_ascii_start().starts_with(b"<") && format::not_xml(&source.name, &head, false).is_none())
 }
 
 /// Says that a file cannot be opened, and names a neighbour that may have been meant.

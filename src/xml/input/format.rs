@@ -7,7 +7,8 @@ use crate::error::Error;
 pub(super) fn binary(head: &[u8]) -> Option<(&'static str, &'static str)> {
     const UNPACK: &str = "unpack it first";
     const EXPORT: &str = "export the data as XML, or a link table as CSV";
-    let marks: [(&[u8], _, _); 9] = [
+    let marks: [(&[u8], _, _); 10] = [
+        (b"\x4C\x6F\xA7\x94", "EBCDIC data", "convert it to UTF-8, for example with `iconv`"),
         (b"7z\xBC\xAF\x27\x1C", "a 7z archive", UNPACK),
         (b"Rar!\x1A\x07", "a RAR archive", UNPACK),
         (b"\x04\x22\x4D\x18", "an LZ4 archive", UNPACK),

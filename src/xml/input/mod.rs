@@ -1,6 +1,7 @@
 //! From the paths that a user names to streams of UTF-8: folders and globs, archives, compression, encodings.
 
 mod archive;
+mod charset;
 mod compression;
 mod encoding;
 mod find;
@@ -10,8 +11,12 @@ mod source;
 mod text;
 mod transcode;
 
-pub(crate) use encoding::{encoding_named, not_utf8};
+#[cfg(test)]
+mod tests;
+
+pub(crate) use charset::{Encoding, encoding_named};
+pub(crate) use encoding::not_utf8;
 pub(crate) use find::{Inputs, Passes};
 pub(crate) use source::{PlainFile, Reader, Source};
+pub(super) use text::read_table_text;
 pub(crate) use text::read_text;
-pub(super) use text::{read_markup, read_table_text};

@@ -5,14 +5,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use encoding_rs::UTF_8;
-
-use super::archive::Member;
+use super::archive::Archive;
+use super::charset::Encoding;
 use super::compression::decompressed;
 use super::raw::{Peeked, Slice, Stream, Watched, fill, read_error};
 use super::transcode::Transcoder;
 use super::{encoding, format};
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::xml::dtd::DtdCache;
 use crate::xml::{Progress, ReadOptions};
 
@@ -26,7 +25,7 @@ pub(crate) struct Source {
 
 pub(super) enum Origin {
     Stored(Store),
-    Member(Store, Member),
+    Member(Arc<Archive>, usize),
     /// Can be read once.
     Pipe(Mutex<Option<Stream>>),
     Memory(Arc<[u8]>),
@@ -66,12 +65,62 @@ impl Source {
         self.size
     }
 
-    /// The folder in which its DTD may be read. A pipe has none.
+    /// A file that is known not to be an archive.
+    pub(in crate::xml) fn from_path(path: &Path) -> Self {
+        let origin = Origin::Stored(Store::Path(path.to_owned()));
+        Self { name: path.display().to_string(), size: None, origin, dtds: DtdCache::default() }
+    }
+
+    pub(super) fn from_member(archive: &Arc<Archive>, index: usize, dtds: DtdCache) -> Self {
+        let member = &archive.members[index];
+        let name = format!("{}/{}", archive.name, member.path);
+        Self { name, size: Some(member.size()), origin: Origin::Member(archive.clone(), index), dtds }
+    }
+
+    /// The folder on disk that it, or its archive, is in. A pipe has none.
     pub(in crate::xml) fn folder(&self) -> Option<&Path> {
-        match &self.origin {
-            Origin::Stored(Store::Path(path)) | Origin::Member(Store::Path(path), _) => path.parent(),
-            _ => None,
+        let store = match &self.origin {
+            Origin::Stored(store) => store,
+            Origin::Member(archive, _) => &archive.store,
+            Origin::Pipe(_) | Origin::Memory(_) => return None,
+        };
+        match store {
+            Store::Path(path) => path.parent(),
+            Store::Spooled(_) => None,
         }
+    }
+
+    /// Another member of the same archive, by its path from this one.
+    pub(in crate::xml) fn fellow_member(&self, relative: &str) -> Option<Self> {
+        let Origin::Member(archive, index) = &self.origin else { return None };
+        let mut path: Vec<&str> = archive.members[*index].path.split('/').collect();
+        path.pop();
+        for part in relative.split('/') {
+            match part {
+                "." => {}
+                ".." => _ = path.pop()?,
+                _ => path.push(part),
+            }
+        }
+        let found =
+            archive.members.binary_search_by(|member| member.path.split('/').cmp(path.iter().copied()));
+        Some(Self::from_member(archive, found.ok()?, DtdCache::default()))
+    }
+
+    /// The whole text of a DTD file. It adds nothing to the run's progress.
+    pub(in crate::xml) fn read_markup(&self, options: &ReadOptions) -> Result<String> {
+        let unreadable = |error| read_error(&self.name, error);
+        let mut stream = self.peek()?;
+        let choice = encoding::choose(&self.name, stream.head(), options)?;
+        stream.skip(choice.mark);
+        let most = (options.limits.token_bytes as u64).saturating_add(1);
+        let mut stream = Transcoder::new(stream, choice, &self.name, options).take(most);
+        let mut bytes = Vec::new();
+        stream.read_to_end(&mut bytes).map_err(unreadable)?;
+        if stream.limit() == 0 {
+            return Err(options.limits.token_too_long().at(Place::in_text(&self.name, "", 0)));
+        }
+        Ok(encoding::valid_start(&bytes).to_owned())
     }
 
     pub(in crate::xml) fn dtds(&self) -> &DtdCache {
@@ -89,11 +138,12 @@ impl Source {
         }
         let choice = encoding::choose(name, stream.head(), options)?;
         stream.skip(choice.mark);
-        let (head, _) = choice.encoding.decode_without_bom_handling(stream.head());
-        if let Some(refusal) = format::not_xml(name, head.as_bytes(), stream.is_whole()) {
+        if let Some(refusal) =
+            format::not_xml(name, &choice.encoding.preview(stream.head()), stream.is_whole())
+        {
             return Err(refusal);
         }
-        if choice.encoding != UTF_8 {
+        if choice.encoding != Encoding::UTF_8 {
             let stream = Box::new(Transcoder::new(stream, choice, name, options));
             return Ok(Reader { name: name.clone(), stream, plain: None });
         }
@@ -122,7 +172,9 @@ impl Source {
                 let file = store.open()?;
                 (Box::new(Watched(Slice { file: file.clone(), range: 0..u64::MAX }, progress)), Some(file))
             }
-            Origin::Member(store, member) => (member.open(store.open()?, &self.name, &progress)?, None),
+            Origin::Member(archive, index) => {
+                (archive.members[*index].open(archive.store.open()?, &self.name, &progress)?, None)
+            }
             Origin::Pipe(pipe) => {
                 let pipe = pipe.lock().unwrap_or_else(PoisonError::into_inner).take();
                 let pipe = pipe.ok_or_else(|| io::Error::other("a pipe can be read only once"))?;

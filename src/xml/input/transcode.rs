@@ -2,9 +2,8 @@
 
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
-
-use super::encoding::{Choice, choose, is_plainly_utf8};
+use super::charset::{Decoder, Encoding};
+use super::encoding::{Choice, choose, is_plainly_utf8, warn_overruled};
 use super::raw::{Peeked, fill};
 use crate::error::{Error, Place, Result};
 use crate::xml::ReadOptions;
@@ -21,13 +20,14 @@ pub(super) struct Transcoder {
     /// Read and not yet decoded, from `decoded` on.
     raw: Vec<u8>,
     decoded: usize,
+    encoding: Encoding,
     decoder: Decoder,
     /// Whether the current document's first bytes outside ASCII may still overrule its encoding.
     is_hearsay: bool,
     /// The last byte decoded that is not white space.
     last_byte: u8,
     /// Decoded and not yet handed out, from `delivered` on.
-    text: Vec<u8>,
+    text: String,
     delivered: usize,
     /// Waits until the text in front of it is handed out, so that a file's first fault is the one reported.
     fault: Option<Error>,
@@ -43,10 +43,11 @@ impl Transcoder {
             ended: false,
             raw: Vec::new(),
             decoded: 0,
-            decoder: choice.encoding.new_decoder_without_bom_handling(),
+            encoding: choice.encoding,
+            decoder: choice.encoding.decoder(),
             is_hearsay: choice.is_hearsay,
             last_byte: 0,
-            text: Vec::new(),
+            text: String::new(),
             delivered: 0,
             fault: None,
             place: Place { file: name.to_owned(), line: 1, column: 1 },
@@ -70,67 +71,55 @@ impl Transcoder {
     fn decode(&mut self) -> Result<()> {
         let rest = &self.raw[self.decoded..];
         let mut end = if self.ended { rest.len() } else { rest.len() - LOOKAHEAD };
-        let encoding = self.decoder.encoding();
-        if encoding.is_ascii_compatible() {
+        if self.encoding.extends_ascii() {
             if next_document(rest, 0..1, self.last_byte).is_some() {
                 let choice = choose(&self.place.file, &rest[..rest.len().min(LOOKAHEAD)], &self.options)?;
-                self.decoded += choice.mark;
                 self.last_byte = 0;
-                self.is_hearsay = choice.is_hearsay;
-                self.decoder = choice.encoding.new_decoder_without_bom_handling();
+                self.switch(choice);
                 return Ok(());
             }
-            end = next_document(rest, 1..end, self.last_byte).unwrap_or(end);
-            if self.is_hearsay && encoding != UTF_8 {
-                match Encoding::ascii_valid_up_to(&rest[..end]) {
-                    0 => {
-                        self.is_hearsay = false;
-                        if is_plainly_utf8(&rest[..end], encoding) {
-                            self.switch_to_utf8();
-                        }
+            let next = next_document(rest, 1..end, self.last_byte);
+            end = next.unwrap_or(end);
+            if self.is_hearsay && self.encoding != Encoding::UTF_8 {
+                match encoding_rs::Encoding::ascii_valid_up_to(&rest[..end]) {
+                    0 if is_plainly_utf8(&rest[..end], self.ended || next.is_some(), self.encoding) => {
+                        warn_overruled(
+                            &self.place.file,
+                            self.encoding.name(),
+                            Encoding::UTF_8,
+                            &self.options,
+                        );
+                        self.switch(Choice { encoding: Encoding::UTF_8, mark: 0, is_hearsay: false });
                     }
+                    0 => self.is_hearsay = false,
                     ascii => end = ascii,
                 }
             }
         }
-        let is_last = self.ended && self.decoded + end == self.raw.len();
         let bytes = &self.raw[self.decoded..][..end];
-        self.text
-            .resize(self.decoder.max_utf8_buffer_length_without_replacement(end).unwrap_or(4 * BLOCK), 0);
-        let (result, read, written) =
-            self.decoder.decode_to_utf8_without_replacement(bytes, &mut self.text, is_last);
+        self.decoded += end;
+        let is_valid =
+            self.decoder.decode(bytes, self.ended && self.decoded == self.raw.len(), &mut self.text);
         self.last_byte = bytes.trim_ascii_end().last().copied().unwrap_or(self.last_byte);
-        self.decoded += read;
-        self.text.truncate(written);
         self.advance_place();
-        if let DecoderResult::Malformed(..) = result {
-            return Err(Error::input(format!("the bytes here are not {}", self.decoder.encoding().name()))
-                .at(self.place.clone())
-                .with_help("name the file's encoding with --encoding"));
-        }
-        Ok(())
+        if is_valid { Ok(()) } else { Err(self.encoding.mismatch().at(self.place.clone())) }
     }
 
-    fn switch_to_utf8(&mut self) {
-        let (name, said) = (&self.place.file, self.decoder.encoding().name());
-        self.options.notes.warn(format!(
-            "{name} is said to be in the encoding {said}, but its bytes are UTF-8; read as UTF-8"
-        ));
-        self.decoder = UTF_8.new_decoder_without_bom_handling();
+    fn switch(&mut self, Choice { encoding, mark, is_hearsay }: Choice) {
+        (self.encoding, self.decoder, self.is_hearsay) = (encoding, encoding.decoder(), is_hearsay);
+        self.decoded += mark;
     }
 
     fn advance_place(&mut self) {
-        let mut line_start = 0;
-        for at in memchr::memchr2_iter(b'\r', b'\n', &self.text) {
-            let after_return =
-                at.checked_sub(1).map_or(self.after_return, |before| self.text[before] == b'\r');
-            self.place.line += u64::from(self.text[at] == b'\r' || !after_return);
+        let (text, mut line_start) = (self.text.as_bytes(), 0);
+        for at in memchr::memchr2_iter(b'\r', b'\n', text) {
+            let after_return = at.checked_sub(1).map_or(self.after_return, |before| text[before] == b'\r');
+            self.place.line += u64::from(text[at] == b'\r' || !after_return);
             self.place.column = 1;
             line_start = at + 1;
         }
-        self.place.column +=
-            self.text[line_start..].iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u64;
-        self.after_return = self.text.last().map_or(self.after_return, |&last| last == b'\r');
+        self.place.column += self.text[line_start..].chars().count() as u64;
+        self.after_return = text.last().map_or(self.after_return, |&last| last == b'\r');
     }
 }
 
@@ -160,7 +149,7 @@ impl Read for Transcoder {
             self.delivered = 0;
             self.fault = self.decode().err();
         }
-        let count = (&self.text[self.delivered..]).read(buffer)?;
+        let count = (&self.text.as_bytes()[self.delivered..]).read(buffer)?;
         self.delivered += count;
         Ok(count)
     }

@@ -3,11 +3,15 @@
 mod origin;
 mod rewrite;
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use self::origin::{Original, Shift};
 use super::dtd::{AttributeKind, Budget, Dtd};
+use super::scan::{Scanner, Tag, Visitor, Word};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
 
@@ -28,10 +32,7 @@ enum Text {
 /// The documents of a source, in order.
 pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>> {
     let name = source.name();
-    let text = String::from_utf8(source.open(options)?.read_all()?).map_err(|error| {
-        let valid = error.as_bytes().utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        not_utf8().at(Place::in_text(name, valid, valid.len()))
-    })?;
+    let text = checked_text(source, options)?;
     let original = Arc::new(Original::new(name, text));
     let (mut documents, mut start, mut budget) = (Vec::new(), 0, Budget::new(&options.limits));
     while start < original.text.len() {
@@ -41,6 +42,41 @@ pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>
         start = end;
     }
     Ok(documents)
+}
+
+/// The scanner judges the text as it arrives, so both executors refuse the same files in the same words,
+/// and a file that is past a limit is never held whole.
+fn checked_text(source: &Source, options: &ReadOptions) -> Result<String> {
+    struct Check;
+
+    impl Visitor for Check {
+        fn start(&mut self, _: &Tag<'_>) -> Result<()> {
+            Ok(())
+        }
+
+        fn end(&mut self, _: Word<'_>) -> Result<()> {
+            Ok(())
+        }
+
+        fn wants_text(&self) -> bool {
+            false
+        }
+    }
+
+    let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
+    let (mut bytes, mut block) = (Vec::new(), vec![0; 1 << 16]);
+    loop {
+        let count = reader.fill(&mut block)?;
+        scanner.feed(&block[..count], &mut Check)?;
+        if bytes.try_reserve(count).is_err() {
+            return Err(Error::input(format!("{}: is too large to be held in memory", source.name())));
+        }
+        bytes.extend_from_slice(&block[..count]);
+        if count < block.len() {
+            scanner.finish(&mut Check)?;
+            return String::from_utf8(bytes).map_err(|_| not_utf8().context(source.name()));
+        }
+    }
 }
 
 impl Loaded {

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::error::Place;
+use crate::xml::chars::with_line_feeds;
 
 /// From byte `text` on, the rewritten text comes from byte `original`: as a copy, or in place of what stands there.
 pub(super) struct Shift {
@@ -13,6 +14,7 @@ pub(super) struct Shift {
 
 pub(super) struct Original {
     name: String,
+    /// With every line end an LF, which changes no line or column. roxmltree misses some of the others.
     pub text: String,
     /// The offset, line and column of a point every `STRIDE` bytes, so that many places cost little more than one.
     marks: OnceLock<Vec<(usize, u64, u64)>>,
@@ -22,6 +24,7 @@ const STRIDE: usize = 4096;
 
 impl Original {
     pub fn new(name: &str, text: String) -> Self {
+        let text = if text.contains('\r') { with_line_feeds(&text).into_owned() } else { text };
         Self { name: name.to_owned(), text, marks: OnceLock::new() }
     }
 
@@ -39,11 +42,9 @@ impl Original {
     }
 
     fn advance(&self, (from, mut line, mut column): (usize, u64, u64), to: usize) -> (usize, u64, u64) {
-        let bytes = self.text.as_bytes();
-        for at in from..to {
-            match bytes[at] {
-                b'\n' if at > 0 && bytes[at - 1] == b'\r' => {}
-                b'\n' | b'\r' => (line, column) = (line + 1, 1),
+        for byte in &self.text.as_bytes()[from..to] {
+            match byte {
+                b'\n' => (line, column) = (line + 1, 1),
                 byte => column += u64::from(byte & 0xC0 != 0x80),
             }
         }

@@ -31,12 +31,16 @@ pub(super) fn document(
         at = end;
     }
     let mut edited = Edited::new(text, at);
-    at = past_comments(text, at, &mut edited);
+    at = past_comments(text, at);
     let dtd = if text[at..].starts_with("<!DOCTYPE") {
         let (dtd, length) = Dtd::from_doctype(&text.as_bytes()[at..], true, is_standalone, source, options)
             .map_err(|error| error.within(source.name(), text, at))?
             .unwrap_or_default();
-        edited.replace(at..at + length, "");
+        if text[edited.done..at].chars().all(is_space) {
+            edited.done = at + length;
+        } else {
+            edited.replace(at..at + length, "");
+        }
         at += length;
         dtd
     } else {
@@ -54,17 +58,19 @@ fn is_padding(c: char) -> bool {
 
 /// The offset after the next `end`.
 fn past(text: &str, from: usize, end: &str) -> usize {
-    text[from..].find(end).map_or(text.len(), |length| from + length + end.len())
+    memchr::memmem::find(&text.as_bytes()[from..], end.as_bytes())
+        .map_or(text.len(), |length| from + length + end.len())
 }
 
 /// Passes over white space, comments and processing instructions.
-fn past_comments(text: &str, mut at: usize, edited: &mut Edited<'_>) -> usize {
+fn past_comments(text: &str, mut at: usize) -> usize {
     loop {
         at = text.len() - text[at..].trim_start_matches(is_space).len();
-        match text[at..].starts_with("<![").then_some(None).unwrap_or_else(|| edited.past_opaque(at)) {
-            Some(end) => at = end,
-            None => return at,
-        }
+        at = match text.as_bytes()[at..] {
+            [b'<', b'!', b'-', b'-', ..] => past(text, at + 4, "-->"),
+            [b'<', b'?', ..] => past(text, at + 2, "?>"),
+            _ => return at,
+        };
     }
 }
 
@@ -83,12 +89,16 @@ impl<'a> Edited<'a> {
     }
 
     fn replace(&mut self, range: Range<usize>, with: &str) {
-        let kept = &self.source[self.done..range.start];
-        if !(self.text.is_empty() && with.is_empty() && kept.chars().all(is_space)) {
-            self.push(kept, self.done, true);
-            self.push(with, range.start, false);
-        }
+        self.push(&self.source[self.done..range.start], self.done, true);
+        self.push(with, range.start, false);
         self.done = range.end;
+    }
+
+    /// Escapes a `]` just before `at`, the edge of an entity, so that it cannot join what follows into `]]>`.
+    fn guard_bracket(&mut self, at: usize) {
+        if self.source[self.done..at].ends_with(']') {
+            self.replace(at - 1..at, "&#93;");
+        }
     }
 
     fn push(&mut self, text: &str, original: usize, is_copy: bool) {
@@ -104,20 +114,6 @@ impl<'a> Edited<'a> {
         self.push(&self.source[rest], self.done, true);
         (Text::Rewritten(self.text), self.shifts)
     }
-
-    /// The end of the comment, CDATA section or processing instruction at `at`, if there is one.
-    fn past_opaque(&mut self, at: usize) -> Option<usize> {
-        let rest = &self.source[at..];
-        let (open, close) = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
-            .into_iter()
-            .find(|(open, _)| rest.starts_with(open))?;
-        let end = past(self.source, at + open.len(), close);
-        // roxmltree leaves the line ends of comments and processing instructions as they are.
-        if open != "<![CDATA[" && self.source[at..end].contains('\r') {
-            self.replace(at..end, &crate::xml::chars::with_line_feeds(&self.source[at..end]));
-        }
-        Some(end)
-    }
 }
 
 struct Rewriter<'a> {
@@ -129,13 +125,27 @@ impl Rewriter<'_> {
     /// Rewrites from `at` to the end, or to the next document's declaration, and says where that is.
     fn content(&mut self, mut at: usize, edited: &mut Edited<'_>) -> Result<usize> {
         let text = edited.source;
-        while let Some(length) = memchr::memchr2(b'<', b'&', &text.as_bytes()[at..]) {
+        // A carriage return can only be in an entity, where a character reference put it. It is not a line end.
+        while let Some(length) = memchr::memchr3(b'<', b'&', b'\r', &text.as_bytes()[at..]) {
             at += length;
             at = match text.as_bytes()[at..] {
+                [b'\r', ..] => {
+                    edited.replace(at..at + 1, "&#13;");
+                    at + 1
+                }
                 [b'&', ..] => self.reference(at, edited).map_err(|error| error.at_offset(at))?,
                 ref rest if starts_with_declaration(rest) => return Ok(at),
-                [_, b'!' | b'?' | b'/', ..] => edited.past_opaque(at).unwrap_or(at + 1),
-                _ => self.start_tag(at, edited).map_err(|error| error.at_offset(at))?,
+                [_, b'?', ..] => past(text, at + 2, "?>"),
+                [_, b'!', b'-', b'-', ..] => past(text, at + 4, "-->"),
+                [_, b'!', ..] => {
+                    let end = past(text, at, "]]>");
+                    if text[at..end].contains('\r') {
+                        edited.replace(at..end, &text[at..end].replace('\r', "]]>&#13;<![CDATA["));
+                    }
+                    end
+                }
+                [_, b'/', ..] => past(text, at, ">"),
+                _ => past(text, self.start_tag(at, edited).map_err(|error| error.at_offset(at))?, ">"),
             };
         }
         Ok(text.len())
@@ -143,40 +153,23 @@ impl Rewriter<'_> {
 
     fn reference(&mut self, at: usize, edited: &mut Edited<'_>) -> Result<usize> {
         let (reference, length) = reference(&edited.source[at..])?;
-        let mut start = at;
+        let Reference::Entity(name) = reference else { return Ok(at + length) };
         let mut with = String::new();
-        // roxmltree misses a lone CR that stands next to a reference.
-        if edited.source[edited.done..at].ends_with('\r') {
-            start -= 1;
-            with.push('\n');
+        match self.dtd.replacement(name, self.budget)? {
+            Replacement::Text(characters) => escape(characters, false, &mut with),
+            Replacement::Markup(markup) => {
+                let mut inner = Edited::new(markup, 0);
+                self.content(0, &mut inner)?;
+                inner.guard_bracket(markup.len());
+                with = inner.text + &markup[inner.done..];
+            }
         }
-        let mut end = at + length;
-        match reference {
-            Reference::Entity(name) => match self.dtd.replacement(name, self.budget)? {
-                Replacement::Text(characters) => escape(characters, false, &mut with),
-                Replacement::Markup(markup) => {
-                    let mut inner = Edited::new(markup, 0);
-                    self.content(0, &mut inner)?;
-                    let rest = &markup[inner.done..];
-                    write!(with, "{}{rest}", inner.text).ok();
-                }
-            },
-            _ if start == at && !edited.source[end..].starts_with('\r') => return Ok(end),
-            _ => with.push_str(&edited.source[at..end]),
-        }
-        let after = &edited.source[end..];
-        if after.starts_with('\r') {
-            end += if after.starts_with("\r\n") { 2 } else { 1 };
-            with.push('\n');
-        } else if let Some(first @ (']' | '>')) = after.chars().next().filter(|_| !after.starts_with("]]>")) {
-            // What follows an entity must not join what precedes it into `]]>`.
-            end += 1;
-            write!(with, "&#{};", u32::from(first)).ok();
-        }
-        edited.replace(start..end, &with);
-        Ok(end)
+        edited.guard_bracket(at);
+        edited.replace(at..at + length, &with);
+        Ok(at + length)
     }
 
+    /// Says where the attributes end.
     fn start_tag(&mut self, start: usize, edited: &mut Edited<'_>) -> Result<usize> {
         let text = edited.source;
         let element = leading_name(&text[start + 1..]);
@@ -191,9 +184,9 @@ impl Rewriter<'_> {
                 given.insert(name);
                 kind = self.dtd.attribute_kind(element, name);
             }
-            if raw.contains('&') || kind != AttributeKind::Cdata && raw.contains(is_space) {
+            if raw.contains(['&', '\r']) || kind != AttributeKind::Cdata && raw.contains(is_space) {
                 let (mut value, mut escaped) = (String::new(), String::new());
-                self.dtd.append_attribute_value(raw, &mut value, self.budget)?;
+                self.dtd.append_attribute_value(&raw.replace('\r', " "), &mut value, self.budget)?;
                 kind.normalize(&mut value);
                 escape(&value, true, &mut escaped);
                 if escaped != raw {
