@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use super::regexes::Regexes;
 use super::value::{Value, number};
-use super::{Axis, Expr, Item, Label, Node, Operator, Start, Step, Type};
+use super::{Axis, Expr, Item, Label, Node, NodeTest, Operator, Start, Step, Type};
 use crate::number::DecimalMark;
 
 /// Gives the items that a label is bound to.
@@ -47,6 +47,11 @@ impl Evaluator {
     /// The nodes that a step leads to from any of `contexts`. Both are in document order.
     pub fn step<N: Node>(&self, step: &Step, contexts: &[N], variables: Variables<N>) -> Vec<N> {
         Run::new(self, variables).step(step, contexts)
+    }
+
+    /// Whether a step leads from a string to itself. It cannot lead anywhere else.
+    pub fn stays<N: Node>(&self, step: &Step, string: &Item<N>, variables: Variables<N>) -> bool {
+        Run::new(self, variables).stays(step, string)
     }
 }
 
@@ -148,13 +153,14 @@ impl<'r, N: Node> Run<'r, N> {
         let mut nodes: Vec<N> = items.iter().filter_map(Item::node).collect();
         nodes.sort();
         nodes.dedup();
-        // A string has no axis but `self::node()`.
-        items.retain(|item| item.node().is_none());
-        for step in steps {
-            let stays = step.axis == Axis::Itself && step.test == super::NodeTest::Node;
-            items.retain(|item| stays && !self.filter(vec![item.clone()], &step.predicates).is_empty());
-        }
+        items.retain(|item| item.node().is_none() && steps.iter().all(|step| self.stays(step, item)));
         Value::List(self.steps(steps, nodes).into_iter().map(Item::Node).chain(items).collect())
+    }
+
+    fn stays(&self, step: &Step, string: &Item<N>) -> bool {
+        step.axis == Axis::Itself
+            && step.test == NodeTest::Node
+            && step.predicates.iter().all(|predicate| self.predicate(predicate, Focus::on(string)))
     }
 
     fn absolute_path(&self, steps: &[Step], root: N) -> Vec<N> {

@@ -47,6 +47,11 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>> {
 }
 
 impl Token {
+    /// Whether only a pattern can hold it.
+    pub fn extends_xpath(&self) -> bool {
+        matches!(self, Self::Binding(..) | Self::Symbol("-:" | "?:" | "+:" | "*:" | ":="))
+    }
+
     fn ends_operand(&self) -> bool {
         match self {
             Self::Symbol(symbol) => matches!(*symbol, ")" | "]" | "." | ".."),

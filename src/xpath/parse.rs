@@ -81,6 +81,11 @@ impl<'a> Parser<'a> {
         self.tokens[self.next].1
     }
 
+    /// Where the token first stands.
+    pub fn offset_of(&self, wanted: &Token) -> usize {
+        self.tokens.iter().find(|(token, _)| token == wanted).map_or(0, |(_, offset)| *offset)
+    }
+
     pub fn advance(&mut self) {
         self.next = (self.next + 1).min(self.tokens.len() - 1);
     }
@@ -113,6 +118,10 @@ impl<'a> Parser<'a> {
         };
         let error = Error::query(format!("expected {wanted}, found {found}")).at_offset(self.offset());
         match self.peek() {
+            token if token.extends_xpath() => error.with_help(
+                "only a pattern has labels and marks: a label follows a step, a mark opens brackets, \
+                 and neither stands inside a call or beside an operator",
+            ),
             Token::Word(word) => match crate::text::nearest(word, ["and", "or", "div", "mod"]) {
                 Some(operator) if operator != word => error.with_help(format!("did you mean `{operator}`?")),
                 _ => error,
@@ -121,13 +130,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Runs `read` one level deeper.
-    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn descend(&mut self) -> Result<()> {
         self.depth += 1;
-        self.reach(self.depth)?;
-        let result = read(self);
+        self.reach(self.depth)
+    }
+
+    pub fn ascend(&mut self) {
         self.depth -= 1;
-        result
+    }
+
+    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {
+        self.descend()?;
+        read(self).inspect(|_| self.ascend())
     }
 
     fn reach(&mut self, depth: usize) -> Result<()> {
@@ -274,13 +288,13 @@ impl<'a> Parser<'a> {
 
     /// A step without its predicates.
     pub fn step_head(&mut self) -> Result<Step> {
-        if self.eat(".") {
-            return Ok(Step::new(Axis::Itself, NodeTest::Node));
-        }
         // Each step may become a level of a pattern tree.
-        self.steps += 1;
+        self.steps += usize::from(!self.at(".") || self.ahead().nth(1) == Some(&Token::Symbol("[")));
         if self.steps > self.syntax.limits.pattern_nodes {
             return Err(self.syntax.limits.pattern_too_large().at_offset(self.offset()));
+        }
+        if self.eat(".") {
+            return Ok(Step::new(Axis::Itself, NodeTest::Node));
         }
         if self.eat("..") {
             return Ok(Step::new(Axis::Parent, NodeTest::Node));

@@ -6,10 +6,11 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, NS_XML_URI, NodeId, NodeType};
 
 use crate::error::{Error, Place, Result};
+use crate::xml::Loaded;
 use crate::xpath::{Node, NodeKind};
 
 /// In a subtree with fewer nodes, a walk is as quick as the index.
@@ -18,6 +19,8 @@ const INDEXED_FROM: usize = 256;
 pub(crate) struct Dom<'a> {
     document: Document<'a>,
     sequence: usize,
+    loaded: Option<&'a Loaded>,
+    ids: OnceLock<HashMap<String, u32>>,
     names: OnceLock<HashMap<Box<str>, Named>>,
 }
 
@@ -31,10 +34,19 @@ struct Named {
 }
 
 impl<'a> Dom<'a> {
+    /// `sequence` orders the documents of a run, and must differ among them.
+    pub fn load(loaded: &'a Loaded, sequence: usize) -> Result<Self> {
+        Ok(Self::new(loaded.parse()?, sequence, Some(loaded)))
+    }
+
     /// A document that the program itself wrote.
     pub fn of_text(text: &'a str) -> Result<Self> {
         let document = Document::parse(text).map_err(|error| Error::input(error.to_string()))?;
-        Ok(Self { document, sequence: 0, names: OnceLock::new() })
+        Ok(Self::new(document, 0, None))
+    }
+
+    fn new(document: Document<'a>, sequence: usize, loaded: Option<&'a Loaded>) -> Self {
+        Self { document, sequence, loaded, ids: OnceLock::new(), names: OnceLock::new() }
     }
 
     pub fn root(&'a self) -> DomNode<'a> {
@@ -43,6 +55,22 @@ impl<'a> Dom<'a> {
 
     fn node(&'a self, id: u32) -> DomNode<'a> {
         DomNode { dom: self, id, part: Part::Itself }
+    }
+
+    /// Elements by `xml:id` and by the attributes that the DTD declares as IDs. The first of two wins.
+    fn find_ids(&'a self) -> HashMap<String, u32> {
+        let declared: HashSet<(&str, &str)> =
+            self.loaded.into_iter().flat_map(Loaded::id_attributes).collect();
+        let mut ids = HashMap::default();
+        for element in self.document.descendants().map(|node| self.node(node.id().get())) {
+            for attribute in element.attributes() {
+                let name = attribute.name();
+                if name == "xml:id" || declared.contains(&(&*element.name(), &*name)) {
+                    ids.entry(attribute.value().into_owned()).or_insert(element.id);
+                }
+            }
+        }
+        ids
     }
 
     fn named(&self, name: &str) -> &Named {
@@ -100,7 +128,10 @@ impl<'a> DomNode<'a> {
 
     pub fn place(self) -> Place {
         let range = self.attribute().map_or_else(|| self.inner().range(), |attribute| attribute.range());
-        Place::in_text("", self.dom.document.input_text(), range.start)
+        match self.dom.loaded {
+            Some(loaded) => loaded.place(range.start),
+            None => Place::in_text("document", self.dom.document.input_text(), range.start),
+        }
     }
 
     /// For an attribute or a namespace, its element.
@@ -226,6 +257,10 @@ impl Node for DomNode<'_> {
                 texts.fold(Cow::Borrowed(""), |all, text| all + text)
             }
         }
+    }
+
+    fn element_with_id(self, id: &str) -> Option<Self> {
+        self.dom.ids.get_or_init(|| self.dom.find_ids()).get(id).map(|id| self.dom.node(*id))
     }
 
     fn indexed_children(self, name: &str) -> Option<impl Iterator<Item = Self>> {

@@ -155,8 +155,5 @@ fn deep_nesting_neither_recurses_nor_multiplies() {
     let document = format!("{}{}", "<a>".repeat(5000), "</a>".repeat(5000));
     let cases = [("count(//a//a//a)", "#4998"), ("count(//a/ancestor::*//*)", "#4999"), ("//a[.//b]", "")];
     // The parser itself recurses.
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(256 << 20);
-        thread.spawn_scoped(scope, || check(&document, &cases)).unwrap();
-    });
+    crate::limits::Limits::default().with_stack(|| check(&document, &cases)).unwrap();
 }
