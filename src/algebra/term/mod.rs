@@ -1,1 +1,21 @@
-//! Plans and patterns as terms, and the text of terms.
+//! Terms: the one tree type behind `.plan` files, rule files and the e-graph.
+//!
+//! `read` and `print` convert between text and terms. `encode` and `decode` convert between terms
+//! and operators, with `pattern` and `rows` doing both for their part of the model.
+
+mod decode;
+mod encode;
+mod pattern;
+mod print;
+mod program;
+mod read;
+mod rows;
+#[cfg(test)]
+mod tests;
+mod tree;
+pub(crate) mod vocabulary;
+
+pub(crate) use decode::Decoder;
+pub(crate) use encode::Encode;
+pub(crate) use read::Reader;
+pub(crate) use tree::{Head, Term};
