@@ -3,6 +3,7 @@
 
 mod algebra;
 mod cli;
+mod engine;
 mod error;
 mod exec;
 mod hierarchy;
@@ -14,12 +15,15 @@ mod output;
 mod pattern;
 mod query;
 mod stack;
+#[cfg(test)]
+mod testing;
 mod text;
 mod workbench;
 mod xml;
 mod xpath;
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
 pub mod fuzz;
 
 #[doc(hidden)]

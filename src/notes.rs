@@ -38,6 +38,10 @@ impl Notes {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
     }
 
+    pub fn withdraw(&self, note: &Note) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(note);
+    }
+
     pub fn take(&self) -> Vec<Note> {
         let mut notes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         std::mem::take(&mut *notes).into_iter().collect()

@@ -6,7 +6,7 @@ use crate::number::Decimal;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     Table(Table),
-    /// Each tree as XML.
+    /// The XML inside each `witness` element.
     Forest(Vec<String>),
 }
 

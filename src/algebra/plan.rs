@@ -148,3 +148,10 @@ pub(crate) struct DimensionColumn {
     /// Whether display names stand beside the keys.
     pub captioned: bool,
 }
+
+impl Update {
+    /// Whether it may change nodes, and not only labels.
+    pub fn copies_nodes(&self) -> bool {
+        !matches!(self, Self::InsertAll(_))
+    }
+}

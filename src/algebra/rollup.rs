@@ -2,8 +2,8 @@
 
 use super::Rows;
 use crate::number::Decimal;
-use crate::pattern::Pattern;
-use crate::xpath::{Label, Operator};
+use crate::pattern::{Anchor, Mark, Pattern};
+use crate::xpath::{Expr, Label, Operator, Type};
 
 /// Matches one pattern, and counts each fact once in each cell that it reaches.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,5 +89,50 @@ impl Reducer {
     /// Whether its values have to be numbers.
     pub fn is_numeric(self) -> bool {
         !matches!(self, Self::Count | Self::CountDistinct)
+    }
+}
+
+impl Aggregate {
+    /// The label whose values it takes.
+    pub fn operand(&self) -> Option<&Label> {
+        match self {
+            Self::Facts => None,
+            Self::Of(_, label) => Some(label),
+        }
+    }
+}
+
+/// A rollup's pattern as paths, which is how the streaming executor and XQuery take it.
+#[derive(Clone, Debug)]
+pub(crate) struct FactPaths {
+    /// From the document, with every condition on a fact as a predicate.
+    pub facts: Expr,
+    /// From a fact to all that each other label holds.
+    pub labels: Vec<(Label, Expr)>,
+}
+
+impl Rollup {
+    /// Nothing unless the pattern is one path to the facts, with every other label in a cluster on the fact.
+    pub fn paths(&self) -> Option<FactPaths> {
+        let Self { pattern, fact, .. } = self;
+        let route = pattern.route_to(fact)?;
+        let is_plain =
+            pattern.anchor == Anchor::Document && pattern.formula.is_none() && pattern.variables().is_empty();
+        if !is_plain || route.iter().any(|edge| edge.mark != Mark::One) {
+            return None;
+        }
+        let clustered = |label: Label| {
+            let edge = *pattern.route_to(&label)?.get(route.len())?;
+            let path = pattern.path(Some(fact), &label).filter(|_| edge.mark.clusters())?;
+            Some((label, path))
+        };
+        let labels = pattern
+            .labels()
+            .into_iter()
+            .filter(|label| label != fact)
+            .map(clustered)
+            .collect::<Option<_>>()?;
+        let facts = pattern.path(None, fact).filter(|facts| facts.gives() == Type::Nodes)?;
+        Some(FactPaths { facts, labels })
     }
 }

@@ -123,3 +123,25 @@ impl Rows {
         }
     }
 }
+
+impl Form {
+    /// The key paths: one for each level, or else the only one.
+    pub fn namings(&self) -> Vec<&Naming> {
+        match self {
+            Self::Flat(naming)
+            | Self::NestedUp(naming)
+            | Self::NestedDown(naming)
+            | Self::Separated(naming, _)
+            | Self::Linked(naming, _) => vec![naming],
+            Self::Levels(levels) => levels.iter().map(|(_, naming)| naming).collect(),
+            Self::Pulled(..) => Vec::new(),
+        }
+    }
+
+    pub fn links(&self) -> &[Link] {
+        match self {
+            Self::Linked(_, links) => links,
+            _ => &[],
+        }
+    }
+}

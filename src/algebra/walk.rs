@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Form, LinkSource, Plan, Rollup, Rows};
+use super::{LinkSource, Plan, Rollup, Rows};
 use crate::pattern::Pattern;
 
 impl Plan {
@@ -86,8 +86,7 @@ impl Plan {
             }
         }
         for rows in self.rows() {
-            let Form::Linked(_, links) = &rows.hierarchy.form else { continue };
-            found.extend(links.iter().filter_map(|link| match &link.source {
+            found.extend(rows.hierarchy.form.links().iter().filter_map(|link| match &link.source {
                 LinkSource::Xml { file, .. } => file.as_deref(),
                 LinkSource::Table { file, .. } => Some(file),
             }));

@@ -1,10 +1,14 @@
 //! The command line: one file a command.
 
 mod contains;
+mod flags;
 mod global;
 mod r#match;
 mod minimize;
+mod progress;
+mod rollup;
 mod rules;
+mod run;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -28,6 +32,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
+    Rollup(rollup::Args),
     Match(r#match::Args),
     Minimize(minimize::Args),
     Contains(contains::Args),
@@ -37,6 +43,8 @@ enum Command {
 impl Command {
     fn run(self, global: &Global) -> Result<ExitCode> {
         match self {
+            Self::Run(args) => run::run(args, global),
+            Self::Rollup(args) => rollup::run(args, global),
             Self::Match(args) => r#match::run(args, global),
             Self::Minimize(args) => minimize::run(args, global),
             Self::Contains(args) => contains::run(args, global),

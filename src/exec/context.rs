@@ -1,6 +1,6 @@
 //! What an executor is given beside the plan.
 
-use crate::algebra::{Form, Hierarchy, Link};
+use crate::algebra::Hierarchy;
 use crate::hierarchy::LinkGraph;
 use crate::number::DecimalMark;
 use crate::xml::{Inputs, ReadOptions};
@@ -44,13 +44,6 @@ impl<'a> Context<'a> {
     }
 }
 
-pub(super) fn links_of(hierarchy: &Hierarchy) -> &[Link] {
-    match &hierarchy.form {
-        Form::Linked(_, links) => links,
-        _ => &[],
-    }
-}
-
 pub(super) fn same_links(a: &Hierarchy, b: &Hierarchy) -> bool {
-    a.name == b.name && links_of(a) == links_of(b)
+    a.name == b.name && a.form.links() == b.form.links()
 }

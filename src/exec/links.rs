@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::context::{links_of, same_links};
+use super::context::same_links;
 use super::{Context, Settings, refusals, stream, tree};
-use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan};
+use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
 use crate::error::Result;
 use crate::hierarchy::{LinkGraph, LinkPairs};
 use crate::text;
@@ -15,7 +15,7 @@ pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {
     let mut found: Vec<&Hierarchy> = Vec::new();
     for rows in plan.rows() {
         let hierarchy = &rows.hierarchy;
-        if !links_of(hierarchy).is_empty() && !found.iter().any(|known| same_links(known, hierarchy)) {
+        if !hierarchy.form.links().is_empty() && !found.iter().any(|known| same_links(known, hierarchy)) {
             found.push(hierarchy);
         }
     }
@@ -24,7 +24,7 @@ pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {
 
 /// Whether the inputs have to be read once more, for links that they hold.
 pub(crate) fn held_in_inputs(plan: &Plan) -> bool {
-    let mut links = linked_hierarchies(plan).into_iter().flat_map(links_of);
+    let mut links = linked_hierarchies(plan).into_iter().flat_map(|hierarchy| hierarchy.form.links());
     links.any(|link| matches!(link.source, LinkSource::Xml { file: None, .. }))
 }
 
@@ -34,12 +34,15 @@ pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Sett
     for hierarchy in linked_hierarchies(plan) {
         let graph = LinkGraph::new(&hierarchy.name, &read(hierarchy, inputs, settings, plan.streams())?);
         if let Some(cycle) = graph.graph.describe_cycle() {
-            let is_split = |rows: &&crate::algebra::Rows| rows.overlap == Overlap::Split;
+            let is_split = |rows: &&Rows| rows.overlap == Overlap::Split;
             if plan.rows().into_iter().filter(is_split).any(|rows| same_links(&rows.hierarchy, hierarchy)) {
                 return Err(refusals::cycle_under_split(hierarchy, &cycle));
             }
             let name = &hierarchy.name;
-            settings.read.notes.warn(format!("the links of `{name}` have {cycle}; a fact still counts once in each"));
+            settings
+                .read
+                .notes
+                .warn(format!("the links of `{name}` have {cycle}; a fact still counts once in each"));
         }
         graphs.push((hierarchy, graph));
     }
@@ -47,12 +50,19 @@ pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Sett
 }
 
 /// The pairs of each of a hierarchy's links.
-pub(crate) fn read(hierarchy: &Hierarchy, inputs: &Inputs, settings: &Settings, streaming: bool) -> Result<Vec<LinkPairs>> {
+pub(crate) fn read(
+    hierarchy: &Hierarchy,
+    inputs: &Inputs,
+    settings: &Settings,
+    streaming: bool,
+) -> Result<Vec<LinkPairs>> {
     let read_one = |link: &Link| {
         let pairs = match &link.source {
             LinkSource::Table { file, fields } => read_table(file, fields, &settings.read)?,
             LinkSource::Xml { file, each, fields } => {
-                let own = file.as_ref().map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
+                let own = file
+                    .as_ref()
+                    .map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
                 let own = own.transpose()?;
                 let context = Context::new(own.as_ref().unwrap_or(inputs), settings, Vec::new());
                 let streamed = if streaming { stream::link_pairs(each, fields, &context)? } else { None };
@@ -60,11 +70,15 @@ pub(crate) fn read(hierarchy: &Hierarchy, inputs: &Inputs, settings: &Settings, 
             }
         };
         if pairs.pairs.is_empty() {
-            settings.read.notes.warn(format!("a link of `{}` gave no pairs: {}", hierarchy.name, describe(link)));
+            settings.read.notes.warn(format!(
+                "a link of `{}` gave no pairs: {}",
+                hierarchy.name,
+                describe(link)
+            ));
         }
         Ok(LinkPairs { level: link.level.clone(), separator: link.separator.clone(), ..pairs })
     };
-    links_of(hierarchy).iter().map(read_one).collect()
+    hierarchy.form.links().iter().map(read_one).collect()
 }
 
 fn describe(link: &Link) -> String {
@@ -80,7 +94,8 @@ fn describe(link: &Link) -> String {
 
 fn read_table(file: &Path, fields: &LinkFields<String>, options: &ReadOptions) -> Result<LinkPairs> {
     let caption_columns = [&fields.child_caption, &fields.parent_caption].map(Option::as_deref);
-    let columns: Vec<&str> = [&*fields.child, &fields.parent].into_iter().chain(caption_columns.into_iter().flatten()).collect();
+    let columns: Vec<&str> =
+        [&*fields.child, &fields.parent].into_iter().chain(caption_columns.into_iter().flatten()).collect();
     let mut pairs = LinkPairs::default();
     table::read_columns(file, &columns, options, |cells| {
         let add = |list: &mut Vec<(String, String)>, first: &str, second: &str| {

@@ -3,6 +3,8 @@
 mod cells;
 mod context;
 mod findings;
+pub(crate) mod links;
+mod pairs;
 pub(crate) mod refusals;
 pub(crate) mod stream;
 mod tally;

@@ -5,7 +5,12 @@ use crate::hierarchy::LinkPairs;
 use crate::xpath::{Evaluator, Expr, Item, Node, unbound};
 
 /// Adds what one node that the link's `each` selected holds: every child under every parent.
-pub(crate) fn add_node<N: Node>(pairs: &mut LinkPairs, fields: &LinkFields<Expr>, node: N, evaluator: &Evaluator) {
+pub(crate) fn add_node<N: Node>(
+    pairs: &mut LinkPairs,
+    fields: &LinkFields<Expr>,
+    node: N,
+    evaluator: &Evaluator,
+) {
     let values = |path: &Expr| -> Vec<String> {
         let items = evaluator.items(path, &Item::Node(node), &unbound);
         items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()

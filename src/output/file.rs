@@ -53,3 +53,18 @@ pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
         _ => Ok(()),
     }
 }
+
+/// How a file saved as `document` has to name `path`: relative to its own folder if it lies there, else in full.
+pub(crate) fn as_named_in(path: &Path, document: &Path) -> Result<String> {
+    let absolute = |path: &Path| std::path::absolute(path).map_err(|cause| Error::io(path.display(), &cause));
+    let (full, document) = (absolute(path)?, absolute(document)?);
+    let inside = document.parent().and_then(|folder| full.strip_prefix(folder).ok());
+    let named = match inside {
+        _ if path == Path::new("-") => path,
+        Some(inside) if inside.as_os_str().is_empty() => Path::new("."),
+        inside => inside.unwrap_or(&full),
+    };
+    let text =
+        named.to_str().ok_or_else(|| Error::query(format!("the name {} is not Unicode", path.display())));
+    text.map(str::to_owned)
+}

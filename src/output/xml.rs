@@ -10,8 +10,8 @@ use crate::text::escaped;
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 pub(super) fn forest(trees: &[String]) -> String {
-    let body: String = trees.iter().map(|tree| format!("{}\n", tree.trim_end())).collect();
-    format!("{DECLARATION}<forest>\n{body}</forest>\n")
+    let body: String = trees.iter().map(|tree| format!("  <witness>\n{tree}  </witness>\n")).collect();
+    format!("{DECLARATION}<witnesses>\n{body}</witnesses>\n")
 }
 
 pub(super) fn table(table: &Table) -> String {

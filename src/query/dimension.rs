@@ -31,9 +31,12 @@ impl Dimension {
         match &self.hierarchy.form {
             Form::Flat(_) | Form::Pulled(..) => Some(vec![self.name()]),
             Form::Levels(levels) => Some(levels.iter().map(|(name, _)| name.as_str()).collect()),
-            Form::Linked(_, links) if links.iter().all(|link| link.separator.is_none()) => {
-                Some([self.name()].into_iter().chain(links.iter().filter_map(|link| link.level.as_deref())).collect())
-            }
+            Form::Linked(_, links) if links.iter().all(|link| link.separator.is_none()) => Some(
+                [self.name()]
+                    .into_iter()
+                    .chain(links.iter().filter_map(|link| link.level.as_deref()))
+                    .collect(),
+            ),
             _ => None,
         }
     }
@@ -47,7 +50,8 @@ impl Reader<'_> {
 
         let mut members = self.path_or_self(table.members.as_ref())?;
         let naming = self.naming(table.key.as_ref(), table.label.as_ref())?;
-        let mut order: Vec<String> = table.order.iter().flat_map(Words::texts).map(|key| text::value(key).into()).collect();
+        let mut order: Vec<String> =
+            table.order.iter().flat_map(Words::texts).map(|key| text::value(key).into()).collect();
         let form = if let Some(nested) = &table.nested {
             let up = self.source.choice("nested", nested, &[("up", true), ("down", false)])?;
             if up { Form::NestedUp(naming) } else { Form::NestedDown(naming) }
@@ -85,11 +89,17 @@ impl Reader<'_> {
     }
 
     /// The dimension's own label names its most detailed level.
-    fn levels(&self, levels: &Spanned<Vec<LevelTable>>, mut caption: Option<Expr>) -> Result<Vec<(String, Naming)>> {
+    fn levels(
+        &self,
+        levels: &Spanned<Vec<LevelTable>>,
+        mut caption: Option<Expr>,
+    ) -> Result<Vec<(String, Naming)>> {
         let mut named: Vec<(String, Naming)> = Vec::new();
         for LevelTable { name, key, label } in levels.get_ref() {
             if named.iter().any(|(known, _)| known == name.get_ref()) {
-                return Err(self.source.at(name, Error::query(format!("two levels are named `{}`", name.get_ref()))));
+                return Err(self
+                    .source
+                    .at(name, Error::query(format!("two levels are named `{}`", name.get_ref()))));
             }
             let mut naming = self.naming(Some(key), label.as_ref())?;
             naming.caption = naming.caption.or(caption.take());
@@ -121,8 +131,11 @@ impl Reader<'_> {
                 LinkSource::Table { file, fields: link_fields(table, |field| Ok(field.get_ref().clone()))? }
             }
             (None, _) => {
-                let error = Error::query("a link in XML needs `each`, the path to the nodes that hold the pairs");
-                return Err(self.source.at_span(placed.span(), error.with_help("a CSV or TSV table needs `file`")));
+                let error =
+                    Error::query("a link in XML needs `each`, the path to the nodes that hold the pairs");
+                return Err(self
+                    .source
+                    .at_span(placed.span(), error.with_help("a CSV or TSV table needs `file`")));
             }
         };
         Ok(Link {
@@ -137,7 +150,11 @@ impl Reader<'_> {
         for word in &ranges.0 {
             match Decimal::parse(word.get_ref(), None) {
                 Ok(bound) if bounds.last().is_none_or(|last| *last < bound) => bounds.push(bound),
-                _ => return Err(self.source.at(word, Error::query("`ranges` takes numbers in ascending order"))),
+                _ => {
+                    return Err(self
+                        .source
+                        .at(word, Error::query("`ranges` takes numbers in ascending order")));
+                }
             }
         }
         Ok(bounds)
@@ -182,9 +199,9 @@ fn refuse_conflicts(name: &str, table: &DimensionTable) -> Result<(), String> {
         ("weight", table.weight.is_some()),
     ]);
     match (forms.as_slice(), paths.first()) {
-        ([first, second, ..], _) => {
-            Err(format!("the dimension `{name}` has both `{first}` and `{second}`, and may use only one form"))
-        }
+        ([first, second, ..], _) => Err(format!(
+            "the dimension `{name}` has both `{first}` and `{second}`, and may use only one form"
+        )),
         ([form @ "levels"], Some(path @ &"key")) | ([form @ "pull"], Some(path)) => {
             Err(format!("the dimension `{name}` has `{form}`, which leaves no use for `{path}`"))
         }

@@ -133,7 +133,9 @@ impl<'de> Deserialize<'de> for Words {
         let span = whole.span();
         let word = |value: toml::Value| match value {
             toml::Value::String(text) => Ok(Spanned::new(span.clone(), text)),
-            toml::Value::Array(_) | toml::Value::Table(_) => Err(de::Error::custom("expected a list of texts")),
+            toml::Value::Array(_) | toml::Value::Table(_) => {
+                Err(de::Error::custom("expected a list of texts"))
+            }
             other => Ok(Spanned::new(span.clone(), other.to_string())),
         };
         match whole.into_inner() {

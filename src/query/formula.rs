@@ -27,7 +27,9 @@ pub(super) fn parse(text: &str, scope: &mut dyn Scope, limits: &Limits) -> Resul
     let formula = parser.sum()?;
     match parser.rest() {
         "" => Ok(formula),
-        rest if rest.starts_with('/') => Err(parser.error("unexpected `/`").with_help("division is written `div`")),
+        rest if rest.starts_with('/') => {
+            Err(parser.error("unexpected `/`").with_help("division is written `div`"))
+        }
         rest => Err(parser.error(&format!("unexpected `{rest}`"))),
     }
 }
@@ -63,7 +65,11 @@ impl<'a> Parser<'a> {
         if self.size > self.limits.nesting { Err(self.limits.nested_too_deeply()) } else { Ok(()) }
     }
 
-    fn chain(&mut self, operators: &[(&str, Operator)], operand: fn(&mut Self) -> Result<Formula>) -> Result<Formula> {
+    fn chain(
+        &mut self,
+        operators: &[(&str, Operator)],
+        operand: fn(&mut Self) -> Result<Formula>,
+    ) -> Result<Formula> {
         let mut formula = operand(self)?;
         while let Some(&(_, operator)) = operators.iter().find(|(token, _)| self.eat(token)) {
             formula = Formula::Arithmetic(operator, formula.into(), operand(self)?.into());
@@ -76,7 +82,10 @@ impl<'a> Parser<'a> {
     }
 
     fn product(&mut self) -> Result<Formula> {
-        self.chain(&[("*", Operator::Multiply), ("div", Operator::Divide), ("mod", Operator::Modulo)], Self::factor)
+        self.chain(
+            &[("*", Operator::Multiply), ("div", Operator::Divide), ("mod", Operator::Modulo)],
+            Self::factor,
+        )
     }
 
     fn factor(&mut self) -> Result<Formula> {
@@ -94,7 +103,8 @@ impl<'a> Parser<'a> {
         let continues = |c: char| c.is_alphanumeric() || c == '.' || (!is_number && matches!(c, '_' | '-'));
         let word = &rest[..rest.find(|c| !continues(c)).unwrap_or(rest.len())];
         if is_number {
-            let number = Decimal::parse(word, None).map_err(|_| self.error(&format!("`{word}` is not a number")))?;
+            let number =
+                Decimal::parse(word, None).map_err(|_| self.error(&format!("`{word}` is not a number")))?;
             self.at += word.len();
             Ok(Formula::Constant(number))
         } else if rest[word.len()..].trim_start().starts_with('(') {
@@ -127,7 +137,8 @@ impl<'a> Parser<'a> {
         self.at += name.len();
         self.eat("(");
         let rest = self.rest();
-        let length = argument_length(rest).ok_or_else(|| self.error(&format!("`{name}(` is never closed")))?;
+        let length =
+            argument_length(rest).ok_or_else(|| self.error(&format!("`{name}(` is never closed")))?;
         let aggregate = match (reducer, rest[..length].trim_end()) {
             (Reducer::Count, "") => Aggregate::Facts,
             (_, "") => return Err(self.error(&format!("`{name}` needs a path, as in {name}(price)"))),

@@ -1,1 +1,13 @@
-//! query
+//! Query files: their text ([`Query`]), their meaning ([`Request`]) and their lowering to a TAX-style plan.
+
+mod dimension;
+mod file;
+mod formula;
+mod lower;
+mod request;
+mod source;
+
+pub(crate) use dimension::Dimension;
+pub(crate) use file::{DimensionTable, Query, QueryTable, RollupTable, Words, unplaced};
+pub(crate) use formula::Operand;
+pub(crate) use request::{ByEntry, Request, Totals};

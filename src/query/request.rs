@@ -79,7 +79,8 @@ impl Query {
         let Names { operands, measures, .. } = reader.measures(&dimensions)?;
 
         let RollupTable { by, slice, overlap, totals, pivot, sort, top } = &table.rollup;
-        let entry = |word: &Placed| by_entry(word.get_ref(), &dimensions).map_err(|error| source.at(word, error));
+        let entry =
+            |word: &Placed| by_entry(word.get_ref(), &dimensions).map_err(|error| source.at(word, error));
         let by = by.0.iter().map(entry).collect::<Result<Vec<_>>>()?;
         let slices = slice.iter().map(|(name, keys)| reader.slice(name, &keys.0, &dimensions));
         let first_measure = top.map(|_| Sort { measure: 0, ascending: false });
@@ -87,13 +88,22 @@ impl Query {
         Ok(Request {
             inputs: table.inputs.texts().map(|input| reader.input(input)).collect(),
             decimal: table.decimal.as_ref().map(|mark| source.choice("decimal", mark, &MARKS)).transpose()?,
-            requires: constraints.require.0.iter().map(|word| reader.constraint(word)).collect::<Result<_>>()?,
+            requires: constraints
+                .require
+                .0
+                .iter()
+                .map(|word| reader.constraint(word))
+                .collect::<Result<_>>()?,
             constraints_dtd: constraints.dtd.map(|dtd| folder.join(dtd)),
             facts: reader.node_path("facts", facts)?,
             filter: reader.optional_path(table.filter.as_ref())?,
             slices: slices.collect::<Result<_>>()?,
-            overlap: overlap.as_ref().map_or(Ok(Overlap::Once), |word| source.choice("overlap", word, &OVERLAPS))?,
-            totals: totals.as_ref().map_or(Ok(Totals::Grand), |word| source.choice("totals", word, &TOTALS))?,
+            overlap: overlap
+                .as_ref()
+                .map_or(Ok(Overlap::Once), |word| source.choice("overlap", word, &OVERLAPS))?,
+            totals: totals
+                .as_ref()
+                .map_or(Ok(Totals::Grand), |word| source.choice("totals", word, &TOTALS))?,
             pivot: pivot.as_ref().map(|word| reader.pivot(word, &by, &dimensions)).transpose()?,
             sort: sort.as_ref().map(|word| reader.sort(word, &measures)).transpose()?.or(first_measure),
             top: *top,
@@ -119,7 +129,13 @@ impl Reader<'_> {
     }
 
     fn unplaced_path(&self, text: &str) -> Result<Expr> {
-        let path = xpath::parse(text, &self.syntax).map_err(|error| error.context(format!("in the path `{text}`")))?;
+        let path = xpath::parse(text, &self.syntax)
+            .map_err(|error| error.context(format!("in the path `{text}`")))?;
+        if path.reads_position() {
+            let error =
+                Error::query(format!("in the path `{text}`: position() and last() mean nothing here"));
+            return Err(error.with_help("use them in a predicate, as in book[position() < 3]"));
+        }
         match path.variables().into_iter().next() {
             Some(label) => Err(Error::query(format!("in the path `{text}`: unknown variable `{label}`"))),
             None => Ok(path),
@@ -135,7 +151,9 @@ impl Reader<'_> {
         if expr.gives() == Type::Nodes {
             return Ok(expr);
         }
-        Err(self.source.at(path, Error::query(format!("`{key}` must select nodes, and `{}` does not", path.get_ref()))))
+        Err(self
+            .source
+            .at(path, Error::query(format!("`{key}` must select nodes, and `{}` does not", path.get_ref()))))
     }
 
     fn input(&self, input: &str) -> PathBuf {
@@ -143,12 +161,12 @@ impl Reader<'_> {
     }
 
     fn constraint(&self, word: &Placed) -> Result<String> {
-        crate::pattern::Constraints::default().require(word.get_ref()).map_err(|error| self.source.at(word, error))?;
         Ok(word.get_ref().clone())
     }
 
     fn formula(&self, word: &Placed, names: &mut Names<'_>) -> Result<Formula> {
-        formula::parse(word.get_ref(), names, &self.syntax.limits).map_err(|error| self.source.at(word, error))
+        formula::parse(word.get_ref(), names, &self.syntax.limits)
+            .map_err(|error| self.source.at(word, error))
     }
 
     /// A query with no measures counts its facts.
@@ -169,8 +187,12 @@ impl Reader<'_> {
         let word = self.query.table.measures.get(pull.get_ref()).unwrap_or(pull);
         let mut names = Names { reader: self, dimensions: &[], operands: Vec::new(), measures: Vec::new() };
         match (self.formula(word, &mut names)?, names.operands.pop()) {
-            (Formula::Aggregate(Aggregate::Of(reducer, _)), Some((_, Operand::Path(path)))) => Ok((reducer, path)),
-            _ => Err(self.source.at(pull, Error::query("`pull` takes one aggregate of a path, such as sum(price)"))),
+            (Formula::Aggregate(Aggregate::Of(reducer, _)), Some((_, Operand::Path(path)))) => {
+                Ok((reducer, path))
+            }
+            _ => Err(self
+                .source
+                .at(pull, Error::query("`pull` takes one aggregate of a path, such as sum(price)"))),
         }
     }
 
@@ -186,11 +208,15 @@ impl Reader<'_> {
     /// `pivot` names a `by` entry in full, or else by its dimension.
     fn pivot(&self, word: &Placed, by: &[ByEntry], dimensions: &[Dimension]) -> Result<usize> {
         let entry = by_entry(word.get_ref(), dimensions).map_err(|error| self.source.at(word, error))?;
-        let of_dimension = |known: &ByEntry| known.dimension == entry.dimension && entry.wanted == Wanted::Every;
-        by.iter().position(|known| *known == entry).or_else(|| by.iter().position(of_dimension)).ok_or_else(|| {
-            let error = Error::query(format!("the pivot `{}` is not among the `by` entries", word.get_ref()));
-            self.source.at(word, error.with_help("add it to `by`"))
-        })
+        let of_dimension =
+            |known: &ByEntry| known.dimension == entry.dimension && entry.wanted == Wanted::Every;
+        by.iter().position(|known| *known == entry).or_else(|| by.iter().position(of_dimension)).ok_or_else(
+            || {
+                let error =
+                    Error::query(format!("the pivot `{}` is not among the `by` entries", word.get_ref()));
+                self.source.at(word, error.with_help("add it to `by`"))
+            },
+        )
     }
 
     fn sort(&self, word: &Placed, measures: &[(String, Formula)]) -> Result<Sort> {
@@ -240,7 +266,8 @@ impl Scope for Names<'_> {
 }
 
 fn unknown_dimension(name: &str, dimensions: &[Dimension]) -> Error {
-    Error::query(format!("unknown dimension `{name}`")).suggesting(name, dimensions.iter().map(Dimension::name))
+    Error::query(format!("unknown dimension `{name}`"))
+        .suggesting(name, dimensions.iter().map(Dimension::name))
 }
 
 /// Reads `DIM`, `DIM.LEVEL`, `DIM=KEY` or `DIM/KEY`. Names and keys may hold those marks too, so the longest name wins.
@@ -257,12 +284,15 @@ fn by_entry(spec: &str, dimensions: &[Dimension]) -> Result<ByEntry> {
     let argument = text::value(rest.get(1..).unwrap_or_default()).into_owned();
     let wanted = match rest.chars().next() {
         None => Wanted::Every,
-        Some(mark) if argument.is_empty() => return Err(Error::query(format!("`{spec}` has nothing after `{mark}`"))),
+        Some(mark) if argument.is_empty() => {
+            return Err(Error::query(format!("`{spec}` has nothing after `{mark}`")));
+        }
         Some('=') => Wanted::Keys(vec![argument]),
         Some('/') => Wanted::Children(argument),
         Some(_) => match dimensions[dimension].levels() {
             Some(levels) if !levels.contains(&argument.as_str()) => {
-                let error = Error::query(format!("`{}` has no level `{argument}`", dimensions[dimension].name()));
+                let error =
+                    Error::query(format!("`{}` has no level `{argument}`", dimensions[dimension].name()));
                 return Err(error.suggesting(&argument, levels));
             }
             _ => Wanted::Level(argument),

@@ -48,9 +48,8 @@ impl Source {
         // serde names the stray key and then the known ones, each in backquotes.
         let unknown = message.strip_prefix("unknown field `").and_then(|rest| rest.split_once("`, "));
         let refusal = match unknown {
-            Some((key, known)) => {
-                Error::query(format!("unknown key `{key}`")).suggesting(key, known.split('`').skip(1).step_by(2))
-            }
+            Some((key, known)) => Error::query(format!("unknown key `{key}`"))
+                .suggesting(key, known.split('`').skip(1).step_by(2)),
             None => Error::query(message.replace("missing field", "missing key")),
         };
         refusal.at(Place::in_text(&self.file, &self.text, error.span().map_or(0, |span| span.start)))

@@ -31,11 +31,24 @@ pub(crate) struct Read {
 
 impl<'r, 'a> LineageReader<'r, 'a> {
     pub fn new(reading: &'r Reading<'r, 'a>, hierarchy: &'r Hierarchy, climbed: &'r mut Climbed) -> Self {
-        Self { reading, hierarchy, climbed, members: IndexSet::new(), edges: Vec::new(), captions: Vec::new() }
+        Self {
+            reading,
+            hierarchy,
+            climbed,
+            members: IndexSet::new(),
+            edges: Vec::new(),
+            captions: Vec::new(),
+        }
     }
 
     /// `items` are all of a fact's member items, bound to `label`. Weights are read only when `weighted`.
-    pub fn read(mut self, items: &[Item<DomNode<'a>>], label: &Label, fact: Origin<'a>, weighted: bool) -> Result<Read> {
+    pub fn read(
+        mut self,
+        items: &[Item<DomNode<'a>>],
+        label: &Label,
+        fact: Origin<'a>,
+        weighted: bool,
+    ) -> Result<Read> {
         let mut direct: IndexMap<MemberId, Decimal> = IndexMap::new();
         if let Form::Pulled(reducer, bounds) = &self.hierarchy.form {
             let key = self.pulled(*reducer, items, label, fact)?.map(|value| pulled_key(value, bounds));
@@ -73,14 +86,19 @@ impl<'r, 'a> LineageReader<'r, 'a> {
             Form::NestedUp(naming) => self.nested(naming, item, true),
             Form::NestedDown(naming) => self.nested(naming, item, false),
             Form::Levels(levels) => {
-                let found = levels.iter().enumerate().map(|(at, (level, naming))| self.add_named(level, naming, at, item));
+                let found = levels
+                    .iter()
+                    .enumerate()
+                    .map(|(at, (level, naming))| self.add_named(level, naming, at, item));
                 let found: Vec<Vec<MemberId>> = found.filter(|members| !members.is_empty()).collect();
                 found.windows(2).for_each(|pair| self.connect(&pair[0], &pair[1]));
                 found.into_iter().next().unwrap_or_default()
             }
-            Form::Separated(naming, separator) => {
-                self.named(naming, 0, item).into_iter().filter_map(|path| self.separated(path, separator)).collect()
-            }
+            Form::Separated(naming, separator) => self
+                .named(naming, 0, item)
+                .into_iter()
+                .filter_map(|path| self.separated(path, separator))
+                .collect(),
             Form::Linked(naming, _) => {
                 let links = self.reading.context.links(self.hierarchy);
                 self.named(naming, 0, item).into_iter().map(|named| self.linked(links, named)).collect()
@@ -131,7 +149,9 @@ impl<'r, 'a> LineageReader<'r, 'a> {
     /// A key that the links lack is a member with no parents.
     fn linked(&mut self, links: &LinkGraph, (key, caption): Named) -> MemberId {
         let Some(start) = links.direct(&key) else { return self.add(&self.hierarchy.name, (key, caption)) };
-        let copy = |members: &mut IndexSet<Member>, id| MemberId::new(members.insert_full(links.graph.member(id).clone()).0);
+        let copy = |members: &mut IndexSet<Member>, id| {
+            MemberId::new(members.insert_full(links.graph.member(id).clone()).0)
+        };
         for &id in links.reach(start) {
             let child = copy(&mut self.members, id);
             self.captions.extend(links.caption(id).map(|caption| (child, caption.to_owned())));
@@ -142,7 +162,13 @@ impl<'r, 'a> LineageReader<'r, 'a> {
         direct
     }
 
-    fn pulled(&mut self, reducer: Reducer, items: &[Item<DomNode<'a>>], label: &Label, fact: Origin<'a>) -> Result<Option<Decimal>> {
+    fn pulled(
+        &mut self,
+        reducer: Reducer,
+        items: &[Item<DomNode<'a>>],
+        label: &Label,
+        fact: Origin<'a>,
+    ) -> Result<Option<Decimal>> {
         let mut tally = Tally::of(reducer);
         self.reading.add_values(&mut tally, reducer, items, label, fact, Share::WHOLE)?;
         let value = tally.quantity()?.map(|quantity| quantity.shown()).transpose()?;
@@ -179,7 +205,13 @@ impl<'r, 'a> LineageReader<'r, 'a> {
         keys.into_iter().map(|key| (key, captions.next())).collect()
     }
 
-    fn add_named(&mut self, level: &str, naming: &Naming, path: usize, item: &Item<DomNode<'a>>) -> Vec<MemberId> {
+    fn add_named(
+        &mut self,
+        level: &str,
+        naming: &Naming,
+        path: usize,
+        item: &Item<DomNode<'a>>,
+    ) -> Vec<MemberId> {
         self.named(naming, path, item).into_iter().map(|named| self.add(level, named)).collect()
     }
 
@@ -192,7 +224,8 @@ impl<'r, 'a> LineageReader<'r, 'a> {
     /// A member repeated inside itself is not its own parent.
     fn connect(&mut self, children: &[MemberId], parents: &[MemberId]) {
         for &child in children {
-            self.edges.extend(parents.iter().filter(|&&parent| parent != child).map(|&parent| (child, parent)));
+            self.edges
+                .extend(parents.iter().filter(|&&parent| parent != child).map(|&parent| (child, parent)));
         }
     }
 }

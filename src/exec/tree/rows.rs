@@ -32,7 +32,8 @@ pub(crate) fn reached<'a>(
         return Ok(plain_values(rows, items, optional));
     }
     let reader = LineageReader::new(reading, &rows.hierarchy, climbed);
-    let Read { lineage, captions } = reader.read(items, &rows.members, fact, rows.overlap == Overlap::Split)?;
+    let Read { lineage, captions } =
+        reader.read(items, &rows.members, fact, rows.overlap == Overlap::Split)?;
     let choice = Choice::new(rows, &lineage);
     choice.record(captions, climbed);
     match rows.overlap {
@@ -83,7 +84,9 @@ impl<'a> Choice<'a> {
             Wanted::Every => graph.ids().collect(),
             Wanted::Level(level) => graph.ids().filter(|&id| *graph.member(id).level == **level).collect(),
             Wanted::Keys(keys) => graph.ids().filter(|&id| keys.iter().any(|key| has_key(id, key))).collect(),
-            Wanted::Children(key) => graph.ids().filter(|&id| graph.parents(id).any(|up| has_key(up, key))).collect(),
+            Wanted::Children(key) => {
+                graph.ids().filter(|&id| graph.parents(id).any(|up| has_key(up, key))).collect()
+            }
             Wanted::Direct | Wanted::Values { .. } => direct.iter().map(|&(id, _)| id).collect(),
         };
         let missing = match &rows.wanted {
@@ -109,11 +112,17 @@ impl<'a> Choice<'a> {
         match &self.rows.wanted {
             Wanted::Every => {
                 let edges = self.lineage.graph.edges();
-                climbed.edges.extend(edges.map(|(child, up)| (self.member(child).clone(), self.member(up).clone())));
+                climbed
+                    .edges
+                    .extend(edges.map(|(child, up)| (self.member(child).clone(), self.member(up).clone())));
             }
-            Wanted::Keys(_) => climbed.reached.extend(self.chosen.iter().map(|&id| self.member(id).key.to_string())),
-            Wanted::Level(level) if !self.missing => drop(climbed.reached.insert(level.clone())),
-            Wanted::Children(key) if self.missing || !self.chosen.is_empty() => drop(climbed.reached.insert(key.clone())),
+            Wanted::Keys(_) => {
+                climbed.reached.extend(self.chosen.iter().map(|&id| self.member(id).key.to_string()))
+            }
+            Wanted::Level(level) if !self.missing => climbed.reached.extend([level.clone()]),
+            Wanted::Children(key) if self.missing || !self.chosen.is_empty() => {
+                climbed.reached.extend([key.clone()])
+            }
             _ => {}
         }
     }
@@ -160,7 +169,8 @@ impl<'a> Choice<'a> {
         let flow = self.lineage.flow(stops).ok_or_else(|| {
             refusals::cycle_under_split(&self.rows.hierarchy, &graph.describe_cycle().unwrap_or_default())
         })?;
-        let is_drilled = |id: &MemberId| matches!(wanted, Wanted::Children(key) if *self.member(*id).key == **key);
+        let is_drilled =
+            |id: &MemberId| matches!(wanted, Wanted::Children(key) if *self.member(*id).key == **key);
         let share_of = |id: MemberId| match wanted {
             // Only the part that goes on to the drilled member, so that its children add up to it.
             Wanted::Children(_) => {

@@ -7,6 +7,7 @@ use super::dom::DomNode;
 use crate::algebra::Reducer;
 use crate::error::{Place, Result};
 use crate::exec::{Context, Occurrences, Tally, refusals};
+use crate::limits::Limits;
 use crate::number::{BadNumber, Decimal, Share};
 use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
 
@@ -34,6 +35,10 @@ pub(crate) struct Reading<'r, 'a> {
 impl<'r, 'a> Reading<'r, 'a> {
     pub fn new(context: &'r Context<'r>) -> Self {
         Self { context, evaluator: Evaluator::new(context.settings.decimal), skipped: RefCell::default() }
+    }
+
+    pub fn limits(&self) -> &'r Limits {
+        &self.context.settings.read.limits
     }
 
     pub fn items(&self, path: &Expr, from: &Item<DomNode<'a>>) -> Vec<Item<DomNode<'a>>> {

@@ -1,0 +1,90 @@
+//! `xolap run`
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::flags::{EngineFlags, Target};
+use super::{Global, progress};
+use crate::algebra::{Answer, Program};
+use crate::engine::Job;
+use crate::error::Result;
+use crate::notes::Note;
+use crate::output::{self, Format, file};
+
+/// Run a query or a plan, and print its result
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  xolap run plans/books.toml\n  \
+    xolap run plans/books.toml --by category.C1 --by year --overlap split -o totals.csv")]
+pub(super) struct Args {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputFlags {
+    /// The form of the result [default: by the extension of -o, else a table]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    format: Option<Format>,
+    /// Write the result to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// In CSV, leave out the ' before keys that a spreadsheet would run as formulas
+    #[arg(long)]
+    raw: bool,
+}
+
+pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
+    let program = args.output.shaping(args.target.program(global)?)?;
+    let job = Job::prepare(program, args.engine.options(global)?)?;
+    let result = args.output.compute(&job, Some(&args.target.query), global)?;
+    args.output.deliver(&result)
+}
+
+impl OutputFlags {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    fn format(&self) -> Option<Format> {
+        self.format.or_else(|| self.file().and_then(Format::of_file))
+    }
+
+    /// A plan with no `table` on top gets one when its trees are cells, or when a format of rows is asked for.
+    fn shaping(&self, mut program: Program) -> Result<Program> {
+        program.plan = program.plan.tabulated(self.format().is_some_and(|format| format != Format::Xml))?;
+        Ok(program)
+    }
+
+    /// Runs the job, unless its result would replace a file that it reads.
+    pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Vec<u8>> {
+        if let Some(target) = self.file() {
+            file::refuse_source(target, job.files().into_iter().chain(query))?;
+        }
+        let answer = progress::watching(&job.settings.read.progress, job.inputs.size(), || job.run())?.answer;
+        let format = self.format().unwrap_or(if matches!(answer, Answer::Table(_)) {
+            Format::Table
+        } else {
+            Format::Xml
+        });
+        let is_on_screen =
+            self.file().is_none() && std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
+        if let (Answer::Table(table), Format::Table, true) = (&answer, format, is_on_screen) {
+            // The table says it too, and once is enough for one screen.
+            for remark in table.dimensions.iter().filter_map(|dimension| dimension.overlap_remark()) {
+                global.notes.withdraw(&Note::Remark(remark));
+            }
+        }
+        output::render(&answer, format, self.raw)
+    }
+
+    pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {
+        self.file().map_or_else(|| file::print(result), |target| file::replace(target, result))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,166 @@
+//! Turns what a run found into warnings: paths that never matched, rows that overlap, values passed over.
+
+use std::collections::BTreeSet;
+
+use super::vocabulary::{Vocabulary, names_in};
+use crate::algebra::{Answer, Form, Overlap, Plan, Rows, Wanted};
+use crate::exec::tree::Executed;
+use crate::exec::{Climbed, Context, Findings, Occurrences};
+use crate::notes::Notes;
+use crate::pattern::Pattern;
+use crate::text::{counted, nearest};
+use crate::xpath::{Expr, Label};
+
+pub(super) fn report(plan: &Plan, executed: &Executed, context: &Context<'_>) {
+    let Executed { answer, findings, .. } = executed;
+    let notes = &context.settings.read.notes;
+    let vocabulary = Vocabulary::new(&findings.names, !plan.streams(), context);
+    let mut diagnosis = Diagnosis { findings, notes, vocabulary, explained: BTreeSet::new() };
+    diagnosis.paths(plan);
+
+    if findings.skipped.count > 0 {
+        let values = counted(findings.skipped.count, "value");
+        notes.warn(format!(
+            "skipped {values} that could not be read as a number: {}",
+            places(&findings.skipped)
+        ));
+    }
+    for rows in plan.rows() {
+        let absent = findings.climbs.get(&rows.label).map(|climbed| &climbed.absent_weights);
+        if let Some(absent) = absent.filter(|absent| absent.count > 0) {
+            let (facts, name) = (counted(absent.count, "fact"), &rows.hierarchy.name);
+            notes.warn(format!(
+                "in {facts}, a member of `{name}` has no weight while others have one, and gets no share: {}",
+                places(absent)
+            ));
+        }
+    }
+    if let Answer::Table(table) = answer {
+        table
+            .dimensions
+            .iter()
+            .filter_map(|dimension| dimension.overlap_remark())
+            .for_each(|remark| notes.remark(remark));
+    }
+}
+
+fn places(occurrences: &Occurrences) -> String {
+    let shown =
+        occurrences.first.iter().map(|(place, text)| match text.chars().take(40).collect::<String>() {
+            text if text.is_empty() => place.to_string(),
+            text => format!("`{text}` at {place}"),
+        });
+    let more = occurrences.count - occurrences.first.len() as u64;
+    shown.chain((more > 0).then(|| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
+}
+
+struct Diagnosis<'a> {
+    findings: &'a Findings,
+    notes: &'a Notes,
+    vocabulary: Vocabulary<'a>,
+    /// Names that a warning has already dealt with.
+    explained: BTreeSet<String>,
+}
+
+impl Diagnosis<'_> {
+    fn paths(&mut self, plan: &Plan) {
+        // From the inputs up, so that the facts come first: when there are none, nothing else can match.
+        let mut operators = plan.operators();
+        operators.reverse();
+        let patterns: Vec<&Pattern> = operators.iter().flat_map(|operator| operator.own_patterns()).collect();
+        for pattern in &patterns {
+            let labels = pattern.labels();
+            for label in labels.iter().filter(|label| !self.findings.matched.contains(*label)) {
+                let from = labels.first().filter(|first| *first != label);
+                match pattern.path(from, label).or_else(|| pattern.path(None, label)) {
+                    Some(path) => self.never_matched(&format!("`{path}`"), &path),
+                    None => self.notes.warn(format!("the pattern node `{label}` never matched")),
+                }
+                if from.is_none() {
+                    return;
+                }
+            }
+        }
+        for rows in plan.rows().into_iter().filter(|rows| self.findings.matched.contains(&rows.members)) {
+            if let Some(climbed) =
+                self.findings.climbs.get(&rows.label).filter(|_| self.saw_facts(plan, rows))
+            {
+                self.climb(rows, climbed);
+            }
+        }
+        // A slip inside a condition, as in not(yaer), leaves every path matching something.
+        for name in patterns
+            .iter()
+            .flat_map(|pattern| &pattern.branches)
+            .flat_map(|branch| names_in(&branch.condition()))
+        {
+            if let Some(near) =
+                self.vocabulary.likely_meant(&name).filter(|_| !self.explained.contains(&name))
+            {
+                self.notes.warn(format!("`{name}` never matched; the nearest name in the data is `{near}`"));
+            }
+        }
+    }
+
+    /// A slice that keeps no fact leaves nothing for later climbs to find, and has its own warning.
+    fn saw_facts(&self, plan: &Plan, rows: &Rows) -> bool {
+        let reached_nothing =
+            |label: &Label| self.findings.climbs.get(label).is_some_and(|climbed| climbed.reached.is_empty());
+        let is_keyed = |rows: &Rows| matches!(rows.wanted, Wanted::Keys(_));
+        is_keyed(rows)
+            || !plan.rows().into_iter().any(|other| is_keyed(other) && reached_nothing(&other.label))
+    }
+
+    fn climb(&mut self, rows: &Rows, climbed: &Climbed) {
+        let (hierarchy, name) = (&rows.hierarchy, &rows.hierarchy.name);
+        if matches!(rows.wanted, Wanted::Values { .. }) {
+            return;
+        }
+        for (_, naming) in
+            hierarchy.form.namings().iter().enumerate().filter(|(at, _)| !climbed.keyed.contains(at))
+        {
+            self.never_matched(&format!("the key `{}` of `{name}`", naming.key), &naming.key);
+        }
+        if climbed.keyed.is_empty() {
+            return;
+        }
+        if let Some(weight) =
+            hierarchy.weight.as_ref().filter(|_| rows.overlap == Overlap::Split && !climbed.weighted)
+        {
+            self.never_matched(&format!("the weight `{weight}` of `{name}`"), weight);
+        }
+        let (kind, wanted) = match &rows.wanted {
+            Wanted::Level(level) if !matches!(hierarchy.form, Form::Levels(_)) => {
+                ("a member of the level", std::slice::from_ref(level))
+            }
+            Wanted::Children(key) => ("the member", std::slice::from_ref(key)),
+            Wanted::Keys(keys) => ("the member", keys.as_slice()),
+            _ => return,
+        };
+        for absent in wanted.iter().filter(|wanted| !climbed.reached.contains(*wanted)) {
+            let is_element = matches!(
+                (&rows.wanted, &hierarchy.form),
+                (Wanted::Level(_), Form::NestedUp(_) | Form::NestedDown(_))
+            );
+            let names = self.findings.names.iter().map(String::as_str);
+            let near = nearest(absent, names).filter(|near| is_element && near != absent);
+            let hint =
+                near.map(|near| format!("; the nearest name in the data is `{near}`")).unwrap_or_default();
+            self.notes.warn(format!("no fact reaches {kind} `{absent}` of `{name}`{hint}"));
+        }
+    }
+
+    fn never_matched(&mut self, what: &str, path: &Expr) {
+        let mut warning = format!("{what} never matched");
+        for name in names_in(path) {
+            if self.vocabulary.lacks(&name) {
+                warning += &match self.vocabulary.nearest(&name) {
+                    Some(near) => format!("; the data has no `{name}`, and its nearest name is `{near}`"),
+                    None => format!("; the data has no `{name}`"),
+                };
+                self.explained.insert(name);
+            }
+        }
+        self.notes.warn(warning);
+    }
+}

@@ -1,0 +1,12 @@
+//! The one way through: a program is optimized, and the chosen plan, and nothing else, is run.
+
+mod diagnose;
+mod job;
+mod script;
+mod vocabulary;
+
+pub(crate) use job::{Executor, Job, Options, PlanKind};
+pub(crate) use script::Script;
+
+#[cfg(test)]
+mod tests;

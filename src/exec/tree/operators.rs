@@ -1,0 +1,205 @@
+//! Runs a plan one operator at a time, each on the whole forest that the one below gave.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use hashbrown::{HashMap, HashSet};
+
+use super::climb::{Climber, cell_trees};
+use super::dom::DomNode;
+use super::matcher::Matcher;
+use super::store::Store;
+use super::values::Reading;
+use super::witness::{Forest, Slot, Witness};
+use super::{group, join, order, print, table, update};
+use crate::algebra::{Answer, JoinKind, Plan, Rollup};
+use crate::error::Result;
+use crate::exec::{Context, Findings, stream};
+use crate::pattern::{Anchor, Pattern};
+use crate::xml::{Inputs, Passes};
+use crate::xpath::{Item, Label, Node, NodeKind};
+
+pub(crate) struct Executed {
+    pub answer: Answer,
+    pub findings: Findings,
+    /// For each of `Plan::operators`.
+    pub measured: Vec<Measured>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Measured {
+    pub trees: usize,
+    /// Without the time of its operands.
+    pub time: Duration,
+}
+
+/// Runs a plan that has passed `Plan::schema`.
+pub(crate) fn run(plan: &Plan, context: &Context<'_>) -> Result<Executed> {
+    let store = Store::default();
+    let reading = Reading::new(context);
+    let mut runner = Runner {
+        store: &store,
+        reading: &reading,
+        documents: HashMap::new(),
+        findings: Findings::default(),
+        measured: Vec::new(),
+    };
+    let forest = runner.forest(plan)?;
+    let Runner { mut findings, mut measured, .. } = runner;
+    findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
+
+    let started = Instant::now();
+    let answer = match plan {
+        Plan::Table(layout, _) => Answer::Table(table::table(layout, forest, &findings)),
+        _ => Answer::Forest(print::forest(plan, order::in_order(forest, &[], &findings))?),
+    };
+    measured[0].time += started.elapsed();
+    Ok(Executed { answer, findings, measured })
+}
+
+struct Runner<'r, 'a> {
+    store: &'a Store<'a>,
+    reading: &'r Reading<'r, 'a>,
+    /// Each file is loaded once, so that its nodes are the same nodes throughout the plan.
+    documents: HashMap<Option<PathBuf>, Vec<DomNode<'a>>>,
+    findings: Findings,
+    measured: Vec<Measured>,
+}
+
+impl<'r, 'a> Runner<'r, 'a> {
+    fn forest(&mut self, plan: &Plan) -> Result<Forest<'a>> {
+        let at = self.measured.len();
+        self.measured.push(Measured::default());
+        let operands = plan.operands().into_iter().map(|operand| self.forest(operand));
+        let mut operands = operands.collect::<Result<Vec<_>>>()?.into_iter();
+        let (input, right) = (operands.next().unwrap_or_default(), operands.next().unwrap_or_default());
+
+        self.reading.context.settings.read.progress.check()?;
+        let started = Instant::now();
+        let forest = self.apply(plan, input, right.trees)?;
+        self.measured[at] = Measured { trees: forest.trees.len(), time: started.elapsed() };
+        Ok(forest)
+    }
+
+    fn apply(&mut self, plan: &Plan, mut input: Forest<'a>, right: Vec<Witness<'a>>) -> Result<Forest<'a>> {
+        let (reading, findings) = (self.reading, &self.findings);
+        Ok(match plan {
+            Plan::Input => self.documents(None)?.into(),
+            Plan::Document(file) => self.documents(Some(file))?.into(),
+            Plan::Select(pattern, _) => self.select(pattern, input.trees)?.into(),
+            Plan::Project(labels, _) => {
+                input.trees.iter_mut().for_each(|tree| tree.retain(|label| labels.contains(label)));
+                input
+            }
+            Plan::Product(..) => join::join(JoinKind::Inner, &[], &input.trees, &right).into(),
+            Plan::Join(kind, on, ..) => join::join(*kind, on, &input.trees, &right).into(),
+            Plan::Climb(rows, _) => self.climbing(|climber| climber.climb(rows, input.trees))?.into(),
+            Plan::Distinct(keys, _) => group::distinct(keys, input.trees).into(),
+            Plan::Group(keys, _) => group::group(keys, input.trees, reading.limits())?.into(),
+            Plan::Aggregate(measures, _) => group::aggregate(measures, input.trees, reading)?.into(),
+            Plan::Summarize(keys, measures, _) => {
+                group::summarize(keys, measures, input.trees, reading)?.into()
+            }
+            Plan::Order(keys, _) => order::sorted(input, keys, None, findings),
+            Plan::Limit(count, _) => order::limited(input, *count, findings),
+            Plan::Switch(keys, count, _) => order::sorted(input, keys, Some(*count), findings),
+            Plan::Spread(label, _) => group::spread(label, input.trees),
+            Plan::Rotate(label, others, _) => {
+                group::spread(label, group::group(others, input.trees, reading.limits())?)
+            }
+            Plan::Set(operator, ..) => join::combine(*operator, input.trees, right).into(),
+            Plan::Update(change, _) => {
+                let ordered =
+                    if change.copies_nodes() { order::in_order(input, &[], findings) } else { input };
+                update::update(change, ordered, self.store, reading)?
+            }
+            Plan::Rollup(rollup, _) => {
+                let facts = self.select(&rollup.pattern, input.trees)?;
+                cell_trees(rollup, self.climbing(|climber| climber.rollup(rollup, facts))?)?.into()
+            }
+            Plan::Stream(rollups) => self.stream(rollups)?.into(),
+            Plan::Table(..) => input,
+        })
+    }
+
+    fn documents(&mut self, file: Option<&Path>) -> Result<Vec<Witness<'a>>> {
+        let key = file.map(Path::to_owned);
+        if !self.documents.contains_key(&key) {
+            let Context { inputs, settings, .. } = self.reading.context;
+            let own = file.map(|file| Inputs::find(&[file], Passes::Several, &settings.read)).transpose()?;
+            let roots = self.store.load(own.as_ref().unwrap_or(inputs).sources(), &settings.read)?;
+            self.findings.names.extend(names(&roots));
+            self.documents.insert(key.clone(), roots);
+        }
+        Ok(self.documents[&key].iter().map(|&root| Witness::new(Some(root))).collect())
+    }
+
+    fn select(&mut self, pattern: &Pattern, trees: Vec<Witness<'a>>) -> Result<Vec<Witness<'a>>> {
+        let matcher = Matcher::new(pattern, &self.reading.evaluator, *self.reading.limits());
+        let mut matched: HashSet<Label> = HashSet::new();
+        let mut selected = Vec::new();
+        for tree in trees {
+            let starts: Vec<Item<DomNode<'a>>> = match &pattern.anchor {
+                Anchor::Document => tree.origin.0.map(Item::Node).into_iter().collect(),
+                Anchor::Bound(label) => tree.items(label).into_owned(),
+            };
+            let mut found = Vec::new();
+            for start in &starts {
+                found.extend(matcher.witnesses(start, &|label| tree.items(label).into_owned())?);
+            }
+            if starts.len() > 1 {
+                found.sort();
+                found.dedup();
+            }
+            for bindings in found {
+                let mut witness = tree.clone();
+                if pattern.anchor == Anchor::Document {
+                    let first = bindings.iter().flat_map(|(_, items)| items).find_map(Item::node);
+                    witness.origin.0 = first.or(witness.origin.0);
+                }
+                for (label, items) in bindings.into_iter().filter(|(_, items)| !items.is_empty()) {
+                    witness.bind(&label, Slot::of(items));
+                    matched.insert(label);
+                }
+                selected.push(witness);
+            }
+        }
+        self.findings.matched.extend(matched);
+        Ok(selected)
+    }
+
+    fn climbing<T>(&mut self, work: impl FnOnce(&mut Climber<'r, 'a>) -> Result<T>) -> Result<T> {
+        let mut climber = Climber { reading: self.reading, findings: Findings::default() };
+        let done = work(&mut climber)?;
+        self.findings.revisit(climber.findings);
+        Ok(done)
+    }
+
+    fn stream(&mut self, rollups: &[Rollup]) -> Result<Vec<Witness<'a>>> {
+        self.reading.context.settings.read.progress.restart();
+        let (cells, findings) = stream::run(rollups, self.reading.context)?;
+        self.findings.revisit(findings);
+        let mut trees = Vec::new();
+        for (rollup, cells) in rollups.iter().zip(cells) {
+            trees.extend(cell_trees(rollup, cells)?);
+        }
+        Ok(trees)
+    }
+}
+
+/// Every element name and `@attribute` name.
+fn names(roots: &[DomNode<'_>]) -> BTreeSet<String> {
+    let (mut elements, mut attributes): (HashSet<String>, HashSet<String>) = Default::default();
+    let mut pending = roots.to_vec();
+    while let Some(node) = pending.pop() {
+        for attribute in node.attributes() {
+            attributes.get_or_insert_with(attribute.local_name(), str::to_owned);
+        }
+        for child in node.children().filter(|child| child.kind() == NodeKind::Element) {
+            elements.get_or_insert_with(child.local_name(), str::to_owned);
+            pending.push(child);
+        }
+    }
+    elements.into_iter().chain(attributes.into_iter().map(|name| format!("@{name}"))).collect()
+}

@@ -1,0 +1,92 @@
+//! Lays trees out as the lines of a table.
+
+use super::group::row_of;
+use super::order::{in_order, standings};
+use super::witness::{Forest, Witness};
+use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
+use crate::exec::Findings;
+use crate::hierarchy::{Member, Row};
+use crate::xpath::{Item, Label};
+
+pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) -> Table {
+    let labels = || layout.dimensions.iter().map(|dimension| &dimension.column.label);
+    let by_rows: Vec<SortKey> = labels().map(|label| SortKey::Listed(label.clone(), Vec::new())).collect();
+    let Forest { trees, order, across } = in_order(forest, &by_rows, findings);
+    let order = order.unwrap_or_default();
+    let across_at = labels().position(|label| Some(label) == across.as_ref());
+
+    // A tree that was spread gives a line for each tree that it holds.
+    let mut sources: Vec<(usize, &Witness<'_>)> = Vec::with_capacity(trees.len());
+    for (at, tree) in trees.iter().enumerate() {
+        let held = tree.held.as_deref().unwrap_or(std::slice::from_ref(tree));
+        sources.extend(held.iter().map(|tree| (at, tree)));
+    }
+    let mut lines: Vec<(usize, Line)> = sources
+        .iter()
+        .map(|&(at, tree)| {
+            let values = layout.measures.iter().map(|column| datum(tree, &column.label)).collect();
+            (at, Line { headings: Vec::with_capacity(layout.dimensions.len()), values })
+        })
+        .collect();
+    for label in labels() {
+        let rows = sources.iter().map(|(_, tree)| row_of(tree, label)).collect();
+        for ((_, line), heading) in lines.iter_mut().zip(headings(rows, label, &order, findings)) {
+            line.headings.push(heading);
+        }
+    }
+    if let Some(across) = across_at {
+        lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
+    }
+    Table {
+        root: layout.root.clone(),
+        dimensions: layout.dimensions.iter().map(|column| dimension(column, findings)).collect(),
+        measures: layout.measures.iter().map(|column| column.name.clone()).collect(),
+        across: across_at,
+        lines: lines.into_iter().map(|(_, line)| line).collect(),
+    }
+}
+
+fn headings(
+    rows: Vec<Row>,
+    label: &Label,
+    order: &[SortKey],
+    findings: &Findings,
+) -> impl Iterator<Item = Heading> {
+    let first = order.iter().find_map(|key| match key {
+        SortKey::Listed(listed, first) if listed == label => Some(first.as_slice()),
+        _ => None,
+    });
+    let is_outline = order.iter().all(|key| matches!(key, SortKey::Listed(..)));
+    let standings = standings(&rows, label, first.unwrap_or_default(), findings);
+    let captions = findings.climbs.get(label).map(|climbed| &climbed.captions).filter(|all| !all.is_empty());
+    rows.into_iter().zip(standings).map(move |(row, standing)| {
+        let caption =
+            captions.filter(|all| row.members().iter().any(|member| all.contains_key(member))).map(|all| {
+                let name = |member: &Member| all.get(member).map_or(&*member.key, String::as_str).to_owned();
+                row.members().iter().map(name).collect::<Vec<_>>().join(" + ")
+            });
+        Heading {
+            row,
+            caption,
+            position: standing.position,
+            depth: if is_outline { standing.depth } else { 0 },
+        }
+    })
+}
+
+fn dimension(DimensionColumn { column, captioned }: &DimensionColumn, findings: &Findings) -> TableDimension {
+    let climbed = findings.climbs.get(&column.label);
+    let mut edges: Vec<(Member, Member)> =
+        climbed.iter().flat_map(|climbed| &climbed.edges).cloned().collect();
+    edges.sort_unstable();
+    let overlapping = climbed.map_or(0, |climbed| climbed.overlapping);
+    TableDimension { name: column.name.clone(), captioned: *captioned, edges, overlapping }
+}
+
+fn datum(tree: &Witness<'_>, label: &Label) -> Datum {
+    match &*tree.items(label) {
+        [] => Datum::Empty,
+        [Item::Number(number)] => Datum::Number(*number),
+        items => Datum::Text(items.iter().map(Item::value).collect::<Vec<_>>().join(", ")),
+    }
+}

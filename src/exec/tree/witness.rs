@@ -1,0 +1,118 @@
+//! Witness trees as operators pass them on: each label with the nodes, values or row bound to it.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::dom::DomNode;
+use super::values::Origin;
+use crate::algebra::SortKey;
+use crate::hierarchy::Row;
+use crate::number::Share;
+use crate::xpath::{Item, Label};
+
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Slot<'a> {
+    Items(Rc<[Item<DomNode<'a>>]>),
+    Row(Row),
+}
+
+impl<'a> Slot<'a> {
+    pub fn of(items: impl IntoIterator<Item = Item<DomNode<'a>>>) -> Self {
+        Self::Items(items.into_iter().collect())
+    }
+
+    /// A row stands for its key.
+    pub fn items(&self) -> Cow<'_, [Item<DomNode<'a>>]> {
+        match self {
+            Self::Items(items) => Cow::Borrowed(items),
+            Self::Row(row) if row.members().is_empty() => Cow::Borrowed(&[]),
+            Self::Row(row) => Cow::Owned(vec![Item::Text(row.key().into_owned())]),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Witness<'a> {
+    /// The first node that was bound, or else the document.
+    pub origin: Origin<'a>,
+    /// Sorted by label. A label that is bound to nothing has no slot.
+    slots: Vec<(Label, Slot<'a>)>,
+    pub share: Share,
+    /// The trees of a group.
+    pub held: Option<Rc<[Witness<'a>]>>,
+}
+
+impl<'a> Witness<'a> {
+    pub fn new(origin: Option<DomNode<'a>>) -> Self {
+        Self { origin: Origin(origin), slots: Vec::new(), share: Share::WHOLE, held: None }
+    }
+
+    pub fn slots(&self) -> &[(Label, Slot<'a>)] {
+        &self.slots
+    }
+
+    pub fn get(&self, label: &Label) -> Option<&Slot<'a>> {
+        self.slots.iter().find(|(known, _)| known == label).map(|(_, slot)| slot)
+    }
+
+    pub fn items(&self, label: &Label) -> Cow<'_, [Item<DomNode<'a>>]> {
+        self.get(label).map_or(Cow::Borrowed(&[]), Slot::items)
+    }
+
+    pub fn nodes(&self, label: &Label) -> Vec<DomNode<'a>> {
+        self.items(label).iter().filter_map(Item::node).collect()
+    }
+
+    pub fn bind(&mut self, label: &Label, slot: Slot<'a>) {
+        self.retain(|known| known != label);
+        if !matches!(&slot, Slot::Items(items) if items.is_empty()) {
+            let at = self.slots.partition_point(|(known, _)| known < label);
+            self.slots.insert(at, (label.clone(), slot));
+        }
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(&Label) -> bool) {
+        self.slots.retain(|(label, _)| keep(label));
+    }
+
+    pub fn joined(&self, other: &Self) -> Self {
+        let mut joined = Self { share: self.share.times(other.share), ..self.clone() };
+        other.slots.iter().for_each(|(label, slot)| joined.bind(label, slot.clone()));
+        joined
+    }
+
+    /// How many of its rows are `(all)`.
+    pub fn totalled(&self) -> usize {
+        self.slots.iter().filter(|(_, slot)| *slot == Slot::Row(Row::All)).count()
+    }
+
+    /// Document order, and then any order that tells two trees apart. It looks only at what is
+    /// bound, so that it is the same for all the plans that give these trees.
+    pub fn canonical_order(&self, other: &Self) -> Ordering {
+        let nodes = |tree: &Self| {
+            let mut nodes: Vec<DomNode<'a>> =
+                tree.slots.iter().flat_map(|(label, _)| tree.nodes(label)).collect();
+            nodes.sort_unstable();
+            nodes
+        };
+        nodes(self)
+            .cmp(&nodes(other))
+            .then_with(|| (&self.slots, self.share).cmp(&(&other.slots, other.share)))
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Forest<'a> {
+    pub trees: Vec<Witness<'a>>,
+    /// What the trees are sorted by, if their order means anything.
+    pub order: Option<Vec<SortKey>>,
+    /// The label whose rows tell apart the trees that each of these holds.
+    pub across: Option<Label>,
+}
+
+impl<'a> From<Vec<Witness<'a>>> for Forest<'a> {
+    fn from(trees: Vec<Witness<'a>>) -> Self {
+        Self { trees, ..Self::default() }
+    }
+}
