@@ -1,14 +1,20 @@
 //! The command line: one file a command.
 
+mod check;
+mod compare;
 mod contains;
 mod flags;
+mod generate;
 mod global;
+mod init;
 mod r#match;
 mod minimize;
 mod progress;
+mod report;
 mod rollup;
 mod rules;
 mod run;
+mod serve;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -34,6 +40,12 @@ struct Cli {
 enum Command {
     Run(run::Args),
     Rollup(rollup::Args),
+    Check(check::Args),
+    Init(init::Args),
+    Compare(compare::Args),
+    Generate(generate::Args),
+    Report(report::Args),
+    Serve(serve::Args),
     Match(r#match::Args),
     Minimize(minimize::Args),
     Contains(contains::Args),
@@ -45,6 +57,12 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args, global),
             Self::Rollup(args) => rollup::run(args, global),
+            Self::Check(args) => check::run(args, global),
+            Self::Init(args) => init::run(args, global),
+            Self::Compare(args) => compare::run(args, global),
+            Self::Generate(args) => generate::run(args, global),
+            Self::Report(args) => report::run(args, global),
+            Self::Serve(args) => serve::run(args, global),
             Self::Match(args) => r#match::run(args, global),
             Self::Minimize(args) => minimize::run(args, global),
             Self::Contains(args) => contains::run(args, global),

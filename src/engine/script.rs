@@ -20,7 +20,7 @@ impl Script {
     }
 
     /// The extension tells the kind. Without a known one, as with a pipe, the first character does.
-    pub fn parse(path: &Path, text: &str, _limits: &Limits) -> Result<Self> {
+    pub fn parse(path: &Path, text: &str, limits: &Limits) -> Result<Self> {
         let is_plan = match path.extension().map(|extension| extension.to_ascii_lowercase()) {
             Some(extension) if extension == "plan" => true,
             Some(extension) if extension == "toml" => false,
@@ -34,7 +34,8 @@ impl Script {
             return Err(error.with_help("name the query first; `xolap init INPUT` writes one from the data"));
         }
         if is_plan {
-            Err(Error::query("plan files are not read yet"))
+            Program::parse(&path.display().to_string(), text, limits)
+                .map(|program| Self::Plan(program.into()))
         } else {
             Query::parse(path, text).map(|query| Self::Query(query.into()))
         }
