@@ -9,12 +9,16 @@ type Hop = (Route, Vec<Branch>);
 impl Pattern {
     /// The pattern that binds what a path selects from the document.
     pub fn of_path(path: &Expr, binding: Binding) -> Self {
-        let relative = match path {
-            Expr::Path(Start::Root, steps) => &Expr::Path(Start::Context, steps.clone()),
-            _ => path,
-        };
-        let edge = Edge::chain(relative, Mark::One, Some(binding), Vec::new());
+        let edge = Edge::chain(&from_document(path), Mark::One, Some(binding), Vec::new());
         Self::new(Anchor::Document, vec![Branch::Edge(edge)])
+    }
+}
+
+/// The same path for when the context is the document.
+pub(super) fn from_document(path: &Expr) -> Expr {
+    match path {
+        Expr::Path(Start::Root, steps) => Expr::Path(Start::Context, steps.clone()),
+        _ => path.clone(),
     }
 }
 

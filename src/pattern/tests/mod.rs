@@ -1,4 +1,6 @@
 pub(crate) mod random;
+mod reasoning;
+mod schemas;
 mod text;
 
 use super::Pattern;

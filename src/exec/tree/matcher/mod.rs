@@ -4,6 +4,7 @@
 //! at all, and remembers them wherever it could be asked twice. Witnesses are then put together from
 //! those nodes alone, so nothing is built that only the structure would have ruled out.
 
+mod answers;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod write;
 use std::cell::Cell;
 use std::rc::Rc;
 
+pub(crate) use answers::missing_answer;
 pub(crate) use write::{Shown, write_tree};
 
 use self::search::Search;

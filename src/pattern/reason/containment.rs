@@ -1,0 +1,115 @@
+//! Whether every answer of one pattern is an answer of another.
+
+use super::cases::Outcome;
+use super::prove::Budget;
+use super::refute::Refuter;
+use crate::pattern::from_xpath::from_document;
+use crate::pattern::{Binding, Branch, Constraints, Edge, Mark, Pattern, Route};
+use crate::xpath::{Constant, Expr, Label};
+
+/// About a second's work.
+const STEPS: u64 = 20_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Containment {
+    Yes,
+    /// A document that meets the constraints, where the first pattern has an answer that the second lacks.
+    No(String),
+    Unknown,
+}
+
+/// An answer is an output node if each pattern has just one, and else the output labels of a witness.
+/// `separates` says whether a document shows that the answer is no; nothing else is taken as showing it.
+pub(crate) fn containment(
+    inner: &Pattern,
+    outer: &Pattern,
+    constraints: &Constraints,
+    separates: &dyn Fn(&str) -> bool,
+) -> Containment {
+    let (mut inner, mut outer) = (only_answers(inner), only_answers(outer));
+    if let ([inner_label], [outer_label]) = (&inner.outputs()[..], &outer.outputs()[..]) {
+        select(&mut inner, inner_label, inner_label);
+        select(&mut outer, outer_label, inner_label);
+    }
+    [&mut inner, &mut outer].into_iter().for_each(Pattern::canonicalize);
+    let is_comparable = inner.outputs().iter().all(|label| outer.outputs().contains(label));
+    let outcome = match is_comparable {
+        true if inner == outer => Outcome::Proved,
+        true => inner.compare(&outer, constraints, &Budget::new(STEPS)),
+        false => Outcome::Unknown,
+    };
+    let stuck = match outcome {
+        Outcome::Proved => return Containment::Yes,
+        Outcome::Stuck(lengths, choices) => Some((lengths, choices)),
+        Outcome::Unknown => None,
+    };
+    Refuter::new(&inner, &outer, constraints, separates)
+        .search(stuck)
+        .map_or(Containment::Unknown, Containment::No)
+}
+
+impl Pattern {
+    /// The labels of the output nodes, sorted.
+    pub fn outputs(&self) -> Vec<Label> {
+        let outputs = self.all_branches().filter_map(Branch::binding).filter(|binding| binding.output);
+        let mut labels: Vec<Label> = outputs.map(|binding| binding.label.clone()).collect();
+        labels.sort();
+        labels
+    }
+}
+
+/// The pattern with as little formula and as few hidden labels as leave its answers the same.
+fn only_answers(pattern: &Pattern) -> Pattern {
+    let mut pattern = Pattern { order: Vec::new(), ..pattern.clone() };
+    let mut conjuncts = match pattern.formula.take() {
+        Some(Expr::And(parts)) => parts,
+        formula => Vec::from_iter(formula),
+    };
+    conjuncts.retain(|conjunct| match conjunct {
+        Expr::Compare(comparison, left, constant)
+            if let Expr::Variable(label) = &**left
+                && Constant::of(constant).is_some()
+                && pattern
+                    .route_to(label)
+                    .is_some_and(|route| route.iter().all(|edge| is_single_step(edge))) =>
+        {
+            !pattern.graft(label, vec![Branch::Value(*comparison, (**constant).clone())])
+        }
+        _ => true,
+    });
+    pattern.formula = (!conjuncts.is_empty()).then(|| Expr::all(conjuncts));
+    let outputs = pattern.outputs();
+    pattern.unbind(|label| outputs.contains(label));
+    pattern
+}
+
+fn is_single_step(edge: &Edge) -> bool {
+    edge.mark == Mark::One && matches!(edge.route, Route::Step(_))
+}
+
+/// Renames the only label. Which nodes it selects does not depend on the marks that lead to it, and
+/// a union of paths selects what any of them does.
+fn select(pattern: &mut Pattern, label: &Label, renamed: &Label) {
+    if !pattern.variables().is_empty() || pattern.route_to(label).is_none() {
+        return;
+    }
+    let mut branches = &mut pattern.branches;
+    while let Some(Branch::Edge(edge)) = branches.iter_mut().find(|branch| branch.binds()) {
+        edge.mark = Mark::One;
+        edge.binding = edge.binding.take().map(|_| Binding::output(renamed.clone()));
+        branches = &mut edge.branches;
+    }
+    if let [Branch::Edge(Edge { route: Route::Items(Expr::Union(paths)), binding, branches, .. })] =
+        &pattern.branches[..]
+    {
+        let alternative = |path| {
+            vec![Branch::Edge(Edge::chain(
+                &from_document(path),
+                Mark::One,
+                binding.clone(),
+                branches.clone(),
+            ))]
+        };
+        pattern.branches = vec![Branch::Any(paths.iter().map(alternative).collect())];
+    }
+}

@@ -1,0 +1,84 @@
+//! What follows from a pattern: implied branches, contradictions, containment and minimality.
+//!
+//! The branches that are known to hold are laid out as a `Sketch`, the least that a document must then
+//! contain. A branch is implied if it maps into the sketch, which `prove` decides by simulation.
+//! Where that fails, `cases` tries each length of a `//` edge and each side of an `or`. Every
+//! "yes" is a proof; a "no" is only the lack of one, until `refute` has found a document.
+
+mod cases;
+mod containment;
+mod draft;
+mod minimal;
+mod prove;
+mod refute;
+mod sketch;
+mod sort;
+mod values;
+
+pub(crate) use containment::{Containment, containment};
+
+use self::cases::{Outcome, Question};
+use self::prove::Budget;
+use super::{Anchor, Branch, Constraints, Pattern, Route};
+use crate::xpath::Step;
+
+/// The steps that one guard of a rewrite may spend beyond plain simulation.
+const GUARD_STEPS: u64 = 50_000;
+
+/// The node that a list of branches hangs from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Host<'a> {
+    Document,
+    Unknown,
+    Step(&'a Step),
+}
+
+impl<'a> Host<'a> {
+    pub fn of_route(route: &'a Route) -> Self {
+        if let Route::Step(step) = route { Self::Step(step) } else { Self::Unknown }
+    }
+
+    pub fn of_anchor(anchor: &Anchor) -> Self {
+        if *anchor == Anchor::Document { Self::Document } else { Self::Unknown }
+    }
+}
+
+/// Whether `candidate` holds wherever all of `kept` do, as simulation shows in quadratic time.
+/// A label in `candidate` has to stand on the node that has it in `kept`.
+pub(crate) fn implies(host: Host, kept: &[&Branch], candidate: &Branch, constraints: &Constraints) -> bool {
+    let question = Question { host, kept, goal: std::slice::from_ref(candidate), constraints };
+    question.is_simulated(&Budget::new(GUARD_STEPS))
+}
+
+/// The same by cases, which also finds what only canonical models show, as far as a fixed budget goes.
+pub(crate) fn implies_by_cases(
+    host: Host,
+    kept: &[&Branch],
+    candidate: &Branch,
+    constraints: &Constraints,
+) -> bool {
+    let question = Question { host, kept, goal: std::slice::from_ref(candidate), constraints };
+    matches!(question.by_cases(&Budget::new(GUARD_STEPS)), Outcome::Proved)
+}
+
+/// Whether it can be shown that no node meets all the branches.
+pub(crate) fn unsatisfiable(host: Host, branches: &[&Branch], constraints: &Constraints) -> bool {
+    implies_by_cases(host, branches, &Branch::Any(Vec::new()), constraints)
+}
+
+impl Pattern {
+    /// Whether it can be shown that each witness, cut down to the labels of `other`, is a witness of `other`.
+    pub fn implies(&self, other: &Self, constraints: &Constraints) -> bool {
+        self == other
+            || matches!(self.compare(other, constraints, &Budget::new(GUARD_STEPS)), Outcome::Proved)
+    }
+
+    fn compare(&self, other: &Self, constraints: &Constraints, budget: &Budget) -> Outcome {
+        if self.anchor != other.anchor || (other.formula.is_some() && other.formula != self.formula) {
+            return Outcome::Unknown;
+        }
+        let kept: Vec<&Branch> = self.branches.iter().collect();
+        Question { host: Host::of_anchor(&self.anchor), kept: &kept, goal: &other.branches, constraints }
+            .by_cases(budget)
+    }
+}
