@@ -38,8 +38,9 @@ impl Notes {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
     }
 
-    pub fn withdraw(&self, note: &Note) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(note);
+    /// Leaves only the warnings, for when the result is not shown or makes its own remarks.
+    pub fn withdraw_remarks(&self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|note| matches!(note, Note::Warning(_)));
     }
 
     pub fn take(&self) -> Vec<Note> {

@@ -9,7 +9,6 @@ use super::{Global, progress};
 use crate::algebra::{Answer, Program};
 use crate::engine::Job;
 use crate::error::Result;
-use crate::notes::Note;
 use crate::output::{self, Format, file};
 
 /// Run a query or a plan, and print its result
@@ -74,17 +73,15 @@ impl OutputFlags {
         });
         let is_on_screen =
             self.file().is_none() && std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
-        if let (Answer::Table(table), Format::Table, true) = (&answer, format, is_on_screen) {
-            // The table says it too, and once is enough for one screen.
-            for remark in table.dimensions.iter().filter_map(|dimension| dimension.overlap_remark()) {
-                global.notes.withdraw(&Note::Remark(remark));
-            }
+        if format == Format::Table && is_on_screen {
+            // The table says that rows overlap, and once is enough for one screen.
+            global.notes.withdraw_remarks();
         }
         output::render(&answer, format, self.raw)
     }
 
     pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {
-        self.file().map_or_else(|| file::print(result), |target| file::replace(target, result))?;
+        file::deliver(self.file(), result)?;
         Ok(ExitCode::SUCCESS)
     }
 }

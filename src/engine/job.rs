@@ -68,17 +68,19 @@ impl Job {
     }
 
     pub fn run(&self) -> Result<Executed> {
-        let plan = self.plan();
-        let reads_inputs =
-            plan.operators().iter().any(|operator| matches!(operator, Plan::Input | Plan::Stream(_)));
-        if reads_inputs && self.inputs.sources().is_empty() {
-            return Err(Error::query("there is no input")
-                .with_help("name a file after the query, or in its `inputs`"));
-        }
-        let context = links::context(plan, &self.inputs, &self.settings)?;
-        self.settings.read.progress.restart();
-        let executed = tree::run(plan, &context)?;
-        diagnose::report(plan, &executed, &context);
-        Ok(executed)
+        execute(self.plan(), &self.inputs, &self.settings)
     }
+}
+
+/// Runs a plan just as it is, and notes what the run found.
+pub(crate) fn execute(plan: &Plan, inputs: &Inputs, settings: &Settings) -> Result<Executed> {
+    let reads_inputs = plan.operators().iter().any(|operator| matches!(operator, Plan::Input | Plan::Stream(_)));
+    if reads_inputs && inputs.sources().is_empty() {
+        return Err(Error::query("there is no input").with_help("name a file after the query, or in its `inputs`"));
+    }
+    let context = links::context(plan, inputs, settings)?;
+    settings.read.progress.restart();
+    let executed = tree::run(plan, &context)?;
+    diagnose::report(plan, &executed, &context);
+    Ok(executed)
 }

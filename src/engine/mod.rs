@@ -5,7 +5,7 @@ mod job;
 mod script;
 mod vocabulary;
 
-pub(crate) use job::{Executor, Job, Options, PlanKind};
+pub(crate) use job::{Executor, Job, Options, PlanKind, execute};
 pub(crate) use script::Script;
 
 #[cfg(test)]

@@ -22,14 +22,19 @@ pub(crate) fn refuse_source(
 
 /// Writes beside the target and then renames, so a full disk or an interrupt leaves the old file whole.
 pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
-    write_and_rename(target, content).map_err(|cause| Error::io(target.display(), &cause))
+    replace_with(target, |file| file.write_all(content))
 }
 
-fn write_and_rename(target: &Path, content: &[u8]) -> io::Result<()> {
+/// The same for content that is too large to hold.
+pub(crate) fn replace_with(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_and_rename(target, write).map_err(|cause| Error::io(target.display(), &cause))
+}
+
+fn write_and_rename(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(target).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe is written to; renaming would destroy it.
-        return fs::write(target, content);
+        return write(&mut fs::File::create(target)?);
     }
     // A symbolic link stays, and what it points to is replaced.
     let target = target.canonicalize().unwrap_or_else(|_| PathBuf::from(target));
@@ -40,15 +45,20 @@ fn write_and_rename(target: &Path, content: &[u8]) -> io::Result<()> {
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;
     }
-    draft.as_file_mut().write_all(content)?;
+    write(draft.as_file_mut())?;
     draft.as_file().sync_all()?;
     draft.persist(&target).map(drop).map_err(|failure| failure.error)
 }
 
 /// Writes to standard output. A reader that has gone away is no error.
 pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
+    print_with(|stdout| stdout.write_all(content.as_ref()))
+}
+
+/// The same for content that is too large to hold.
+pub(crate) fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()) {
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &cause)),
         _ => Ok(()),
     }
@@ -67,4 +77,18 @@ pub(crate) fn as_named_in(path: &Path, document: &Path) -> Result<String> {
     let text =
         named.to_str().ok_or_else(|| Error::query(format!("the name {} is not Unicode", path.display())));
     text.map(str::to_owned)
+}
+
+/// Writes to the file that `-o` names, or to standard output if it names none or `-`.
+pub(crate) fn deliver(target: Option<&Path>, content: &[u8]) -> Result<()> {
+    match target.filter(|target| *target != Path::new("-")) {
+        Some(target) => replace(target, content),
+        None => print(content),
+    }
+}
+
+/// A report as indented JSON, with a last line end.
+pub(crate) fn json(report: &impl serde::Serialize) -> Result<String> {
+    let text = serde_json::to_string_pretty(report).map_err(|cause| Error::io("JSON output", &cause.into()))?;
+    Ok(text + "\n")
 }

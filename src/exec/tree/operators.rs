@@ -16,6 +16,7 @@ use super::{group, join, order, print, table, update};
 use crate::algebra::{Answer, JoinKind, Plan, Rollup};
 use crate::error::Result;
 use crate::exec::{Context, Findings, stream};
+use crate::hierarchy::Row;
 use crate::pattern::{Anchor, Pattern};
 use crate::xml::{Inputs, Passes};
 use crate::xpath::{Item, Label, Node, NodeKind};
@@ -38,13 +39,7 @@ pub(crate) struct Measured {
 pub(crate) fn run(plan: &Plan, context: &Context<'_>) -> Result<Executed> {
     let store = Store::default();
     let reading = Reading::new(context);
-    let mut runner = Runner {
-        store: &store,
-        reading: &reading,
-        documents: HashMap::new(),
-        findings: Findings::default(),
-        measured: Vec::new(),
-    };
+    let mut runner = Runner::new(&store, &reading);
     let forest = runner.forest(plan)?;
     let Runner { mut findings, mut measured, .. } = runner;
     findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
@@ -58,6 +53,25 @@ pub(crate) fn run(plan: &Plan, context: &Context<'_>) -> Result<Executed> {
     Ok(Executed { answer, findings, measured })
 }
 
+/// Runs `plans` over the same documents, and shows `inspect` the fact of each of their trees, with its row for each of `rows`.
+pub(crate) fn trace<T>(
+    plans: &[Plan],
+    fact: &Label,
+    rows: &[Label],
+    context: &Context<'_>,
+    inspect: impl for<'a> FnOnce(Vec<Vec<(DomNode<'a>, Vec<Row>)>>) -> T,
+) -> Result<T> {
+    let (store, reading) = (Store::default(), Reading::new(context));
+    let mut runner = Runner::new(&store, &reading);
+    let cell = |tree: &Witness<'_>| rows.iter().map(|label| group::row_of(tree, label)).collect();
+    let mut traced = Vec::new();
+    for plan in plans {
+        let trees = runner.forest(plan)?.trees.into_iter();
+        traced.push(trees.filter_map(|tree| Some((*tree.nodes(fact).first()?, cell(&tree)))).collect());
+    }
+    Ok(inspect(traced))
+}
+
 struct Runner<'r, 'a> {
     store: &'a Store<'a>,
     reading: &'r Reading<'r, 'a>,
@@ -68,6 +82,10 @@ struct Runner<'r, 'a> {
 }
 
 impl<'r, 'a> Runner<'r, 'a> {
+    fn new(store: &'a Store<'a>, reading: &'r Reading<'r, 'a>) -> Self {
+        Self { store, reading, documents: HashMap::new(), findings: Findings::default(), measured: Vec::new() }
+    }
+
     fn forest(&mut self, plan: &Plan) -> Result<Forest<'a>> {
         let at = self.measured.len();
         self.measured.push(Measured::default());

@@ -1,0 +1,125 @@
+//! Formats, output files, and `xolap rollup`.
+
+mod common;
+
+use std::process::{Command, Stdio};
+
+use common::{Scratch, XOLAP, repository};
+
+fn books(flags: &[&str]) -> String {
+    Scratch::new().run(&[&["run", &repository("plans/books.toml")], flags].concat()).ok().to_owned()
+}
+
+/// Counts the `f` elements of `data` by their text.
+fn by_text(data: &str, flags: &[&str]) -> String {
+    let args = [&["rollup", "-", "--facts", "//f", "--dimension", "a key=."], flags].concat();
+    Scratch::new().pipe(&args, data.as_bytes()).ok().to_owned()
+}
+
+#[test]
+fn the_readme_shows_what_its_first_command_prints() {
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap().replace("\r\n", "\n");
+    let printed = books(&[]);
+    assert!(readme.contains(printed.split("\nnote:").next().unwrap()), "{printed}");
+}
+
+#[test]
+fn the_table_indents_the_hierarchy_aligns_numbers_and_tells_of_overlap() {
+    let table = books(&[]);
+    assert!(table.contains("\nSoftware                 C1     124.5       3\n  Databases              C2      97         2\n"), "{table}");
+    assert!(table.contains("note: rows overlap: 2 facts"), "{table}");
+}
+
+#[test]
+fn json_has_exact_numbers_and_a_list_for_a_fused_row() {
+    let rows: serde_json::Value =
+        serde_json::from_str(&books(&["--by", "category.C1", "--overlap", "fuse", "--format", "json"])).unwrap();
+    let fused = serde_json::json!({"category": ["Management", "Software"], "category_level": "C1", "total": 55, "books": 1});
+    assert_eq!(rows[1], fused);
+    assert_eq!((&rows[4]["category"], &rows[4]["category_level"]), (&serde_json::Value::Null, &"(all)".into()));
+    let large = by_text("<f>9007199254740993.01</f>", &["--measure", "s=sum(.)", "--format", "json"]);
+    assert!(large.contains("\"s\": 9007199254740993.01}"), "{large}");
+}
+
+#[test]
+fn xml_of_one_member_is_the_papers_witness_tree() {
+    let run = Scratch::new().run(&["run", &repository("plans/books-software.toml"), "--format", "xml"]);
+    let lines: Vec<&str> = run.ok().lines().skip(1).map(str::trim).collect();
+    let tree = r#"<sales><category><member level="C1" key="Software"><total>124.5</total></member></category></sales>"#;
+    assert_eq!(lines.concat(), tree);
+}
+
+#[test]
+fn xml_output_can_be_rolled_up_again() {
+    let cube = books(&["--by", "category.C1", "--by", "year", "--overlap", "split", "--format", "xml"]);
+    let again = ["rollup", "-", "--facts", "//year/member", "--dimension", "year=@key", "--measure", "total=sum(total)"];
+    let run = Scratch::new().pipe(&[&again[..], &["--format", "csv"]].concat(), cube.as_bytes());
+    assert_eq!(run.ok(), "year,year_level,total\n2008,year,73.25\n2009,year,108\n,(all),181.25\n");
+}
+
+#[test]
+fn users_text_stays_text() {
+    let data = "<r><f>=1+1</f><f>-5</f><f>@x,\"y\"</f><f>&lt;b&gt;&#x9b;2J</f></r>";
+    let csv = by_text(data, &["--format", "csv"]);
+    assert!(csv.contains("\n-5,") && csv.contains("\n'=1+1,") && csv.contains("\n\"'@x,\"\"y\"\"\","), "{csv}");
+    assert!(by_text(data, &["--format", "csv", "--raw"]).contains("\n=1+1,"));
+    assert!(by_text(data, &[]).contains(r"<b>\u{9b}2J"));
+
+    let xml = by_text(data, &["--format", "xml"]);
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    assert_eq!(document.root_element().first_element_child().unwrap().attribute("name"), Some("a key"));
+    assert!(document.descendants().any(|node| node.attribute("key") == Some("<b>\u{9b}2J")));
+}
+
+#[test]
+fn a_saved_query_gives_the_same_from_another_folder() {
+    let scratch = Scratch::new();
+    scratch.write("data/d.xml", "<r><f n='1,5'><p>a/b</p></f><f n='2'><p>a</p></f></r>");
+    scratch.write("queries/keep", "");
+    let flags = ["--facts", "//f", "--dimension", "p=p", "--separator", "p=/", "--measure", "n=sum(@n)", "--decimal", ","];
+    let expected = "p,p_level,n\na,1,3.5\na/b,2,1.5\n,(all),3.5\n";
+    for saved in ["q.toml", "queries/q.toml"] {
+        let run = scratch.run(&[&["rollup", "data/d.xml", "--save", saved, "--format", "csv"], &flags[..]].concat());
+        assert_eq!(run.ok(), expected);
+        let saved = scratch.root().join(saved);
+        assert_eq!(Scratch::new().run(&["run", saved.to_str().unwrap(), "--format", "csv"]).ok(), expected);
+    }
+    assert!(scratch.read("q.toml").contains(r#"inputs = ["data/d.xml"]"#));
+}
+
+#[test]
+fn a_failed_run_leaves_the_old_file_and_no_other() {
+    let scratch = Scratch::new();
+    scratch.write("d.xml", "<r><f/>");
+    scratch.write("out.csv", "old");
+    scratch.run(&["rollup", "d.xml", "--facts", "//f", "-o", "out.csv", "--save", "q.toml"]).refused(&["d.xml"]);
+    assert_eq!(scratch.read("out.csv"), "old");
+    assert_eq!(std::fs::read_dir(scratch.root()).unwrap().count(), 2);
+
+    scratch.write("d.xml", "<r><f/></r>");
+    assert_eq!(scratch.run(&["rollup", "d.xml", "--facts", "//f", "-o", "out.csv"]).ok(), "");
+    assert_eq!(scratch.read("out.csv"), "count\n1\n");
+}
+
+#[test]
+fn nothing_that_is_read_gets_overwritten() {
+    let scratch = Scratch::new();
+    scratch.write("d.xml", "<f>a</f>");
+    scratch.write("l.csv", "c,p\na,b\n");
+    let links = "dimensions.k.links = [{ file = 'l.csv', child = 'c', parent = 'p' }]";
+    scratch.write("q.toml", format!("inputs = 'd.xml'\nfacts = '/f'\n{links}\nrollup.by = 'k'"));
+    for target in ["./d.xml", "l.csv", "q.toml"] {
+        scratch.run(&["run", "q.toml", "-o", target]).refused(&["never overwritten"]);
+    }
+    scratch.run(&["rollup", "d.xml", "--facts", "/f", "--save", "d.xml"]).refused(&["never overwritten"]);
+    assert_eq!(scratch.read("d.xml"), "<f>a</f>");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = Command::new(XOLAP);
+    let output = command.args(["run", &repository("plans/stores.toml")]).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
