@@ -16,7 +16,8 @@ fn run(plan: &str, format: &str) -> String {
     scratch.write("lib.xml", LIBRARY);
     scratch.write("other.xml", "<o><person id='bob'/></o>");
     scratch.write("p.plan", plan);
-    let run = |way| scratch.run(&["run", "p.plan", "lib.xml", "--format", format, "--plan", way]).ok().to_owned();
+    let run =
+        |way| scratch.run(&["run", "p.plan", "lib.xml", "--format", format, "--plan", way]).ok().to_owned();
     let written = run("tax");
     assert_eq!(run("optimized"), written);
     written
@@ -46,16 +47,24 @@ fn projection_keeps_duplicates_and_distinct_goes_by_identity_or_value() {
 
 #[test]
 fn products_and_value_joins() {
-    assert_eq!(rows(&format!("(project [$id $p] (product {BOOKS} {PEOPLE}))")), "1,ann 1,cy 2,ann 2,cy 3,ann 3,cy");
+    assert_eq!(
+        rows(&format!("(project [$id $p] (product {BOOKS} {PEOPLE}))")),
+        "1,ann 1,cy 2,ann 2,cy 3,ann 3,cy"
+    );
     assert_eq!(rows(&format!("(project [$id $p] (join [(equal $by $p)] {BOOKS} {PEOPLE}))")), "1,ann 3,ann");
-    assert_eq!(rows(&format!("(project [$id $p] (outer-join [(equal $by $p)] {BOOKS} {PEOPLE}))")), "1,ann 2, 3,ann");
+    assert_eq!(
+        rows(&format!("(project [$id $p] (outer-join [(equal $by $p)] {BOOKS} {PEOPLE}))")),
+        "1,ann 2, 3,ann"
+    );
     let others = r#"(select {//person/@id$p} (document "other.xml"))"#;
     assert_eq!(rows(&format!("(project [$id $p] (join [(equal $by $p)] {BOOKS} {others}))")), "2,bob");
 }
 
 #[test]
 fn structural_joins() {
-    let under = |edge: &str, top: &str| rows(&format!("(project [$id] (join [({edge} $s $b)] (select {{{top}$s}} input) {BOOKS}))"));
+    let under = |edge: &str, top: &str| {
+        rows(&format!("(project [$id] (join [({edge} $s $b)] (select {{{top}$s}} input) {BOOKS}))"))
+    };
     assert_eq!(under("parent", "/lib"), "1 3");
     assert_eq!(under("ancestor", "/lib"), "1 2 3");
     assert_eq!(under("ancestor", "//*"), "1 2 2 3");
@@ -65,7 +74,10 @@ fn structural_joins() {
 fn grouping_and_aggregation() {
     let priced = "(select {//book$b[@by$by][*: price$p]} input)";
     let measures = "[(measure $n (count)) (measure $sum (sum $p)) (measure $low (min $p))]";
-    assert_eq!(rows(&format!("(aggregate {measures} (group [$by] {priced}))")), "ann,by,2,10,10 bob,by,1,10,1");
+    assert_eq!(
+        rows(&format!("(aggregate {measures} (group [$by] {priced}))")),
+        "ann,by,2,10,10 bob,by,1,10,1"
+    );
     assert_eq!(
         trees("(group [$by] (select {//book[@by$by][title$t!]} input))"),
         "<by>ann</by><witness><title>B</title>|<title>B</title></witness>|<by>bob</by><witness><title>A</title></witness>"
@@ -81,7 +93,11 @@ fn ordering_reads_numbers_and_puts_the_absent_last() {
 
 #[test]
 fn set_operators_compare_nodes() {
-    let combined = |operator: &str| rows(&format!("({operator} (select {{//book[price]/@id$i}} input) (select {{/lib/book/@id$i}} input))"));
+    let combined = |operator: &str| {
+        rows(&format!(
+            "({operator} (select {{//book[price]/@id$i}} input) (select {{/lib/book/@id$i}} input))"
+        ))
+    };
     assert_eq!(combined("union"), "1 1 2 3");
     assert_eq!(combined("intersection"), "1");
     assert_eq!(combined("difference"), "2");
@@ -95,12 +111,18 @@ fn node_updates_change_a_copy() {
     let (by, note) = (r#" by="ann""#, "<x:note>n</x:note>");
     for (update, expected) in [
         (r#"rename $t "name""#, book(by, &format!("<name>B</name><price>10</price>{note}"))),
-        (r#"rename $by "author""#, book(r#" author="ann""#, &format!("<title>B</title><price>10</price>{note}"))),
+        (
+            r#"rename $by "author""#,
+            book(r#" author="ann""#, &format!("<title>B</title><price>10</price>{note}")),
+        ),
         ("delete $p", book(by, &format!("<title>B</title>{note}"))),
         ("delete $by", book("", &format!("<title>B</title><price>10</price>{note}"))),
         ("set-value $p {. * 1.1}", book(by, &format!("<title>B</title><price>11</price>{note}"))),
         ("set-value $b {'<&'}", book(by, "&lt;&amp;")),
-        ("insert $b $tax {$p div 4}", book(by, &format!("<title>B</title><price>10</price>{note}<tax>2.5</tax>"))),
+        (
+            "insert $b $tax {$p div 4}",
+            book(by, &format!("<title>B</title><price>10</price>{note}<tax>2.5</tax>")),
+        ),
     ] {
         assert_eq!(trees(&format!("({update} {FIRST})")), expected, "{update}");
     }
@@ -110,7 +132,10 @@ fn node_updates_change_a_copy() {
 fn later_operators_see_an_update_and_the_input_does_not() {
     let updated = format!(r#"(insert $b $new {{7}} (rename $p "cost" (set-value $p {{3}} {FIRST})))"#);
     let again = "(select {/lib/book/price$old} input)";
-    assert_eq!(rows(&format!("(project [$c $new $old] (product (select {{$b/cost$c}} {updated}) {again}))")), "3,7,10");
+    assert_eq!(
+        rows(&format!("(project [$c $new $old] (product (select {{$b/cost$c}} {updated}) {again}))")),
+        "3,7,10"
+    );
 }
 
 #[test]

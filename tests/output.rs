@@ -26,17 +26,26 @@ fn the_readme_shows_what_its_first_command_prints() {
 #[test]
 fn the_table_indents_the_hierarchy_aligns_numbers_and_tells_of_overlap() {
     let table = books(&[]);
-    assert!(table.contains("\nSoftware                 C1     124.5       3\n  Databases              C2      97         2\n"), "{table}");
+    assert!(
+        table.contains(
+            "\nSoftware                 C1     124.5       3\n  Databases              C2      97         2\n"
+        ),
+        "{table}"
+    );
     assert!(table.contains("note: rows overlap: 2 facts"), "{table}");
 }
 
 #[test]
 fn json_has_exact_numbers_and_a_list_for_a_fused_row() {
     let rows: serde_json::Value =
-        serde_json::from_str(&books(&["--by", "category.C1", "--overlap", "fuse", "--format", "json"])).unwrap();
+        serde_json::from_str(&books(&["--by", "category.C1", "--overlap", "fuse", "--format", "json"]))
+            .unwrap();
     let fused = serde_json::json!({"category": ["Management", "Software"], "category_level": "C1", "total": 55, "books": 1});
     assert_eq!(rows[1], fused);
-    assert_eq!((&rows[4]["category"], &rows[4]["category_level"]), (&serde_json::Value::Null, &"(all)".into()));
+    assert_eq!(
+        (&rows[4]["category"], &rows[4]["category_level"]),
+        (&serde_json::Value::Null, &"(all)".into())
+    );
     let large = by_text("<f>9007199254740993.01</f>", &["--measure", "s=sum(.)", "--format", "json"]);
     assert!(large.contains("\"s\": 9007199254740993.01}"), "{large}");
 }
@@ -52,7 +61,16 @@ fn xml_of_one_member_is_the_papers_witness_tree() {
 #[test]
 fn xml_output_can_be_rolled_up_again() {
     let cube = books(&["--by", "category.C1", "--by", "year", "--overlap", "split", "--format", "xml"]);
-    let again = ["rollup", "-", "--facts", "//year/member", "--dimension", "year=@key", "--measure", "total=sum(total)"];
+    let again = [
+        "rollup",
+        "-",
+        "--facts",
+        "//year/member",
+        "--dimension",
+        "year=@key",
+        "--measure",
+        "total=sum(total)",
+    ];
     let run = Scratch::new().pipe(&[&again[..], &["--format", "csv"]].concat(), cube.as_bytes());
     assert_eq!(run.ok(), "year,year_level,total\n2008,year,73.25\n2009,year,108\n,(all),181.25\n");
 }
@@ -61,7 +79,10 @@ fn xml_output_can_be_rolled_up_again() {
 fn users_text_stays_text() {
     let data = "<r><f>=1+1</f><f>-5</f><f>@x,\"y\"</f><f>&lt;b&gt;&#x9b;2J</f></r>";
     let csv = by_text(data, &["--format", "csv"]);
-    assert!(csv.contains("\n-5,") && csv.contains("\n'=1+1,") && csv.contains("\n\"'@x,\"\"y\"\"\","), "{csv}");
+    assert!(
+        csv.contains("\n-5,") && csv.contains("\n'=1+1,") && csv.contains("\n\"'@x,\"\"y\"\"\","),
+        "{csv}"
+    );
     assert!(by_text(data, &["--format", "csv", "--raw"]).contains("\n=1+1,"));
     assert!(by_text(data, &[]).contains(r"<b>\u{9b}2J"));
 
@@ -76,10 +97,22 @@ fn a_saved_query_gives_the_same_from_another_folder() {
     let scratch = Scratch::new();
     scratch.write("data/d.xml", "<r><f n='1,5'><p>a/b</p></f><f n='2'><p>a</p></f></r>");
     scratch.write("queries/keep", "");
-    let flags = ["--facts", "//f", "--dimension", "p=p", "--separator", "p=/", "--measure", "n=sum(@n)", "--decimal", ","];
+    let flags = [
+        "--facts",
+        "//f",
+        "--dimension",
+        "p=p",
+        "--separator",
+        "p=/",
+        "--measure",
+        "n=sum(@n)",
+        "--decimal",
+        ",",
+    ];
     let expected = "p,p_level,n\na,1,3.5\na/b,2,1.5\n,(all),3.5\n";
     for saved in ["q.toml", "queries/q.toml"] {
-        let run = scratch.run(&[&["rollup", "data/d.xml", "--save", saved, "--format", "csv"], &flags[..]].concat());
+        let run = scratch
+            .run(&[&["rollup", "data/d.xml", "--save", saved, "--format", "csv"], &flags[..]].concat());
         assert_eq!(run.ok(), expected);
         let saved = scratch.root().join(saved);
         assert_eq!(Scratch::new().run(&["run", saved.to_str().unwrap(), "--format", "csv"]).ok(), expected);
@@ -92,7 +125,9 @@ fn a_failed_run_leaves_the_old_file_and_no_other() {
     let scratch = Scratch::new();
     scratch.write("d.xml", "<r><f/>");
     scratch.write("out.csv", "old");
-    scratch.run(&["rollup", "d.xml", "--facts", "//f", "-o", "out.csv", "--save", "q.toml"]).refused(&["d.xml"]);
+    scratch
+        .run(&["rollup", "d.xml", "--facts", "//f", "-o", "out.csv", "--save", "q.toml"])
+        .refused(&["d.xml"]);
     assert_eq!(scratch.read("out.csv"), "old");
     assert_eq!(std::fs::read_dir(scratch.root()).unwrap().count(), 2);
 
@@ -120,6 +155,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let mut command = Command::new(XOLAP);
-    let output = command.args(["run", &repository("plans/stores.toml")]).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    let output = command
+        .args(["run", &repository("plans/stores.toml")])
+        .stdout(writer)
+        .stderr(Stdio::piped())
+        .output()
+        .unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }

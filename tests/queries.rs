@@ -15,7 +15,9 @@ fn each_way(scratch: &Scratch, args: &[&str], check: impl Fn(Outcome)) {
 #[track_caller]
 fn example(name: &str, flags: &[&str], expected: &str) {
     let query = repository(&format!("plans/{name}.toml"));
-    each_way(&Scratch::new(), &[&[query.as_str()], flags].concat(), |run| assert_eq!(run.ok(), unindent(expected)));
+    each_way(&Scratch::new(), &[&[query.as_str()], flags].concat(), |run| {
+        assert_eq!(run.ok(), unindent(expected))
+    });
 }
 
 fn scratch(query: &str, data: &str) -> Scratch {
@@ -31,7 +33,10 @@ fn unindent(text: &str) -> String {
 
 #[test]
 fn a_fact_counts_once_in_each_member_that_it_reaches() {
-    example("books", &[], "
+    example(
+        "books",
+        &[],
+        "
         category,category_level,total,books
         Management,C1,105.25,3
         Strategy,C2,86.25,2
@@ -42,45 +47,65 @@ fn a_fact_counts_once_in_each_member_that_it_reaches() {
         SQL,C3,69.5,2
         Query languages,C3,42,1
         ,category,6.5,1
-        ,(all),181.25,6");
+        ,(all),181.25,6",
+    );
 }
 
 #[test]
 fn facts_that_skip_a_level_are_in_its_missing_row() {
-    example("books", &["--by", "category.C2"], "
+    example(
+        "books",
+        &["--by", "category.C2"],
+        "
         category,category_level,total,books
         Databases,C2,97,2
         Strategy,C2,86.25,2
         ,C2,53,3
-        ,(all),181.25,6");
+        ,(all),181.25,6",
+    );
 }
 
 #[test]
 fn a_share_that_skips_a_level_goes_to_the_missing_row() {
-    example("books", &["--by", "category.C2", "--overlap", "split"], "
+    example(
+        "books",
+        &["--by", "category.C2", "--overlap", "split"],
+        "
         category,category_level,total,books
         Databases,C2,48.5,1
         Strategy,C2,58.75,1.5
         ,C2,74,3.5
-        ,(all),181.25,6");
+        ,(all),181.25,6",
+    );
 }
 
 #[test]
 fn drill_down_keeps_direct_facts_in_the_missing_row_and_adds_up_under_split() {
-    example("books", &["--by", "category/Management", "--overlap", "split", "--totals", "none"], "
+    example(
+        "books",
+        &["--by", "category/Management", "--overlap", "split", "--totals", "none"],
+        "
         category,category_level,total,books
         Strategy,C2,58.75,1.5
-        ,category,19,1");
-    example("books-drill", &[], "
+        ,category,19,1",
+    );
+    example(
+        "books-drill",
+        &[],
+        "
         category,category_level,total
         Databases,C2,55
         SQL,C3,27.5
-        ,(all),108");
+        ,(all),108",
+    );
 }
 
 #[test]
 fn a_derived_measure_is_right_in_every_total_of_a_cube() {
-    example("books-cube", &[], "
+    example(
+        "books-cube",
+        &[],
+        "
         category,category_level,year,year_level,total,books,mean
         Management,C1,2008,year,31.25,1,31.25
         Management,C1,2009,year,46.5,1.5,31
@@ -92,75 +117,104 @@ fn a_derived_measure_is_right_in_every_total_of_a_cube() {
         ,C1,,(all),6.5,1,6.5
         ,(all),2008,year,73.25,2,36.625
         ,(all),2009,year,108,4,27
-        ,(all),,(all),181.25,6,30.208333");
+        ,(all),,(all),181.25,6,30.208333",
+    );
 }
 
 #[test]
 fn a_pivot_sorts_by_its_totals_and_top_keeps_the_grand_total() {
-    example("books-pivot", &[], "
+    example(
+        "books-pivot",
+        &[],
+        "
         category,category_level,2008,2009,(all)
         Databases,C2,42,55,97
         Strategy,C2,31.25,55,86.25
-        ,(all),73.25,108,181.25");
-    example("books", &["--by", "category.C3", "--sort", "total:asc", "--top", "2"], "
+        ,(all),73.25,108,181.25",
+    );
+    example(
+        "books",
+        &["--by", "category.C3", "--sort", "total:asc", "--top", "2"],
+        "
         category,category_level,total,books
         ,C3,25.5,2
         Planning,C3,31.25,1
-        ,(all),181.25,6");
+        ,(all),181.25,6",
+    );
 }
 
 #[test]
 fn pull_and_push_swap_measures_and_dimensions() {
-    example("books-price-bands", &[], "
+    example(
+        "books-price-bands",
+        &[],
+        "
         band,band_level,books,newest,fields
         under 20,band,2,2009,0
         20 to under 40,band,2,2009,1
         40 and over,band,2,2009,2
-        ,(all),6,2009,2");
+        ,(all),6,2009,2",
+    );
 }
 
 #[test]
 fn levels_come_from_ancestors_and_labels_may_follow_the_fact() {
-    example("stores", &[], "
+    example(
+        "stores",
+        &[],
+        "
         place,place_level,place_label,sales,stores
         FR,country,France,2450.75,3
         Rhône,region,,2450.75,3
         Lyon,city,,2300.5,2
         LU,country,Luxembourg,640,1
         Luxembourg,city,,640,1
-        ,(all),,3090.75,4");
+        ,(all),,3090.75,4",
+    );
 }
 
 #[test]
 fn path_strings_fuse_and_arithmetic_is_exact() {
-    example("catalogue", &[], "
+    example(
+        "catalogue",
+        &[],
+        "
         shelf,shelf_level,stock_value,products
         Home,1,177,1
         Home + Outdoor,1,249,1
         Outdoor,1,259.98,1
         ,1,33.3,1
-        ,(all),719.28,4");
+        ,(all),719.28,4",
+    );
 }
 
 #[test]
 fn nested_down_attaches_to_the_innermost_members() {
-    example("catalogue-uses", &["--by", "use/Cooking", "--overlap", "split"], "
+    example(
+        "catalogue-uses",
+        &["--by", "use/Cooking", "--overlap", "split"],
+        "
         use,use_level,products,dearest
         Peeling,use,0.5,24.9
         Slicing,use,0.5,24.9
         ,use,1,59
-        ,(all),4,129.99");
+        ,(all),4,129.99",
+    );
 }
 
 #[test]
 fn weights_and_parents_divide_a_share() {
-    example("grants", &["--by", "sector.theme"], "
+    example(
+        "grants",
+        &["--by", "sector.theme"],
+        "
         sector,sector_level,sector_label,paid
         E,theme,Education,8000
         H,theme,Health,12750
         I,theme,Infrastructure,2250
         ,theme,,250
-        ,(all),,23250");
+        ,(all),,23250",
+    );
 }
 
 #[test]
@@ -173,7 +227,8 @@ fn links_may_follow_the_facts_in_the_input_and_in_a_pipe() {
         ,(all),445";
     example("league", &[], expected);
     let data = std::fs::read(repository("plans/data/league.xml")).unwrap();
-    let piped = Scratch::new().pipe(&["run", &repository("plans/league.toml"), "-", "--format", "csv"], &data);
+    let piped =
+        Scratch::new().pipe(&["run", &repository("plans/league.toml"), "-", "--format", "csv"], &data);
     assert_eq!(piped.ok(), unindent(expected));
 }
 
@@ -183,11 +238,14 @@ fn listed_members_come_first_and_numbers_sort_as_numbers() {
         "facts = '//f'\n[dimensions.k]\norder = ['z']\n[rollup]\nby = 'k'",
         "<r><f>10</f><f>a</f><f>9</f><f>z</f><f>09</f></r>",
     );
-    let keys = |run: Outcome| run.ok().lines().map(|line| line.split(',').next().unwrap()).collect::<Vec<_>>().join(" ");
+    let keys = |run: Outcome| {
+        run.ok().lines().map(|line| line.split(',').next().unwrap()).collect::<Vec<_>>().join(" ")
+    };
     each_way(&scratch, &["q.toml"], |run| assert_eq!(keys(run), "k z 09 9 10 a "));
 }
 
-const WEIGHTED: &str = "facts = '//f'\n[dimensions.k]\nmembers = 'k'\nweight = '@w'\n[rollup]\nby = 'k'\noverlap = 'split'";
+const WEIGHTED: &str =
+    "facts = '//f'\n[dimensions.k]\nmembers = 'k'\nweight = '@w'\n[rollup]\nby = 'k'\noverlap = 'split'";
 
 #[test]
 fn an_absent_weight_is_zero_with_a_warning_and_repeats_add_up() {
@@ -202,7 +260,9 @@ fn an_absent_weight_is_zero_with_a_warning_and_repeats_add_up() {
 fn a_bad_weight_is_refused_even_when_bad_values_are_skipped() {
     for (weight, cause) in [("-1", "negative"), ("50%", "not a number")] {
         let scratch = scratch(WEIGHTED, &format!("<r>\n<f><k w='{weight}'>a</k></f></r>"));
-        each_way(&scratch, &["q.toml", "--on-bad-value", "skip"], |run| run.refused(&["d.xml:2:", weight, cause]));
+        each_way(&scratch, &["q.toml", "--on-bad-value", "skip"], |run| {
+            run.refused(&["d.xml:2:", weight, cause])
+        });
     }
 }
 
@@ -229,7 +289,8 @@ fn a_cycle_in_links_warns_and_stops_only_a_split() {
     each_way(&scratch, &["q.toml", "--overlap", "split"], |run| run.refused(&["cycle through `x`, `y`"]));
 }
 
-const SUMMED: &str = "facts = '//f'\nwhere = 'not(@out)'\n[measures]\ns = 'sum(v)'\nm = 'max(v)'\n[dimensions.k]\nkey = '@k'";
+const SUMMED: &str =
+    "facts = '//f'\nwhere = 'not(@out)'\n[measures]\ns = 'sum(v)'\nm = 'max(v)'\n[dimensions.k]\nkey = '@k'";
 
 #[test]
 fn a_bad_value_is_refused_at_its_place_or_skipped_and_counted_once() {
@@ -260,7 +321,10 @@ fn a_path_that_never_matched_names_the_nearest_name() {
         ("facts = '//item'\nmeasures.s = 'sum(prise)'", ["`prise` never matched", "`price`"]),
         ("facts = '//item'\nmeasures.s = 'sum(code)'", ["`code` never matched", "`@code`"]),
         ("facts = '//item'\nwhere = 'not(prise)'", ["`prise` never matched", "`price`"]),
-        ("facts = '//item'\ndimensions.d.key = '@cod'\nrollup.by = 'd'", ["`@cod` of `d` never matched", "`@code`"]),
+        (
+            "facts = '//item'\ndimensions.d.key = '@cod'\nrollup.by = 'd'",
+            ["`@cod` of `d` never matched", "`@code`"],
+        ),
         ("facts = '//item'\ndimensions.d.key = '@code'\nrollup.by = 'd=8'", ["no fact reaches", "`8`"]),
     ] {
         each_way(&scratch(query, "<r><item code='7'><price>1</price></item></r>"), &["q.toml"], |run| {
@@ -285,7 +349,10 @@ fn a_mistake_in_a_query_has_its_place_and_a_suggestion() {
         ("[measures]\ns = 'price'", &["q.toml:4:6", "sum(price)"]),
         ("where = 'position() < 3'", &["q.toml:3:10", "position()"]),
         ("[dimensions.category]\n[rollup]\nby = ['categroy']", &["q.toml:5:8", "`categroy`", "`category`"]),
-        ("[dimensions.d]\nlevels = [{ name = 'year', key = '.' }]\n[rollup]\nby = 'd.yaer'", &["q.toml:6:", "`year`"]),
+        (
+            "[dimensions.d]\nlevels = [{ name = 'year', key = '.' }]\n[rollup]\nby = 'd.yaer'",
+            &["q.toml:6:", "`year`"],
+        ),
         ("[measures]\ntotal = 'count()'\n[rollup]\nsort = 'totl'", &["q.toml:6:9", "`total`"]),
         ("[dimensions.d]\n[rollup]\npivot = 'd'", &["q.toml:5:10", "`by`"]),
         ("[constraints]\nrequire = ['a']", &["q.toml:4:"]),
@@ -293,7 +360,9 @@ fn a_mistake_in_a_query_has_its_place_and_a_suggestion() {
     ] {
         scratch(&format!("{start}{rest}"), "<r/>").run(&["run", "q.toml"]).refused(words);
     }
-    scratch("facts = 'count(//f)'", "<r/>").run(&["run", "q.toml"]).refused(&["q.toml:2:10", "must select nodes"]);
+    scratch("facts = 'count(//f)'", "<r/>")
+        .run(&["run", "q.toml"])
+        .refused(&["q.toml:2:10", "must select nodes"]);
 }
 
 #[test]

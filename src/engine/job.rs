@@ -74,9 +74,12 @@ impl Job {
 
 /// Runs a plan just as it is, and notes what the run found.
 pub(crate) fn execute(plan: &Plan, inputs: &Inputs, settings: &Settings) -> Result<Executed> {
-    let reads_inputs = plan.operators().iter().any(|operator| matches!(operator, Plan::Input | Plan::Stream(_)));
+    let reads_inputs =
+        plan.operators().iter().any(|operator| matches!(operator, Plan::Input | Plan::Stream(_)));
     if reads_inputs && inputs.sources().is_empty() {
-        return Err(Error::query("there is no input").with_help("name a file after the query, or in its `inputs`"));
+        return Err(
+            Error::query("there is no input").with_help("name a file after the query, or in its `inputs`")
+        );
     }
     let context = links::context(plan, inputs, settings)?;
     settings.read.progress.restart();

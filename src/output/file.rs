@@ -26,7 +26,10 @@ pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
 }
 
 /// The same for content that is too large to hold.
-pub(crate) fn replace_with(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn replace_with(
+    target: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     write_and_rename(target, write).map_err(|cause| Error::io(target.display(), &cause))
 }
 
@@ -89,6 +92,7 @@ pub(crate) fn deliver(target: Option<&Path>, content: &[u8]) -> Result<()> {
 
 /// A report as indented JSON, with a last line end.
 pub(crate) fn json(report: &impl serde::Serialize) -> Result<String> {
-    let text = serde_json::to_string_pretty(report).map_err(|cause| Error::io("JSON output", &cause.into()))?;
+    let text =
+        serde_json::to_string_pretty(report).map_err(|cause| Error::io("JSON output", &cause.into()))?;
     Ok(text + "\n")
 }

@@ -83,7 +83,13 @@ struct Runner<'r, 'a> {
 
 impl<'r, 'a> Runner<'r, 'a> {
     fn new(store: &'a Store<'a>, reading: &'r Reading<'r, 'a>) -> Self {
-        Self { store, reading, documents: HashMap::new(), findings: Findings::default(), measured: Vec::new() }
+        Self {
+            store,
+            reading,
+            documents: HashMap::new(),
+            findings: Findings::default(),
+            measured: Vec::new(),
+        }
     }
 
     fn forest(&mut self, plan: &Plan) -> Result<Forest<'a>> {
