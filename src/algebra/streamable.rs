@@ -1,1 +1,118 @@
-//! Which rollups one pass over the input can compute.
+//! Which rollups one pass over the input can compute, and which nodes that pass has to keep.
+//!
+//! The pass keeps the open elements, and below them only what some path may read. It evaluates a
+//! fact when the highest ancestor whose content the fact needs has closed.
+
+mod facts;
+mod graph;
+mod reads;
+
+pub(crate) use facts::{Chain, FactStep, Rank, RankTest};
+pub(crate) use graph::{Edge, Move, NodeClass, State, StateId};
+pub(crate) use reads::{Base, Hold};
+
+use self::reads::{Reads, Spot};
+use super::{FactPaths, Form, LinkFields, Naming, Overlap, Rollup, Rows, Wanted};
+use crate::xpath::Expr;
+
+/// Says why a rollup needs the whole tree, if it does.
+pub(crate) fn check(rollup: &Rollup) -> Result<(), String> {
+    Projection::default().add_rollup(rollup).map(drop)
+}
+
+/// The nodes that some rollups or links may read, as an automaton over the names on the way to them.
+/// It errs towards keeping a node: predicates and namespaces play no part in it.
+#[derive(Debug)]
+pub(crate) struct Projection {
+    /// The first stands for the document node.
+    pub states: Vec<State>,
+    pub targets: Vec<Target>,
+    /// The tests of position that can be decided by counting siblings as they pass.
+    pub rank_tests: Vec<RankTest>,
+    /// Whether any path reads prefixes or namespaces.
+    pub reads_namespaces: bool,
+}
+
+/// The facts of one rollup, or the nodes that hold one link.
+#[derive(Debug)]
+pub(crate) struct Target {
+    /// A fact is at the end of any of these.
+    pub chains: Vec<Chain>,
+    /// The ancestors that must close before a fact is evaluated.
+    pub holds: Vec<Hold>,
+}
+
+impl Default for Projection {
+    fn default() -> Self {
+        let states = vec![State::default()];
+        Self { states, targets: Vec::new(), rank_tests: Vec::new(), reads_namespaces: false }
+    }
+}
+
+impl Projection {
+    pub fn add_rollup(&mut self, rollup: &Rollup) -> Result<FactPaths, String> {
+        let paths = rollup.paths().ok_or("its pattern is more than a fact and paths from it")?;
+        self.add_target(&paths.facts, |reads, facts| {
+            let aggregates = rollup.measures.iter().flat_map(|measure| measure.formula.aggregates());
+            let measured: Vec<_> = aggregates.filter_map(|aggregate| aggregate.operand()).collect();
+            let own = (rollup.fact.clone(), Expr::CONTEXT);
+            for (label, path) in paths.labels.iter().chain([&own]) {
+                let items = reads.nodes(path, facts)?;
+                if measured.contains(&label) {
+                    reads.values(&items);
+                }
+                for rows in rollup.using.iter().chain(&rollup.by).filter(|rows| rows.members == *label) {
+                    read_rows(reads, rows, &items)?;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(paths)
+    }
+
+    pub fn add_link(&mut self, each: &Expr, fields: &LinkFields<Expr>) -> Result<(), String> {
+        let captions = fields.child_caption.iter().chain(&fields.parent_caption);
+        let mut paths = [&fields.child, &fields.parent].into_iter().chain(captions);
+        self.add_target(each, |reads, nodes| paths.try_for_each(|path| reads.value(path, nodes)))
+    }
+
+    fn add_target(
+        &mut self,
+        facts: &Expr,
+        read: impl FnOnce(&mut Reads<'_>, &[Spot]) -> Result<(), String>,
+    ) -> Result<(), String> {
+        let mut chains = facts::chains(facts)?;
+        let mut reads = Reads { projection: self, holds: Vec::new() };
+        let spots = chains.iter_mut().map(|chain| reads.chain(chain)).collect::<Result<Vec<_>, _>>()?;
+        read(&mut reads, &spots)?;
+        let holds = reads.holds;
+        for spot in spots {
+            self.states[spot.state].fact_of.push(self.targets.len());
+        }
+        self.targets.push(Target { chains, holds });
+        Ok(())
+    }
+}
+
+fn read_rows(reads: &mut Reads<'_>, rows: &Rows, items: &[Spot]) -> Result<(), String> {
+    let read_naming = |reads: &mut Reads<'_>, naming: &Naming, from: &[Spot]| {
+        std::iter::once(&naming.key).chain(&naming.caption).try_for_each(|path| reads.value(path, from))
+    };
+    match (&rows.wanted, &rows.hierarchy.form) {
+        (Wanted::Values { .. }, _) | (_, Form::Pulled(..)) => reads.values(items),
+        (_, Form::Flat(naming) | Form::Separated(naming, _) | Form::Linked(naming, _)) => {
+            read_naming(reads, naming, items)?;
+        }
+        (_, Form::NestedUp(naming) | Form::NestedDown(naming)) => {
+            let elements = [items, &reads.down(items, Move::Descendant, &NodeClass::Element(None))].concat();
+            read_naming(reads, naming, &elements)?;
+        }
+        (_, Form::Levels(levels)) => {
+            levels.iter().try_for_each(|(_, naming)| read_naming(reads, naming, items))?
+        }
+    }
+    match &rows.hierarchy.weight {
+        Some(weight) if rows.overlap == Overlap::Split => reads.value(weight, items),
+        _ => Ok(()),
+    }
+}

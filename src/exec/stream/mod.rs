@@ -1,21 +1,72 @@
-//! The streaming executor.
+//! The streaming executor: rollups in one pass over the input, on all cores, in memory that does not grow with it.
+//!
+//! `pass` scans, keeps the few nodes that the paths may read, and shares the work among threads.
+//! `rollup` and `links` are what it shows the facts to.
 
+mod links;
+mod names;
+mod pass;
+mod rollup;
+
+use self::links::{Distinct, Links};
+use self::pass::{Pace, Pass, Passed};
+use self::rollup::Rollups;
 use super::{Cells, Context, Findings};
+use crate::algebra::streamable::Projection;
 use crate::algebra::{LinkFields, Rollup};
 use crate::error::{Error, Result};
 use crate::hierarchy::LinkPairs;
 use crate::xpath::Expr;
 
 /// The cells of each rollup.
-pub(crate) fn run(_rollups: &[Rollup], _context: &Context<'_>) -> Result<(Vec<Cells>, Findings)> {
-    Err(Error::query("the streaming executor is not built yet"))
+pub(crate) fn run(rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<Cells>, Findings)> {
+    run_at(Pace::of(context), rollups, context)
+}
+
+fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<Cells>, Findings)> {
+    let mut projection = Projection::default();
+    let planned = rollups.iter().map(|rollup| Ok((rollup, projection.add_rollup(rollup)?)));
+    let planned: Vec<_> = planned
+        .collect::<Result<_, String>>()
+        .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
+    let (sources, options) = (context.inputs.sources(), &context.settings.read);
+    let pass = Pass { projection: &projection, sources, options, pace };
+    let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &projection, context))?;
+    others.into_iter().try_for_each(|other| own.merge(other))?;
+    let (cells, mut findings) = own.finish(&options.limits)?;
+    if let Some(first) = sources.first() {
+        findings.names = names::in_head(&head, first, options)?;
+    }
+    Ok((cells, findings))
 }
 
 /// The pairs of an XML link in `context.inputs`; nothing if its paths need the tree.
 pub(crate) fn link_pairs(
-    _each: &Expr,
-    _fields: &LinkFields<Expr>,
-    _context: &Context<'_>,
+    each: &Expr,
+    fields: &LinkFields<Expr>,
+    context: &Context<'_>,
 ) -> Result<Option<LinkPairs>> {
-    Ok(None)
+    link_pairs_at(Pace::of(context), each, fields, context)
+}
+
+fn link_pairs_at(
+    pace: Pace,
+    each: &Expr,
+    fields: &LinkFields<Expr>,
+    context: &Context<'_>,
+) -> Result<Option<LinkPairs>> {
+    let mut projection = Projection::default();
+    if projection.add_link(each, fields).is_err() {
+        return Ok(None);
+    }
+    let pass = Pass {
+        projection: &projection,
+        sources: context.inputs.sources(),
+        options: &context.settings.read,
+        pace,
+    };
+    let Passed { mut own, others, .. } =
+        pass.run(|| Links::new(fields, &projection.targets[0], context.settings.decimal))?;
+    others.into_iter().for_each(|other: Distinct| own.merge(other));
+    Ok(Some(own.in_document_order()))
 }

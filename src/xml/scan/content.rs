@@ -15,7 +15,6 @@ use crate::xml::chars::{Reference, with_line_feeds};
 use crate::xml::dtd::{Budget, Replacement};
 use crate::xml::{ReadOptions, Source};
 
-#[derive(Clone)]
 pub(super) struct Parser<'a> {
     pub state: State,
     pub source: &'a Source,

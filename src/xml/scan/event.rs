@@ -45,7 +45,7 @@ pub(crate) trait Visitor {
         Ok(())
     }
 
-    /// Called every few kilobytes, and before the end: the one chance to turn the offsets
+    /// Called after each piece of input, and before the end: the one chance to turn the offsets
     /// given since the last call into lines and columns.
     fn locate(&mut self, locator: &mut Locator<'_>) {}
 

@@ -23,7 +23,7 @@ mod window;
 pub(crate) use {
     event::{Attribute, Name, Tag, Visitor, Word, head_of, keep_bytes},
     position::{Locator, Position},
-    scanner::Scanner,
+    scanner::{Checkpoint, Scanner},
 };
 
 use super::{ReadOptions, Source};

@@ -15,7 +15,6 @@ const MOST_OPEN: usize = 64;
 const MOST_ATTRIBUTES: usize = 64;
 
 /// Room for the loop, which so never allocates.
-#[derive(Clone)]
 pub(super) struct Workspace {
     /// The start and length of each name that was opened since the loop began.
     open: [(usize, usize); MOST_OPEN],

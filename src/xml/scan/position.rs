@@ -1,4 +1,4 @@
-//! Lines and columns, counted a window at a time rather than a token at a time.
+//! Lines and columns, counted a piece of input at a time rather than a token at a time.
 
 use memchr::{memchr, memchr_iter, memrchr2};
 
@@ -24,40 +24,48 @@ impl Position {
         Self { line: origin.line + self.line - 1, column }
     }
 
-    /// The position behind `text`, which does not end between a CR and its LF.
-    fn behind(self, text: &str) -> Self {
-        let bytes = text.as_bytes();
+    /// The position behind some UTF-8, which is not cut between a CR and its LF.
+    fn behind(self, bytes: &[u8]) -> Self {
+        let characters = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u64;
         let Some(last_end) = memrchr2(b'\n', b'\r', bytes) else {
-            return Self { column: self.column + text.chars().count() as u64, ..self };
+            return Self { column: self.column + characters(bytes), ..self };
         };
         let mut ends = memchr_iter(b'\n', bytes).count();
         if memchr(b'\r', bytes).is_some() {
             ends += memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n')).count();
         }
-        Self { line: self.line + ends as u64, column: text[last_end + 1..].chars().count() as u64 + 1 }
+        Self { line: self.line + ends as u64, column: characters(&bytes[last_end + 1..]) + 1 }
     }
 }
 
-/// Finds the positions of offsets in the text that was just scanned. Ascending offsets cost one pass in all.
+/// Finds the positions of offsets in the input that was just scanned. Ascending offsets cost one pass in all.
 pub(crate) struct Locator<'a> {
-    text: &'a str,
+    /// What was held back from earlier pieces, and the latest piece.
+    parts: [&'a [u8]; 2],
     offset: usize,
     start: Position,
     reached: (usize, Position),
 }
 
 impl<'a> Locator<'a> {
-    pub(super) fn new(text: &'a str, offset: usize, start: Position) -> Self {
-        Self { text, offset, start, reached: (0, start) }
+    pub(super) fn new(parts: [&'a [u8]; 2], offset: usize, start: Position) -> Self {
+        Self { parts, offset, start, reached: (0, start) }
     }
 
     pub fn position(&mut self, offset: usize) -> Position {
-        let mut at = self.text.floor_char_boundary(offset.saturating_sub(self.offset));
-        if self.text[at..].starts_with('\n') && self.text[..at].ends_with('\r') {
-            at -= 1;
+        let [first, second] = self.parts;
+        let mut to = offset.saturating_sub(self.offset).min(first.len() + second.len());
+        let (mut from, mut position) = if to < self.reached.0 { (0, self.start) } else { self.reached };
+        let byte = |at: usize| first.get(at).or_else(|| second.get(at - first.len()));
+        let splits_line_end = |at: usize| at > 0 && byte(at - 1) == Some(&b'\r') && byte(at) == Some(&b'\n');
+        to -= usize::from(splits_line_end(to));
+        if from < first.len() && to > first.len() {
+            position = position.behind(&first[from..]);
+            from = first.len() + usize::from(splits_line_end(first.len()));
         }
-        let (from, position) = if at < self.reached.0 { (0, self.start) } else { self.reached };
-        self.reached = (at, position.behind(&self.text[from..at]));
+        let rest =
+            if to > first.len() { &second[from - first.len()..to - first.len()] } else { &first[from..to] };
+        self.reached = (to, position.behind(rest));
         self.reached.1
     }
 }

@@ -15,7 +15,6 @@ const WINDOW: usize = 16 << 10;
 
 /// Checks one input and tells a visitor what it holds. How the input is divided into pieces changes
 /// neither the events nor the error.
-#[derive(Clone)]
 pub(crate) struct Scanner<'a> {
     parser: Parser<'a>,
     /// The bytes that are not yet parsed.
@@ -28,6 +27,9 @@ pub(crate) struct Scanner<'a> {
     masks: Masks,
     instructions: Instructions,
 }
+
+/// All that the meaning of a tag inside the root element depends on.
+pub(crate) struct Checkpoint(State);
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
@@ -49,27 +51,26 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn feed<V: Visitor>(&mut self, mut bytes: &[u8], visitor: &mut V) -> Result<()> {
-        // No window is longer than the longest token, with a character behind it: so the limit
-        // is checked once a window, and never in the parser.
-        let longest = self.parser.options.limits.token_bytes.saturating_add(char::MAX_LEN_UTF8);
-        while !bytes.is_empty() && !visitor.has_enough() {
-            // Doubling keeps the time that is spent on reading a long token again linear.
-            let full = (2 * self.stalled).max(WINDOW).min(longest);
-            let taken = bytes.split_off(..bytes.len().min(full - self.buffer.len())).unwrap_or_default();
-            self.buffer.extend_from_slice(taken);
-            if self.buffer.len() == full || self.stalled <= WINDOW {
-                self.parse_characters(visitor)?;
-            }
-            if self.stalled == longest {
-                return Err(self.here(self.parser.options.limits.token_too_long()));
-            }
+        // A long token is read again only when it has doubled, which keeps its cost linear.
+        if self.stalled > WINDOW && self.buffer.len() + bytes.len() < self.window_length() {
+            self.buffer.extend_from_slice(bytes);
+            return Ok(());
         }
-        Ok(())
+        self.located(bytes, visitor, |scanner, visitor| {
+            while !bytes.is_empty() && !visitor.has_enough() {
+                let room = scanner.window_length() - scanner.buffer.len();
+                scanner
+                    .buffer
+                    .extend_from_slice(bytes.split_off(..bytes.len().min(room)).unwrap_or_default());
+                scanner.parse_characters(visitor)?;
+            }
+            Ok(())
+        })
     }
 
     /// Declares the end of the input.
     pub fn finish<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
-        self.parse_characters(visitor)?;
+        self.located(&[], visitor, Self::parse_characters)?;
         let state = &self.parser.state;
         let error = match (state.phase, unfinished(&self.buffer)) {
             (Phase::Content, token) => {
@@ -104,21 +105,33 @@ impl<'a> Scanner<'a> {
         self.position
     }
 
-    /// Whether both would read the same bytes in the same way.
-    pub fn continues_like(&self, other: &Self) -> bool {
-        self.buffer == other.buffer && self.parser.state == other.parser.state
+    /// The names of the open elements, from the root element down.
+    pub fn open_elements(&self) -> impl Iterator<Item = &str> {
+        self.parser.state.open.names()
     }
 
-    /// Takes on the state of `other`, as if the bytes to come stood at `offset`. Lines, columns and
-    /// expanded entities are counted afresh, until `succeed` tells what came before.
-    pub fn resume_like(&mut self, other: &Self, offset: usize) {
-        self.parser.source = other.parser.source;
-        self.parser.state.clone_from(&other.parser.state);
-        self.parser.budget = Budget::new(&self.parser.options.limits);
-        self.buffer.clone_from(&other.buffer);
-        self.stalled = other.stalled;
-        self.offset = offset - self.buffer.len();
-        self.position = Position::START;
+    /// The state in which it was when `depth` of the elements were open, and the next tag began.
+    pub fn checkpoint(&self, depth: usize) -> Checkpoint {
+        let mut state = self.parser.state.clone();
+        while state.open.depth() > depth {
+            state.namespaces.leave(state.open.depth());
+            state.open.pop();
+        }
+        Checkpoint(state)
+    }
+
+    /// Whether it has just read the `<` of a tag, and is in this state.
+    pub fn is_at(&self, checkpoint: &Checkpoint) -> bool {
+        self.buffer == b"<" && self.parser.state == checkpoint.0
+    }
+
+    /// Starts behind a `<` at `offset`. Lines, columns and expanded entities are counted afresh,
+    /// until `succeed` tells what came before.
+    pub fn resume(&mut self, source: &'a Source, checkpoint: &Checkpoint, offset: usize) {
+        self.restart(source);
+        self.parser.state.clone_from(&checkpoint.0);
+        self.buffer.push(b'<');
+        self.offset = offset;
     }
 
     /// Adds the counts of the scanner that read up to where this one resumed. Fails if they pass a limit.
@@ -127,13 +140,36 @@ impl<'a> Scanner<'a> {
         self.parser.budget.absorb(&earlier.parser.budget)
     }
 
-    /// Whether all that is held back is the `<` of a tag inside the root element.
-    pub fn is_at_tag(&self) -> bool {
-        self.buffer == b"<" && self.parser.state.phase == Phase::Content
-    }
-
     fn here(&self, error: Error) -> Error {
         error.at(self.position.in_file(self.parser.source.name()))
+    }
+
+    /// No window is longer than the longest token with a character behind it. So the limit is
+    /// checked once a window, and never in the parser.
+    fn longest_window(&self) -> usize {
+        self.parser.options.limits.token_bytes.saturating_add(char::MAX_LEN_UTF8)
+    }
+
+    fn window_length(&self) -> usize {
+        (2 * self.stalled).max(WINDOW).min(self.longest_window())
+    }
+
+    /// Lets `read` go through `bytes`, and then turns offsets into positions.
+    fn located<V: Visitor>(
+        &mut self,
+        bytes: &[u8],
+        visitor: &mut V,
+        read: impl FnOnce(&mut Self, &mut V) -> Result<()>,
+    ) -> Result<()> {
+        let held_back = self.buffer.clone();
+        let mut locator = Locator::new([&held_back, bytes], self.offset, self.position);
+        read(self, visitor).map_err(|error| {
+            let position = locator.position(error.offset().unwrap_or(self.offset));
+            error.at(position.in_file(self.parser.source.name()))
+        })?;
+        visitor.locate(&mut locator);
+        self.position = locator.position(self.offset);
+        Ok(())
     }
 
     /// Parses the buffer, but for a character that is split between two pieces.
@@ -142,6 +178,9 @@ impl<'a> Scanner<'a> {
         self.parse(visitor)?;
         self.buffer.extend(split);
         self.stalled = self.buffer.len();
+        if self.stalled == self.longest_window() {
+            return Err(self.parser.options.limits.token_too_long());
+        }
         Ok(())
     }
 
@@ -151,14 +190,8 @@ impl<'a> Scanner<'a> {
             Ok(window) => window,
             Err(fault) => return Err(self.refuse(fault, visitor)),
         };
-        let mut locator = Locator::new(window.text(), self.offset, self.position);
-        let parsed = self.parser.parse(&window, visitor).map_err(|error| {
-            let offset = error.offset().unwrap_or_default();
-            error.at(locator.position(offset).in_file(self.parser.source.name()))
-        })?;
-        visitor.locate(&mut locator);
+        let parsed = self.parser.parse(&window, visitor)?;
         self.offset += parsed;
-        self.position = locator.position(self.offset);
         let length = window.length;
         self.buffer.truncate(length);
         self.buffer.drain(..parsed);
@@ -168,13 +201,9 @@ impl<'a> Scanner<'a> {
     /// The first error of the input: one in front of the fault, or else the fault.
     #[cold]
     fn refuse<V: Visitor>(&mut self, fault: Fault, visitor: &mut V) -> Error {
+        let offset = self.offset + fault.at;
         self.buffer.truncate(fault.at);
-        if let Err(earlier) = self.parse(visitor) {
-            return earlier;
-        }
-        let token = String::from_utf8_lossy(&self.buffer);
-        let position = Locator::new(&token, 0, self.position).position(token.len());
-        fault.error.at(position.in_file(self.parser.source.name()))
+        self.parse(visitor).err().unwrap_or_else(|| fault.error.at_offset(offset))
     }
 }
 

@@ -47,14 +47,19 @@ impl OpenElements {
         self.starts.last().map(|&start| &self.names[start..])
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let ends = self.starts.iter().copied().skip(1).chain([self.names.len()]);
+        self.starts.iter().zip(ends).map(|(&start, end)| &self.names[start..end])
+    }
+
     /// As `/sales/book`, with the middle of a long path left out.
     pub fn path(&self) -> String {
         const SHOWN_AT_EACH_END: usize = 4;
         let mut path = String::new();
-        for (index, &start) in self.starts.iter().enumerate() {
+        for (index, name) in self.names().enumerate() {
             if index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= self.depth() {
                 path.push('/');
-                path.push_str(&self.names[start..*self.starts.get(index + 1).unwrap_or(&self.names.len())]);
+                path.push_str(name);
             } else if index == SHOWN_AT_EACH_END {
                 path.push_str("/…");
             }

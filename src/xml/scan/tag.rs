@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::xml::dtd::Budget;
 
 /// A tag's names and normalized values, one after another.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct TagBuffer {
     text: String,
     attributes: Vec<AttributeSpan>,

@@ -1,0 +1,150 @@
+//! All the state of a pass over one source, and guesses at what it will be further on.
+
+use memchr::memmem::Finder;
+
+use super::Consumer;
+use super::arena::Mark;
+use super::automaton::START;
+use super::projector::{Progress, Projector, Reading};
+use crate::algebra::streamable::Projection;
+use crate::error::Result;
+use crate::xml::scan::{Checkpoint, Scanner};
+use crate::xml::{ReadOptions, Source};
+
+/// A state with more in it than this is too costly to copy, and unlikely to come again.
+const MOST_GUESSED_NODES: u32 = 1024;
+const MOST_GUESSED_BYTES: usize = 64 << 10;
+/// How far down the open elements are searched for one that recurs.
+const MOST_GUESSED_DEPTH: usize = 16;
+
+pub(super) struct Machine<'a> {
+    scanner: Scanner<'a>,
+    projector: Projector<'a>,
+}
+
+/// The state that a machine will probably be in at start tags of one name.
+pub(super) struct Guess {
+    /// `<name`
+    tag: Finder<'static>,
+    /// How many elements are open there.
+    depth: usize,
+    scanner: Checkpoint,
+    progress: Progress,
+}
+
+impl Guess {
+    /// The offset of the first such tag. It may be a look-alike, in a comment or at another depth.
+    pub fn find(&self, block: &[u8]) -> Option<usize> {
+        start_tags(&self.tag, block).next()
+    }
+}
+
+fn start_tags<'a>(tag: &'a Finder<'_>, block: &'a [u8]) -> impl Iterator<Item = usize> {
+    let ends_name = |byte: &u8| matches!(byte, b'>' | b'/') || byte.is_ascii_whitespace();
+    tag.find_iter(block).filter(move |at| block.get(at + tag.needle().len()).is_some_and(ends_name))
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(projection: &'a Projection, source: &'a Source, options: &'a ReadOptions) -> Self {
+        Self {
+            scanner: Scanner::new(source, options),
+            projector: Projector::new(projection, &options.limits),
+        }
+    }
+
+    /// Starts at the beginning of the source with this number.
+    pub fn restart(&mut self, number: usize, source: &'a Source) {
+        self.scanner.restart(source);
+        self.projector.progress.copy_from(&Progress::default(), 0);
+        self.projector.progress.arena.set_source(number, source.name());
+    }
+
+    /// Starts behind the `<` at `offset`, in the guessed state.
+    pub fn resume(&mut self, number: usize, source: &'a Source, guess: &Guess, offset: usize) {
+        self.scanner.resume(source, &guess.scanner, offset);
+        let Projector { automaton, progress, .. } = &mut self.projector;
+        progress.copy_from(&guess.progress, guess.depth + 1);
+        progress.arena.set_source(number, source.name());
+        // Each automaton numbers its roles in its own order.
+        let mut role = START;
+        for frame in progress.frames.iter_mut().skip(1) {
+            let name = progress.arena.local_name(frame.mark.nodes);
+            role = automaton.child(role, name.head, || name.bytes);
+            frame.role = role;
+        }
+        self.projector.settle();
+    }
+
+    pub fn feed<C: Consumer>(
+        &mut self,
+        bytes: &[u8],
+        consumer: &mut C,
+        ledger: &mut C::Ledger,
+    ) -> Result<()> {
+        self.scanner.feed(bytes, &mut Reading { projector: &mut self.projector, consumer, ledger })
+    }
+
+    pub fn finish<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
+        self.scanner.finish(&mut Reading { projector: &mut self.projector, consumer, ledger })
+    }
+
+    /// Takes the place of `earlier`, if that has come to the very state from which this one resumed.
+    pub fn succeeds(&mut self, earlier: &Self, guess: &Guess) -> bool {
+        let (own, other) = (&mut self.projector.progress, &earlier.projector.progress);
+        let fits = earlier.scanner.is_at(&guess.scanner)
+            && other.continues_like(&guess.progress)
+            && own.failure.is_none()
+            && self.scanner.succeed(&earlier.scanner).is_ok();
+        if fits {
+            own.arena.succeed(&other.arena, earlier.scanner.position());
+        }
+        fits
+    }
+
+    /// How many elements are open around the outermost one whose name recurs in `block`.
+    pub fn recurring_depth(&self, block: &[u8]) -> Option<usize> {
+        let recurs = |name: &str| start_tags(&Finder::new(&format!("<{name}")), block).nth(1).is_some();
+        Some(1 + self.scanner.open_elements().skip(1).take(MOST_GUESSED_DEPTH).position(recurs)?)
+    }
+
+    pub fn guess_like(&self, earlier: &Guess) -> Option<Guess> {
+        self.guess_at(earlier.depth).filter(|guess| guess.tag.needle() == earlier.tag.needle())
+    }
+
+    /// That namesakes of an open element will start in the state in which it did.
+    pub fn guess_at(&self, depth: usize) -> Option<Guess> {
+        let tag = Finder::new(&format!("<{}", self.scanner.open_elements().nth(depth)?)).into_owned();
+        let own = &self.projector.progress;
+        let mark = own.mark_at(depth + 1);
+        (mark.nodes <= MOST_GUESSED_NODES && mark.text + mark.strings <= MOST_GUESSED_BYTES).then(|| {
+            let mut progress = Progress::default();
+            progress.copy_from(own, depth + 1);
+            Guess { tag, depth, scanner: self.scanner.checkpoint(depth), progress }
+        })
+    }
+}
+
+impl Progress {
+    /// The arena as it was when only `open` nodes were, the document among them.
+    fn mark_at(&self, open: usize) -> Mark {
+        self.frames.get(open).map_or(self.arena.mark(), |frame| frame.mark)
+    }
+
+    /// Becomes what `other` was when only `open` nodes were.
+    fn copy_from(&mut self, other: &Self, open: usize) {
+        let mark = other.mark_at(open);
+        self.arena.copy_from(&other.arena, mark);
+        self.frames = other.frames.iter().copied().take(open).collect();
+        self.ignored = open - self.frames.len();
+        self.waiting = other.waiting.iter().copied().take_while(|fact| fact.node < mark.nodes).collect();
+        self.counts = other.counts.iter().copied().take_while(|count| count.depth < open).collect();
+        self.failure = None;
+    }
+
+    /// The frames follow from the arena, and so need no comparing.
+    fn continues_like(&self, other: &Self) -> bool {
+        self.failure.is_none()
+            && (self.ignored, &self.waiting, &self.counts) == (other.ignored, &other.waiting, &other.counts)
+            && self.arena.reads_like(&other.arena)
+    }
+}

@@ -1,0 +1,111 @@
+//! One pass over the inputs, on several threads, that shows a consumer each fact with the nodes around it.
+
+mod arena;
+mod automaton;
+mod handle;
+mod machine;
+mod paths;
+mod projector;
+mod schedule;
+mod selection;
+mod text;
+
+pub(super) use arena::{Arena, Location, NodeId};
+pub(super) use handle::Handle;
+pub(super) use paths::{Found, Items, Path};
+pub(super) use selection::Selection;
+pub(super) use text::{HEAD, Key};
+
+use self::schedule::Schedule;
+use crate::algebra::streamable::Projection;
+use crate::error::Result;
+use crate::exec::Context;
+use crate::xml::scan::Locator;
+use crate::xml::{ReadOptions, Source};
+
+/// A block stays in the second-level cache, and is long enough that taking turns costs little.
+const BLOCK_BYTES: usize = 256 << 10;
+
+/// One thread's work on facts. Its effects go to a ledger first, because the facts that are read
+/// from a guessed state may turn out not to exist.
+pub(super) trait Consumer {
+    type Ledger;
+    type Output: Send;
+
+    /// Into a tentative ledger, `fact` may refuse for any reason: the block is then read again.
+    fn ledger(&self, is_tentative: bool) -> Self::Ledger;
+
+    /// `node` has the names on its way that a fact of `target` has. Predicates are left to the consumer.
+    fn fact(&mut self, arena: &Arena, target: usize, node: NodeId, ledger: &mut Self::Ledger) -> Result<()>;
+
+    /// The chance to place the offsets that `Arena::location` gave since the last call.
+    fn locate(&mut self, _file: &str, _locator: &mut Locator<'_>) {}
+
+    /// Takes in a ledger, and empties it.
+    fn commit(&mut self, ledger: &mut Self::Ledger) -> Result<()>;
+
+    fn discard(ledger: &mut Self::Ledger);
+
+    /// Called between blocks, when no ledger is to be committed.
+    fn tidy(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Self::Output>;
+}
+
+pub(super) struct Pass<'a> {
+    pub projection: &'a Projection,
+    pub sources: &'a [Source],
+    pub options: &'a ReadOptions,
+    pub pace: Pace,
+}
+
+/// How the work is divided, which never changes the result.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pace {
+    pub threads: usize,
+    pub block_bytes: usize,
+    /// Guesses at every block, and at all sorts of tags, so that tests need not depend on timing.
+    pub always_guesses: bool,
+}
+
+impl Pace {
+    pub fn of(context: &Context<'_>) -> Self {
+        // Even packed, a few kilobytes are not worth a second thread.
+        let useful = |size| context.inputs.sources().len() + (size >> 14) as usize;
+        let threads = context.settings.threads.min(context.inputs.size().map_or(usize::MAX, useful));
+        Self { threads, block_bytes: BLOCK_BYTES, always_guesses: false }
+    }
+}
+
+pub(super) struct Passed<T> {
+    /// The outputs of the calling thread, and of the others.
+    pub own: T,
+    pub others: Vec<T>,
+    /// The first block of the first source.
+    pub head: Vec<u8>,
+}
+
+impl Pass<'_> {
+    pub fn run<C: Consumer>(&self, consumer: impl Fn() -> C + Sync) -> Result<Passed<C::Output>> {
+        let schedule = Schedule::new(self);
+        let work = || {
+            let mut consumer = consumer();
+            schedule.work(&mut consumer);
+            consumer.finish()
+        };
+        let (own, others): (_, Vec<_>) = std::thread::scope(|scope| {
+            // If the system has no more threads to give, those that it gave do all the work.
+            let spawn = |_| std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work).ok();
+            let others: Vec<_> = (1..self.pace.threads).map_while(spawn).collect();
+            let own = work();
+            let joined = others
+                .into_iter()
+                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            (own, joined.collect())
+        });
+        let head = schedule.outcome()?;
+        Ok(Passed { own: own?, others: others.into_iter().collect::<Result<_>>()?, head })
+    }
+}

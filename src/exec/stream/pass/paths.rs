@@ -1,0 +1,332 @@
+//! Paths over the arena. The common shapes are walked directly, with no allocation; all others,
+//! and all other parts of a predicate, go to the XPath evaluator.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::arena::{Arena, DOCUMENT, NodeId};
+use super::handle::Handle;
+use super::text::{Key, KnownName};
+use crate::number::{BadNumber, Decimal, DecimalMark};
+use crate::text;
+use crate::xpath::{
+    Axis, Comparison, Constant, Evaluator, Expr, Function, Item, NodeKind, NodeTest, Space, Start, Step,
+    unbound,
+};
+
+/// An item that a path gave.
+#[derive(Clone, Copy)]
+pub(in crate::exec::stream) enum Found {
+    Node(NodeId),
+    Computed(u32),
+}
+
+impl Found {
+    #[inline(always)]
+    pub fn node(self) -> Option<NodeId> {
+        if let Self::Node(node) = self { Some(node) } else { None }
+    }
+}
+
+/// The items that were found for one fact, as a stack.
+pub(in crate::exec::stream) struct Items {
+    pub found: Vec<Found>,
+    /// The text of each string or number.
+    computed: Vec<(String, Option<Decimal>)>,
+    pub(super) evaluator: Evaluator,
+    decimal: Option<DecimalMark>,
+}
+
+impl Items {
+    pub fn new(decimal: Option<DecimalMark>) -> Self {
+        Self { found: Vec::new(), computed: Vec::new(), evaluator: Evaluator::new(decimal), decimal }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.found.clear();
+        self.computed.clear();
+    }
+
+    pub fn push_text(&mut self, text: String) {
+        self.push_computed(text, None);
+    }
+
+    fn push_computed(&mut self, text: String, number: Option<Decimal>) {
+        self.found.push(Found::Computed(self.computed.len() as u32));
+        self.computed.push((text, number));
+    }
+
+    /// As it stands: neither trimmed nor normalized.
+    #[inline(always)]
+    pub fn text<'a>(&'a self, arena: &'a Arena, item: Found) -> Key<'a> {
+        match item {
+            Found::Node(node) => arena.text(node),
+            Found::Computed(at) => self.computed[at as usize].0.as_str().into(),
+        }
+    }
+
+    pub fn value<'a>(&'a self, arena: &'a Arena, item: Found) -> Cow<'a, str> {
+        text::value(self.text(arena, item).as_str())
+    }
+
+    #[inline]
+    pub fn is_blank(&self, arena: &Arena, item: Found) -> bool {
+        let text = self.text(arena, item);
+        !text.bytes.first().is_some_and(u8::is_ascii_graphic) && text.as_str().trim().is_empty()
+    }
+
+    /// None for a blank value.
+    #[inline]
+    pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
+        let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
+        let known = match item {
+            Found::Node(node) => Decimal::parse_short(arena.text(node).bytes, mark),
+            Found::Computed(at) => self.computed[at as usize].1,
+        };
+        if known.is_some() { Ok(known) } else { self.parse(arena, item) }
+    }
+
+    #[inline(never)]
+    fn parse(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
+        let value = self.value(arena, item);
+        if value.is_empty() { Ok(None) } else { Decimal::parse(&value, self.decimal).map(Some) }
+    }
+
+    #[inline(never)]
+    fn evaluate(&mut self, expr: &Expr, arena: &Arena, from: Found) {
+        let context = match from {
+            Found::Node(id) => Item::Node(Handle { arena, id }),
+            Found::Computed(at) => match &self.computed[at as usize] {
+                (_, Some(number)) => Item::Number(*number),
+                (text, None) => Item::Text(text.clone()),
+            },
+        };
+        for item in self.evaluator.items(expr, &context, &unbound) {
+            match item {
+                Item::Node(node) => self.found.push(Found::Node(node.id)),
+                Item::Text(text) => self.push_text(text),
+                Item::Number(number) => self.push_computed(number.to_string(), Some(number)),
+            }
+        }
+    }
+}
+
+pub(in crate::exec::stream) struct Path<'a> {
+    expr: &'a Expr,
+    shape: Shape<'a>,
+}
+
+enum Shape<'a> {
+    Itself,
+    Down(Vec<PlainStep<'a>>),
+    /// Up to one ancestor, and down from there. The facts that wait for one ancestor all ask the same.
+    UpAndDown {
+        up: Vec<(Axis, NameTest)>,
+        down: Vec<PlainStep<'a>>,
+        latest: RefCell<Answer>,
+    },
+    General,
+}
+
+#[derive(Default)]
+struct Answer {
+    /// The arena's generation, and the ancestor.
+    question: Option<(u64, NodeId)>,
+    found: Vec<Found>,
+}
+
+/// A local name in any namespace, or any name.
+struct NameTest(Option<KnownName>);
+
+struct PlainStep<'a> {
+    axis: Axis,
+    name: NameTest,
+    conditions: Vec<Condition<'a>>,
+}
+
+impl NameTest {
+    fn of(test: &NodeTest) -> Option<Self> {
+        let NodeTest::Name(Space::Any, name) = test else { return None };
+        Some(Self(name.as_deref().map(KnownName::new)))
+    }
+
+    #[inline(always)]
+    fn accepts(&self, arena: &Arena, node: NodeId) -> bool {
+        self.0.as_ref().is_none_or(|name| name.is(arena.entry(node).head(), || arena.name_part(node, 0)))
+    }
+}
+
+impl<'a> Path<'a> {
+    pub fn new(expr: &'a Expr) -> Self {
+        let shape = match expr {
+            Expr::Path(Start::Context, steps) => Shape::of(steps),
+            _ => None,
+        };
+        Self { expr, shape: shape.unwrap_or(Shape::General) }
+    }
+
+    /// Pushes what the path gives, and says where on the stack that is.
+    #[inline(always)]
+    pub fn select(&self, items: &mut Items, arena: &Arena, from: Found) -> Range<usize> {
+        let start = items.found.len();
+        match (&self.shape, from) {
+            (Shape::Itself, _) => items.found.push(from),
+            (Shape::Down(steps), Found::Node(node)) => descend(steps, items, arena, node),
+            (Shape::UpAndDown { up, down, latest }, Found::Node(node)) => match ascend(up, arena, node) {
+                Ok(Some(ancestor)) => latest.borrow_mut().give(down, items, arena, ancestor),
+                Ok(None) => {}
+                Err(Several) => items.evaluate(self.expr, arena, from),
+            },
+            _ => items.evaluate(self.expr, arena, from),
+        }
+        start..items.found.len()
+    }
+}
+
+impl<'a> Shape<'a> {
+    fn of(steps: &'a [Step]) -> Option<Self> {
+        let (up, down) = steps.split_at(steps.iter().take_while(|step| !step.axis.is_downward()).count());
+        let step_up = |step: &Step| match step.axis {
+            Axis::Parent if step.is_bare(Axis::Parent) => Some((Axis::Itself, NameTest(None))),
+            Axis::Parent | Axis::Ancestor if step.predicates.is_empty() => {
+                Some((step.axis, NameTest::of(&step.test)?))
+            }
+            _ => None,
+        };
+        // Steps that go on from nested nodes would give nodes twice, or out of order.
+        let step_down = |(at, step): (usize, &'a Step)| {
+            let is_plain = match step.axis {
+                Axis::Child | Axis::Attribute => true,
+                Axis::Descendant => down[at + 1..].iter().all(|later| later.axis == Axis::Attribute),
+                _ => false,
+            };
+            let name = NameTest::of(&step.test).filter(|_| is_plain && !step.is_positional())?;
+            Some(PlainStep {
+                axis: step.axis,
+                name,
+                conditions: step.predicates.iter().map(Condition::new).collect(),
+            })
+        };
+        let up: Vec<_> = up.iter().map(step_up).collect::<Option<_>>()?;
+        let down: Vec<_> = down.iter().enumerate().map(step_down).collect::<Option<_>>()?;
+        Some(match (&up[..], &down[..]) {
+            ([], []) => Self::Itself,
+            ([], _) => Self::Down(down),
+            _ => Self::UpAndDown { up, down, latest: RefCell::default() },
+        })
+    }
+}
+
+struct Several;
+
+/// `Axis::Itself` stands for `..`, which unlike `parent::*` may give the document.
+fn ascend(steps: &[(Axis, NameTest)], arena: &Arena, mut node: NodeId) -> Result<Option<NodeId>, Several> {
+    for (axis, name) in steps {
+        let parent = |&node: &NodeId| (node != DOCUMENT).then(|| arena.entry(node).parent);
+        let reach = if *axis == Axis::Ancestor { usize::MAX } else { 1 };
+        let ancestors = std::iter::successors(parent(&node), parent).take(reach);
+        let mut named = ancestors
+            .filter(|&above| *axis == Axis::Itself || above != DOCUMENT && name.accepts(arena, above));
+        match (named.next(), named.next()) {
+            (Some(only), None) => node = only,
+            (None, _) => return Ok(None),
+            _ => return Err(Several),
+        }
+    }
+    Ok(Some(node))
+}
+
+impl Answer {
+    fn give(&mut self, steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: NodeId) {
+        let question = Some((arena.generation(), from));
+        if self.question == question {
+            return items.found.extend(self.found.iter().copied());
+        }
+        let start = items.found.len();
+        descend(steps, items, arena, from);
+        self.question = question;
+        items.found[start..].clone_into(&mut self.found);
+    }
+}
+
+#[inline(always)]
+fn descend(steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: NodeId) {
+    let Some((step, rest)) = steps.split_first() else { return items.found.push(Found::Node(from)) };
+    let (mut node, end, kind) = (from + 1, arena.end(from), step.axis.principal_kind());
+    while node < end {
+        let entry = arena.entry(node);
+        if entry.kind == kind {
+            if step.name.accepts(arena, node)
+                && step.conditions.iter().all(|condition| condition.holds(items, arena, node))
+            {
+                if rest.is_empty() {
+                    items.found.push(Found::Node(node))
+                } else {
+                    descend_further(rest, items, arena, node)
+                }
+            }
+        } else if kind == NodeKind::Attribute {
+            break;
+        }
+        node = if step.axis == Axis::Child { entry.end } else { node + 1 };
+    }
+}
+
+fn descend_further(steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: NodeId) {
+    descend(steps, items, arena, from);
+}
+
+/// A predicate that does not depend on position.
+pub(super) enum Condition<'a> {
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    Not(Box<Self>),
+    Exists(Path<'a>),
+    Compares(Path<'a>, Comparison, Constant<'a>),
+    General(&'a Expr),
+}
+
+impl<'a> Condition<'a> {
+    pub fn new(expr: &'a Expr) -> Self {
+        let plain = |expr| Some(Path::new(expr)).filter(|path| !matches!(path.shape, Shape::General));
+        let compares = |path, comparison, constant| {
+            Some(Self::Compares(plain(path)?, comparison, Constant::of(constant)?))
+        };
+        let compiled = match expr {
+            Expr::And(parts) => Some(Self::All(parts.iter().map(Self::new).collect())),
+            Expr::Or(parts) => Some(Self::Any(parts.iter().map(Self::new).collect())),
+            Expr::Call(Function::Not, arguments) => Some(Self::Not(Box::new(Self::new(&arguments[0])))),
+            Expr::Compare(comparison, left, right) if Constant::of(left).is_some() => {
+                compares(right, comparison.flipped(), left)
+            }
+            Expr::Compare(comparison, left, right) if Constant::of(right).is_some() => {
+                compares(left, *comparison, right)
+            }
+            _ => plain(expr).map(Self::Exists),
+        };
+        compiled.unwrap_or(Self::General(expr))
+    }
+
+    pub fn holds(&self, items: &mut Items, arena: &Arena, node: NodeId) -> bool {
+        let mut some = |path: &Path<'_>, test: &dyn Fn(&Items, Found) -> bool| {
+            let found = path.select(items, arena, Found::Node(node));
+            let passes = items.found[found.clone()].iter().any(|&item| test(items, item));
+            items.found.truncate(found.start);
+            passes
+        };
+        match self {
+            Self::Exists(path) => some(path, &|_, _| true),
+            Self::Compares(path, comparison, constant) => some(path, &|items, item| {
+                Constant::Text(items.value(arena, item)).compare(*comparison, constant)
+            }),
+            Self::All(parts) => parts.iter().all(|part| part.holds(items, arena, node)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(items, arena, node)),
+            Self::Not(part) => !part.holds(items, arena, node),
+            Self::General(expr) => {
+                items.evaluator.holds(expr, &Item::Node(Handle { arena, id: node }), &unbound)
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Short strings that are copied, compared and hashed as one 16-byte number.
+
+use crate::xml::scan::{Word, head_of, keep_bytes};
+
+pub(in crate::exec::stream) const HEAD: usize = 16;
+
+/// Some UTF-8, with its first 16 bytes at hand.
+#[derive(Clone, Copy)]
+pub(in crate::exec::stream) struct Key<'a> {
+    pub head: u128,
+    pub bytes: &'a [u8],
+}
+
+impl<'a> Key<'a> {
+    pub fn as_str(self) -> &'a str {
+        str::from_utf8(self.bytes).expect("cut from a string at the ends of characters")
+    }
+}
+
+impl<'a> From<&'a str> for Key<'a> {
+    fn from(text: &'a str) -> Self {
+        Self { head: head_of(text.as_bytes()), bytes: text.as_bytes() }
+    }
+}
+
+/// A local name to compare others with.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct KnownName {
+    head: u128,
+    text: Box<str>,
+}
+
+impl KnownName {
+    pub fn new(name: &str) -> Self {
+        Self { head: head_of(name.as_bytes()), text: name.into() }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// No name holds a NUL, so the head alone tells a short one from all others.
+    #[inline(always)]
+    pub fn is<'a>(&self, head: u128, whole: impl FnOnce() -> &'a [u8]) -> bool {
+        self.head == head && (self.text.len() < HEAD || self.text.as_bytes() == whole())
+    }
+}
+
+/// A growing text that always has room to be read and written a fixed number of bytes at a time.
+#[derive(Clone)]
+pub(super) struct Buffer {
+    bytes: Vec<u8>,
+    length: usize,
+}
+
+impl Buffer {
+    const SLACK: usize = 32;
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    #[inline(always)]
+    pub fn truncate(&mut self, length: usize) {
+        self.length = length;
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, word: Word<'_>) {
+        let room = self.bytes.get_mut(self.length..self.length + 2 * Self::SLACK);
+        match (room, word.leading::<{ Self::SLACK }>()) {
+            (Some(room), Some(leading)) if word.len() <= Self::SLACK => {
+                room[..Self::SLACK].copy_from_slice(leading);
+                self.length += word.len();
+            }
+            _ => self.push_bytes(word.as_bytes()),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push_bytes(&mut self, bytes: &[u8]) {
+        let end = self.length + bytes.len();
+        if self.bytes.len() < end + 2 * Self::SLACK {
+            self.bytes.resize(end + 2 * Self::SLACK, 0);
+        }
+        self.bytes[self.length..end].copy_from_slice(bytes);
+        self.length = end;
+    }
+
+    #[inline(always)]
+    pub fn key(&self, start: usize, end: usize) -> Key<'_> {
+        let leading = self.bytes[start..start + HEAD].try_into().expect("as long as a head");
+        Key { head: keep_bytes(u128::from_le_bytes(leading), end - start), bytes: &self.bytes[start..end] }
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+
+    /// Becomes the first `length` bytes of `other`.
+    pub fn copy_from(&mut self, other: &Self, length: usize) {
+        self.length = 0;
+        self.push_bytes(&other.bytes[..length]);
+    }
+}
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self { bytes: vec![0; 2 * Self::SLACK], length: 0 }
+    }
+}

@@ -1,0 +1,110 @@
+//! The forms in which a key alone decides all that lies above it: links and path strings.
+
+use super::lineage::Lineage;
+use super::members::{MISSING, News, RowId};
+use super::spellings::Spellings;
+use crate::exec::stream::pass::Key;
+use crate::hierarchy::{LinkGraph, MemberId, prefixes};
+use crate::text;
+
+#[derive(Clone, Copy)]
+pub(super) enum Above<'a> {
+    /// The graph, and the level of the keys that it lacks.
+    Links(&'a LinkGraph, &'a str),
+    Prefixes(&'a str),
+}
+
+#[derive(Default)]
+struct Ancestry {
+    /// `MISSING` for a key that names no member.
+    direct: RowId,
+    is_blank: bool,
+    members: Box<[RowId]>,
+    edges: Box<[(RowId, RowId)]>,
+}
+
+/// What each key reaches, worked out when it is first met.
+pub(super) struct Ancestries<'a> {
+    pub above: Above<'a>,
+    keys: Spellings,
+    known: Vec<Ancestry>,
+    /// For each member of the link graph its id, or `MISSING` while it has none.
+    link_ids: Vec<RowId>,
+    /// A measure of the memory that it takes.
+    pub entries: usize,
+}
+
+impl<'a> Ancestries<'a> {
+    pub fn new(above: Above<'a>) -> Self {
+        let link_ids =
+            if let Above::Links(links, _) = above { vec![MISSING; links.graph.len()] } else { Vec::new() };
+        Self { above, keys: Spellings::default(), known: Vec::new(), link_ids, entries: 0 }
+    }
+
+    /// Lets the fact reach all that a key does, and gives the direct member. A blank key gives nothing.
+    #[inline]
+    pub fn attach(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> Option<RowId> {
+        let at = self.keys.get(0, written).unwrap_or_else(|| self.learn(written, lineage));
+        let ancestry = &self.known[at as usize];
+        ancestry.members.iter().for_each(|&id| lineage.reach(id));
+        ancestry.edges.iter().for_each(|&(child, parent)| lineage.add_edge(child, parent));
+        (!ancestry.is_blank).then_some(ancestry.direct)
+    }
+
+    #[inline(never)]
+    fn learn(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> u32 {
+        let key = text::value(written.as_str());
+        let needs_edges = lineage.keeps_edges || lineage.reports_edges;
+        let (mut members, mut edges) = (Vec::new(), Vec::new());
+        match self.above {
+            _ if key.is_empty() => {}
+            Above::Prefixes(separator) => {
+                for (depth, key) in (1..).zip(prefixes(&key, separator)) {
+                    let level = lineage.members.level(depth.to_string().as_str().into());
+                    members.push(lineage.members.keyed(level, &key));
+                }
+                members.reverse();
+                edges.extend(members.windows(2).filter(|_| needs_edges).map(|pair| (pair[0], pair[1])));
+            }
+            Above::Links(links, level) => match links.direct(&key) {
+                None => {
+                    let level = lineage.members.level(level.into());
+                    members.push(lineage.members.keyed(level, &key));
+                }
+                Some(direct) => {
+                    for &link_id in links.reach(direct) {
+                        let id = self.number(links, link_id, lineage);
+                        members.push(id);
+                        let parents = links.graph.parents(link_id).filter(|_| needs_edges);
+                        edges.extend(parents.map(|parent| (id, self.number(links, parent, lineage))));
+                    }
+                }
+            },
+        }
+        let direct = members.first().copied().unwrap_or(MISSING);
+        members.retain(|&id| lineage.keeps_edges || lineage.members.traits[id as usize].is_wanted);
+        self.entries += 1 + (members.len() + edges.len()) / 16;
+        self.keys.insert(0, written, self.known.len() as u32);
+        self.known.push(Ancestry {
+            direct,
+            is_blank: key.is_empty(),
+            members: members.into(),
+            edges: edges.into(),
+        });
+        self.known.len() as u32 - 1
+    }
+
+    fn number(&mut self, links: &LinkGraph, link_id: MemberId, lineage: &mut Lineage<'_>) -> RowId {
+        let id = &mut self.link_ids[link_id.index()];
+        if *id == MISSING {
+            let member = links.graph.member(link_id);
+            let level = lineage.members.level((*member.level).into());
+            *id = lineage.members.keyed(level, &member.key);
+            // True of the member whether or not the fact is; it is shown only if the member is seen.
+            if let Some(caption) = links.caption(link_id) {
+                lineage.members.record(News::Caption(*id, caption.to_owned()));
+            }
+        }
+        *id
+    }
+}

@@ -1,0 +1,230 @@
+//! The rows that a fact goes to on one dimension: `by` and `overlap`, as the reference's `rows` has them.
+
+use std::ops::Range;
+
+use super::fact::{Fact, Watch};
+use super::flow::Flow;
+use super::forms::{Evidence, FormReader};
+use super::lineage::Lineage;
+use super::members::{MISSING, Members, News, RowId};
+use crate::algebra::{Overlap, Rows, Wanted};
+use crate::error::{Error, Result};
+use crate::exec::{Climbed, Context, refusals};
+use crate::number::Share;
+
+pub(super) struct Climb<'a> {
+    pub rows: &'a Rows,
+    reader: FormReader<'a>,
+    lineage: Lineage<'a>,
+    flow: Flow,
+    /// For each of the fact's rows; empty when all are whole.
+    pub shares: Vec<Share>,
+    fused: Vec<RowId>,
+    pub climbed: Climbed,
+}
+
+pub(super) struct ClimbLedger {
+    news: Vec<News>,
+    evidence: Evidence,
+    overlapping: u64,
+}
+
+impl ClimbLedger {
+    pub fn clear(&mut self) {
+        self.news.clear();
+        self.evidence.keyed.fill(false);
+        (self.evidence.weighted, self.overlapping) = (false, 0);
+    }
+}
+
+impl<'a> Climb<'a> {
+    pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
+        let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
+        reader.renumber(&mut lineage);
+        let (flow, shares, fused, climbed) = Default::default();
+        Self { rows, reader, lineage, flow, shares, fused, climbed }
+    }
+
+    pub fn ledger(&self) -> ClimbLedger {
+        ClimbLedger { news: Vec::new(), evidence: self.reader.evidence(), overlapping: 0 }
+    }
+
+    pub fn members(&self) -> &Members<'a> {
+        &self.lineage.members
+    }
+
+    /// The distinct rows of the latest fact.
+    #[inline(always)]
+    pub fn reached(&self) -> &[RowId] {
+        &self.lineage.chosen
+    }
+
+    /// A measure of the memory that its numbering takes.
+    pub fn entries(&self) -> usize {
+        self.members().entries() + self.reader.ancestries.as_ref().map_or(0, |known| known.entries)
+    }
+
+    /// `items` is where the fact's member items are on the stack.
+    #[inline(always)]
+    pub fn climb(
+        &mut self,
+        fact: &mut Fact<'_>,
+        items: Range<usize>,
+        ledger: &mut ClimbLedger,
+    ) -> Result<()> {
+        self.lineage.start_fact();
+        self.shares.clear();
+        if let Wanted::Values { optional } = self.rows.wanted {
+            self.plain_values(fact, items, optional);
+            ledger.news.append(&mut self.lineage.news);
+            return Ok(());
+        }
+        self.reader.read(fact, items, &mut self.lineage, &mut ledger.evidence)?;
+        let is_missing = match self.rows.wanted {
+            Wanted::Keys(_) => false,
+            Wanted::Children(_) | Wanted::Direct => self.choose_side_by_side(),
+            _ => self.lineage.chosen.is_empty(),
+        };
+        if !self.lineage.captions.is_empty() {
+            self.note_captions(fact);
+        }
+        if !self.lineage.news.is_empty() {
+            ledger.news.append(&mut self.lineage.news);
+        }
+        let overlaps = self.lineage.has_rivals || is_missing && !self.lineage.chosen.is_empty();
+        match self.rows.overlap {
+            Overlap::Split if !self.goes_whole() => {
+                let shared = self.flow.share_out(self.rows, &mut self.lineage, &mut self.shares);
+                return shared.map_err(|error| fact.refuse(error));
+            }
+            Overlap::Fuse if overlaps => {
+                self.fuse();
+                return Ok(());
+            }
+            Overlap::Error if overlaps => return Err(fact.refuse(self.overlap(is_missing))),
+            Overlap::Once => ledger.overlapping += u64::from(overlaps && self.rows.wanted != Wanted::Direct),
+            _ => {}
+        }
+        if is_missing {
+            self.lineage.chosen.push(MISSING);
+        }
+        Ok(())
+    }
+
+    fn plain_values(&mut self, fact: &Fact<'_>, items: Range<usize>, optional: bool) {
+        let mut is_missing = optional && items.is_empty();
+        for &item in &fact.items.found[items] {
+            match self.lineage.members.written(0, fact.items.text(fact.arena, item)) {
+                MISSING => is_missing = true,
+                id => self.lineage.reach(id),
+            }
+        }
+        self.lineage.chosen.extend(is_missing.then_some(MISSING));
+    }
+
+    fn is_side_by_side(&self) -> bool {
+        matches!(self.rows.wanted, Wanted::Children(_) | Wanted::Direct)
+    }
+
+    /// Chooses the rows that depend on the fact's own edges, in ascending order, and says whether it is missing.
+    fn choose_side_by_side(&mut self) -> bool {
+        let Lineage { members, chosen, direct, edges, has_rivals, news, .. } = &mut self.lineage;
+        let traits = |id: RowId| &members.traits[id as usize];
+        let is_missing = if self.rows.wanted == Wanted::Direct {
+            chosen.extend(&*direct);
+            direct.is_empty()
+        } else {
+            chosen.extend(
+                edges.iter().filter(|&&(_, parent)| traits(parent).is_drilled).map(|&(child, _)| child),
+            );
+            direct.iter().any(|&id| traits(id).is_drilled)
+        };
+        chosen.sort_unstable();
+        chosen.dedup();
+        *has_rivals = chosen.len() > 1;
+        let seen = chosen.iter().copied().chain(is_missing.then_some(MISSING));
+        news.extend(seen.filter(|&id| !traits(id).is_seen).map(News::Seen));
+        is_missing
+    }
+
+    fn note_captions(&mut self, fact: &Fact<'_>) {
+        let is_side_by_side = self.is_side_by_side();
+        let Lineage { members, chosen, captions, news, .. } = &mut self.lineage;
+        for &(id, caption) in &*captions {
+            if members.traits[id as usize].is_wanted || is_side_by_side && chosen.binary_search(&id).is_ok() {
+                let caption = fact.items.value(fact.arena, caption);
+                if members.prefers_caption(id, &caption) {
+                    news.push(News::Caption(id, caption.into_owned()));
+                }
+            }
+        }
+    }
+
+    /// Whether there is no way for the fact's share to divide: its members, if any, form one chain.
+    #[inline(always)]
+    fn goes_whole(&self) -> bool {
+        let Lineage { direct, edges, reached, has_rivals, .. } = &self.lineage;
+        let continues = |from: RowId, &(child, parent): &(RowId, RowId)| (child == from).then_some(parent);
+        match direct[..] {
+            [] => true,
+            [only] => {
+                !has_rivals
+                    && edges.len() + 1 == *reached as usize
+                    && edges.iter().try_fold(only, continues).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes one row of each group of rivals.
+    fn fuse(&mut self) {
+        let is_side_by_side = self.is_side_by_side();
+        let Lineage { members, chosen, .. } = &mut self.lineage;
+        let group = |members: &Members<'_>, id: RowId| {
+            if is_side_by_side { 0 } else { members.traits[id as usize].level }
+        };
+        chosen.sort_unstable_by_key(|&id| u64::from(group(members, id)) << 32 | u64::from(id));
+        self.fused.clear();
+        let mut rest = &chosen[..];
+        while let Some(&first) = rest.first() {
+            let rivals = rest.iter().take_while(|&&id| group(members, id) == group(members, first)).count();
+            self.fused.push(members.fusing(&rest[..rivals]));
+            rest = &rest[rivals..];
+        }
+        std::mem::swap(chosen, &mut self.fused);
+    }
+
+    /// Names the first group of rivals, by level, in which the fact has several rows.
+    #[cold]
+    fn overlap(&self, is_missing: bool) -> Error {
+        let mut rows: Vec<_> = self.reached().iter().map(|&id| self.members().row(id).clone()).collect();
+        rows.sort();
+        if self.is_side_by_side() {
+            rows.extend(is_missing.then(|| self.members().row(MISSING).clone()));
+        } else {
+            rows = rows
+                .chunk_by(|a, b| a.level() == b.level())
+                .find(|group| group.len() > 1)
+                .unwrap_or(&rows)
+                .to_vec();
+        }
+        refusals::overlap(&self.rows.hierarchy, &rows)
+    }
+
+    pub fn commit(&mut self, ledger: &mut ClimbLedger) {
+        ledger.news.drain(..).for_each(|news| self.lineage.members.record(news));
+        self.climbed
+            .keyed
+            .extend((0..).zip(&ledger.evidence.keyed).filter(|(_, keyed)| **keyed).map(|(at, _)| at));
+        self.climbed.weighted |= ledger.evidence.weighted;
+        self.climbed.overlapping += ledger.overlapping;
+        ledger.clear();
+    }
+
+    /// Moves what is known of members into `climbed`, and forgets their numbers.
+    pub fn renumber(&mut self) {
+        self.lineage.members.export(&mut self.climbed);
+        self.lineage = Lineage::new(self.rows);
+        self.reader.renumber(&mut self.lineage);
+    }
+}

@@ -1,0 +1,221 @@
+//! One thread's part of one rollup.
+
+use std::ops::Range;
+
+use super::climb::{Climb, ClimbLedger};
+use super::fact::{Fact, Watch};
+use super::grouping::{Grouping, Postings, Records};
+use super::measures::{MOST_FACTS, Measures};
+use crate::algebra::streamable::Target;
+use crate::algebra::{FactPaths, Overlap, Rollup, SetKey};
+use crate::error::Result;
+use crate::exec::stream::pass::{Found, Path, Selection};
+use crate::exec::{Cells, Context, Findings, Measuring};
+use crate::limits::Limits;
+use crate::xpath::Label;
+
+/// Numberings are kept while they are this small, or not much larger than the result.
+const SPARE_ENTRIES: usize = 100_000;
+
+pub(super) struct Cube<'a> {
+    limits: &'a Limits,
+    pub selection: Selection<'a>,
+    /// The fact's label, then one for each of `paths`, then those that pushes bind.
+    labels: Vec<&'a Label>,
+    paths: Vec<Path<'a>>,
+    /// For each label, where the latest fact's items are on the stack. A last one stays empty.
+    slots: Vec<Range<usize>>,
+    /// Those of `using`, then those of `by`.
+    climbs: Vec<Climb<'a>>,
+    steps: Vec<ClimbStep>,
+    groupings: Vec<Grouping>,
+    measures: Measures<'a>,
+    /// Since the numberings were new, tentative ones included.
+    facts: u64,
+    matched: Vec<bool>,
+    cells: Cells,
+}
+
+/// The place of a climb in the rollup.
+#[derive(Clone, Copy)]
+struct ClimbStep {
+    members: usize,
+    pushes_to: Option<usize>,
+    is_slice: bool,
+}
+
+pub(super) struct CubeLedger {
+    matched: Vec<bool>,
+    climbs: Vec<ClimbLedger>,
+    postings: Vec<Postings>,
+    records: Records,
+    record_count: u32,
+    /// How many postings there are in all.
+    posted: usize,
+}
+
+impl CubeLedger {
+    pub fn size(&self) -> usize {
+        self.posted + self.record_count as usize
+    }
+
+    pub fn clear(&mut self) {
+        self.matched.fill(false);
+        self.climbs.iter_mut().for_each(ClimbLedger::clear);
+        self.postings.iter_mut().for_each(Postings::clear);
+        self.records.columns.clear();
+        self.records.extras.clear();
+        self.records.owners.clear();
+        (self.record_count, self.posted) = (0, 0);
+    }
+}
+
+impl<'a> Cube<'a> {
+    pub fn new(
+        rollup: &'a Rollup,
+        paths: &'a FactPaths,
+        target: &'a Target,
+        context: &'a Context<'a>,
+        watches: &mut Vec<Watch>,
+    ) -> Self {
+        let all_rows = || rollup.using.iter().chain(&rollup.by);
+        let pushed = all_rows().filter(|rows| rows.overlap == Overlap::Push).map(|rows| &rows.label);
+        let selected = paths.labels.iter().map(|(label, _)| label);
+        let labels: Vec<&Label> = [&rollup.fact].into_iter().chain(selected).chain(pushed).collect();
+        let slot_of = |label: &Label| labels.iter().position(|known| *known == label).unwrap_or(labels.len());
+        let steps = all_rows().enumerate().map(|(at, rows)| ClimbStep {
+            members: slot_of(&rows.members),
+            pushes_to: (rows.overlap == Overlap::Push).then(|| slot_of(&rows.label)),
+            is_slice: at < rollup.using.len(),
+        });
+        let axis = |key: &SetKey| {
+            let SetKey::By(label) = key else { return None };
+            let at =
+                rollup.by.iter().position(|rows| rows.label == *label && rows.overlap != Overlap::Push)?;
+            Some(rollup.using.len() + at)
+        };
+        Self {
+            limits: &context.settings.read.limits,
+            selection: Selection::new(target),
+            paths: paths.labels.iter().map(|(_, path)| Path::new(path)).collect(),
+            slots: vec![0..0; labels.len() + 1],
+            climbs: all_rows().map(|rows| Climb::new(rows, context, watches)).collect(),
+            steps: steps.collect(),
+            groupings: rollup
+                .sets
+                .iter()
+                .map(|set| Grouping::new(set.iter().filter_map(axis).collect()))
+                .collect(),
+            measures: Measures::new(Measuring::new(&rollup.measures), slot_of, watches),
+            facts: 0,
+            matched: vec![false; 1 + paths.labels.len()],
+            cells: Cells::default(),
+            labels,
+        }
+    }
+
+    pub fn ledger(&self) -> CubeLedger {
+        CubeLedger {
+            matched: vec![false; self.matched.len()],
+            climbs: self.climbs.iter().map(Climb::ledger).collect(),
+            postings: self.groupings.iter().map(|_| Postings::default()).collect(),
+            records: Records::default(),
+            record_count: 0,
+            posted: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) -> Result<()> {
+        self.facts += 1;
+        fact.items.found.push(Found::Node(fact.node));
+        (self.slots[0], ledger.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
+        for ((path, slot), matched) in
+            self.paths.iter().zip(&mut self.slots[1..]).zip(&mut ledger.matched[1..])
+        {
+            *slot = path.select(fact.items, fact.arena, Found::Node(fact.node));
+            *matched |= slot.end > slot.start;
+        }
+        for ((climb, step), ledger) in self.climbs.iter_mut().zip(&self.steps).zip(&mut ledger.climbs) {
+            climb.climb(fact, self.slots[step.members].clone(), ledger)?;
+            match step.pushes_to {
+                Some(slot) => self.slots[slot] = push(climb, fact),
+                None if step.is_slice && climb.reached().is_empty() => return Ok(()),
+                None => {}
+            }
+        }
+        // The record comes first, so that a ledger stays sound when a fact is refused halfway.
+        let Records { columns, extras, owners } = &mut ledger.records;
+        let (start, record, before) = (columns.len(), ledger.record_count, ledger.posted);
+        columns.extend(self.measures.empty.iter().copied());
+        ledger.record_count += 1;
+        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
+            let posted = grouping.post(&self.climbs, record, postings, self.limits);
+            ledger.posted += posted.map_err(|error| fact.refuse(error))?;
+        }
+        if ledger.posted == before {
+            return Ok(());
+        }
+        let read = self.measures.read(fact, &self.slots, &mut columns[start..], extras);
+        owners.resize(extras.len(), record);
+        read
+    }
+
+    pub fn commit(&mut self, ledger: &mut CubeLedger) -> Result<()> {
+        self.matched.iter_mut().zip(&ledger.matched).for_each(|(ever, now)| *ever |= now);
+        self.climbs.iter_mut().zip(&mut ledger.climbs).for_each(|(climb, ledger)| climb.commit(ledger));
+        for (grouping, postings) in self.groupings.iter_mut().zip(&ledger.postings) {
+            grouping.commit(postings, &ledger.records, &self.measures)?;
+        }
+        ledger.clear();
+        if self.live().max(self.cells.0.len()) > self.limits.cells {
+            Err(self.limits.too_many_cells())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn live(&self) -> usize {
+        self.groupings.iter().map(|grouping| grouping.live).sum()
+    }
+
+    /// Starts the numberings afresh if they have outgrown the result. Members that are no rows,
+    /// spellings and shares would else make memory grow with the input.
+    pub fn tidy(&mut self) -> Result<()> {
+        let entries =
+            self.climbs.iter().map(Climb::entries).chain(self.groupings.iter().map(Grouping::entries));
+        let cells = self.live().max(self.cells.0.len());
+        if entries.sum::<usize>() > SPARE_ENTRIES + 4 * cells || self.facts > MOST_FACTS {
+            self.export()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn export(&mut self) -> Result<()> {
+        for (set, grouping) in self.groupings.iter_mut().enumerate() {
+            grouping.export(set, &self.climbs, &self.measures, &mut self.cells)?;
+        }
+        self.climbs.iter_mut().for_each(Climb::renumber);
+        self.facts = 0;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<(Cells, Findings)> {
+        self.export()?;
+        let matched = self.labels.iter().zip(&self.matched).filter(|(_, matched)| **matched);
+        let matched = matched.map(|(label, _)| (*label).clone()).collect();
+        let climbs = self.climbs.into_iter().map(|climb| (climb.rows.label.clone(), climb.climbed)).collect();
+        Ok((self.cells, Findings { climbs, matched, ..Findings::default() }))
+    }
+}
+
+/// Pushes the keys of a fact's rows on the stack, and says where they are.
+fn push(climb: &Climb<'_>, fact: &mut Fact<'_>) -> Range<usize> {
+    let mut members: Vec<_> =
+        climb.reached().iter().flat_map(|&id| climb.members().row(id).members()).collect();
+    members.sort();
+    let start = fact.items.found.len();
+    members.iter().for_each(|member| fact.items.push_text(member.key.to_string()));
+    start..fact.items.found.len()
+}

@@ -1,0 +1,278 @@
+//! Reads a fact's lineage from its member items, for each form of hierarchy.
+
+use std::ops::Range;
+
+use super::ancestries::{Above, Ancestries};
+use super::fact::{Fact, Subject, Watch};
+use super::lineage::Lineage;
+use super::members::{LevelId, MISSING, RowId};
+use crate::algebra::{Form, Hierarchy, Overlap, Reducer, Rows, pulled_key};
+use crate::error::Result;
+use crate::exec::stream::pass::{Found, NodeId, Path};
+use crate::exec::{Context, Tally, refusals};
+use crate::number::{Decimal, Share};
+
+/// Which of a hierarchy's paths have given a value.
+#[derive(Clone)]
+pub(super) struct Evidence {
+    pub keyed: Vec<bool>,
+    pub weighted: bool,
+}
+
+struct KeyPaths<'a> {
+    key: Path<'a>,
+    caption: Option<Path<'a>>,
+    /// For `levels` its own, and else that of the dimension's name.
+    level: LevelId,
+}
+
+/// A keyed element around the one that is being read.
+struct Enclosing {
+    end: NodeId,
+    /// Where its members start in `named`.
+    first: usize,
+    holds_keyed: bool,
+}
+
+pub(super) struct FormReader<'a> {
+    hierarchy: &'a Hierarchy,
+    paths: Vec<KeyPaths<'a>>,
+    weight: Option<Path<'a>>,
+    pub ancestries: Option<Ancestries<'a>>,
+    /// Counts the skipped values of a pull, or else the absent weights.
+    watch: usize,
+    /// A stack of the members that keys have named.
+    named: Vec<RowId>,
+    enclosing: Vec<Enclosing>,
+}
+
+impl<'a> FormReader<'a> {
+    pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
+        let hierarchy = &rows.hierarchy;
+        let paths = hierarchy.form.namings().into_iter().map(|naming| KeyPaths {
+            key: Path::new(&naming.key),
+            caption: naming.caption.as_ref().map(Path::new),
+            level: 0,
+        });
+        let above = match &hierarchy.form {
+            Form::Separated(_, separator) => Some(Above::Prefixes(separator)),
+            Form::Linked(..) => Some(Above::Links(context.links(hierarchy), &hierarchy.name)),
+            _ => None,
+        };
+        let watch = match hierarchy.form {
+            Form::Pulled(..) => Watch::add(watches, Subject::Skipped, &rows.members),
+            _ => Watch::add(watches, Subject::AbsentWeight, &rows.label),
+        };
+        Self {
+            hierarchy,
+            paths: paths.collect(),
+            weight: hierarchy.weight.as_ref().filter(|_| rows.overlap == Overlap::Split).map(Path::new),
+            ancestries: above.map(Ancestries::new),
+            watch,
+            named: Vec::new(),
+            enclosing: Vec::new(),
+        }
+    }
+
+    /// Starts on a new numbering of members, in which the dimension's name is level 0.
+    pub fn renumber(&mut self, lineage: &mut Lineage<'_>) {
+        lineage.members.level(self.hierarchy.name.as_str().into());
+        if let Form::Levels(levels) = &self.hierarchy.form {
+            for (paths, (name, _)) in self.paths.iter_mut().zip(levels) {
+                paths.level = lineage.members.level(name.as_str().into());
+            }
+        }
+        self.ancestries = self.ancestries.take().map(|old| Ancestries::new(old.above));
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        Evidence { keyed: vec![false; self.paths.len().max(1)], weighted: false }
+    }
+
+    /// `items` is where the fact's member items are on the stack.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
+        fact: &mut Fact<'_>,
+        items: Range<usize>,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) -> Result<()> {
+        if let Form::Pulled(reducer, bounds) = &self.hierarchy.form {
+            let value = self.pulled(*reducer, fact, items)?;
+            let member = value.map(|value| lineage.members.keyed(0, &pulled_key(value, bounds)));
+            evidence.keyed[0] |= member.is_some();
+            member.into_iter().for_each(|id| lineage.reach(id));
+            lineage.direct.extend(member);
+            return Ok(());
+        }
+        let (mut some_given, mut some_absent) = (false, false);
+        for at in items {
+            let (item, before) = (fact.items.found[at], lineage.direct.len());
+            self.named.clear();
+            match (&self.hierarchy.form, item.node().filter(|&node| fact.arena.is_element(node))) {
+                (Form::NestedUp(_), Some(top)) => self.nested::<true>(fact, top, lineage, evidence),
+                (Form::NestedDown(_), Some(top)) => self.nested::<false>(fact, top, lineage, evidence),
+                _ => self.levels(fact, item, lineage, evidence),
+            }
+            if self.weight.is_some() && lineage.direct.len() > before {
+                let weight = self.weight(fact, item)?;
+                lineage.weigh(before, weight.unwrap_or_default());
+                *if weight.is_some() { &mut some_given } else { &mut some_absent } = true;
+            }
+        }
+        evidence.weighted |= some_given;
+        if some_given && some_absent { fact.sight(self.watch, 0, fact.node, String::new()) } else { Ok(()) }
+    }
+
+    /// Every form with one path for each level; all but `levels` have one level.
+    #[inline(always)]
+    fn levels(
+        &mut self,
+        fact: &mut Fact<'_>,
+        item: Found,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) {
+        let mut below = 0..0;
+        for path in 0..self.paths.len() {
+            let first = self.named.len();
+            evidence.keyed[path] |= self.name(fact, item, path, self.paths[path].level, lineage);
+            match &self.named[first..] {
+                [] => continue,
+                members if below.is_empty() => lineage.direct.extend(members.iter().copied()),
+                members => lineage.connect(&self.named[below], members),
+            }
+            below = first..self.named.len();
+        }
+    }
+
+    /// An element with no key is passed through. Upwards the outermost keyed elements are direct, else the innermost.
+    #[inline(always)]
+    fn nested<const UPWARDS: bool>(
+        &mut self,
+        fact: &mut Fact<'_>,
+        top: NodeId,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) {
+        let (arena, end) = (fact.arena, fact.arena.end(top));
+        self.enclosing.clear();
+        for element in (top..end).filter(|&node| arena.is_element(node)) {
+            self.leave::<UPWARDS>(element, lineage);
+            let (first, level) = (self.named.len(), lineage.members.level(arena.local_name(element)));
+            if !self.name(fact, Found::Node(element), 0, level, lineage) {
+                continue;
+            }
+            evidence.keyed[0] = true;
+            let (outer_members, members) = self.named.split_at(first);
+            match self.enclosing.last_mut() {
+                Some(outer) if UPWARDS => lineage.connect(&outer_members[outer.first..], members),
+                Some(outer) => {
+                    lineage.connect(members, &outer_members[outer.first..]);
+                    outer.holds_keyed = true;
+                }
+                None if UPWARDS => lineage.direct.extend(members.iter().copied()),
+                None => {}
+            }
+            self.enclosing.push(Enclosing { end: arena.end(element), first, holds_keyed: false });
+        }
+        if !UPWARDS {
+            self.leave::<UPWARDS>(end, lineage);
+        }
+    }
+
+    /// Leaves the keyed elements that end before `node`.
+    #[inline(always)]
+    fn leave<const UPWARDS: bool>(&mut self, node: NodeId, lineage: &mut Lineage<'_>) {
+        while let Some(left) = self.enclosing.pop_if(|outer| outer.end <= node) {
+            if !UPWARDS && !left.holds_keyed {
+                lineage.direct.extend(&self.named[left.first..]);
+            }
+            self.named.truncate(left.first);
+        }
+    }
+
+    /// Reaches the members that one key path names from `item`, and pushes them on `named`.
+    /// Returns whether it gave any key.
+    #[inline(always)]
+    fn name(
+        &mut self,
+        fact: &mut Fact<'_>,
+        item: Found,
+        path: usize,
+        level: LevelId,
+        lineage: &mut Lineage<'_>,
+    ) -> bool {
+        let (paths, first) = (&self.paths[path], self.named.len());
+        let keys = paths.key.select(fact.items, fact.arena, item);
+        for &key in &fact.items.found[keys.clone()] {
+            let written = fact.items.text(fact.arena, key);
+            if let Some(ancestries) = &mut self.ancestries {
+                self.named.extend(ancestries.attach(written, lineage));
+            } else if let id @ 1.. = lineage.members.written(level, written) {
+                lineage.reach(id);
+                self.named.push(id);
+            }
+        }
+        fact.items.found.truncate(keys.start);
+        let has_key = self.named.len() > first;
+        if let Some(caption) = &paths.caption {
+            add_captions(caption, fact, item, &self.named[first..], lineage);
+        }
+        if self.ancestries.is_some() {
+            // A path string of separators alone is a key, and yet no member.
+            self.named.retain(|&id| id != MISSING);
+        }
+        has_key
+    }
+
+    fn pulled(&self, reducer: Reducer, fact: &mut Fact<'_>, items: Range<usize>) -> Result<Option<Decimal>> {
+        let mut tally = Tally::of(reducer);
+        for at in items {
+            if reducer.is_numeric() {
+                fact.number(at, self.watch)?.map_or(Ok(()), |number| tally.add("", number, Share::WHOLE))?;
+            } else if let value = fact.items.value(fact.arena, fact.items.found[at])
+                && !value.is_empty()
+            {
+                tally.add(&value, Decimal::ZERO, Share::WHOLE)?;
+            }
+        }
+        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+    }
+
+    fn weight(&self, fact: &mut Fact<'_>, item: Found) -> Result<Option<Decimal>> {
+        let Some(path) = &self.weight else { return Ok(None) };
+        let found = path.select(fact.items, fact.arena, item);
+        let mut given =
+            fact.items.found[found].iter().filter(|&&weight| !fact.items.is_blank(fact.arena, weight));
+        let weight = match (given.next(), given.next()) {
+            (None, _) => return Ok(None),
+            (Some(&only), None) => only,
+            _ => return Err(fact.blame(item, refusals::several_weights(self.hierarchy))),
+        };
+        let value = || fact.items.value(fact.arena, weight);
+        let refusal = match fact.items.number(fact.arena, weight) {
+            Ok(Some(number)) if number.is_negative() => refusals::negative_weight(&value(), self.hierarchy),
+            Ok(number) => return Ok(number),
+            Err(problem) => refusals::bad_weight(problem, &value(), self.hierarchy),
+        };
+        Err(fact.blame(if weight.node().is_some() { weight } else { item }, refusal))
+    }
+}
+
+/// Captions pair off with keys when there are as many; else a lone key takes the first.
+fn add_captions(
+    path: &Path<'_>,
+    fact: &mut Fact<'_>,
+    item: Found,
+    members: &[RowId],
+    lineage: &mut Lineage<'_>,
+) {
+    let found = path.select(fact.items, fact.arena, item);
+    let captions =
+        fact.items.found[found].iter().filter(|&&caption| !fact.items.is_blank(fact.arena, caption));
+    if members.len() == 1 || members.len() == captions.clone().count() {
+        lineage.captions.extend(members.iter().copied().zip(captions.copied()));
+    }
+}

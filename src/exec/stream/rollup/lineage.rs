@@ -1,0 +1,128 @@
+//! The members that one fact reaches on one dimension. Stamps tell which are met again, so nothing is cleared.
+
+use super::members::{MISSING, Members, News, RowId};
+use crate::algebra::{Overlap, Rows, Wanted};
+use crate::exec::stream::pass::Found;
+use crate::number::Decimal;
+
+pub(super) struct Lineage<'a> {
+    pub members: Members<'a>,
+    pub stamp: u32,
+    /// How many members the fact reaches. Each has a position below this.
+    pub reached: u32,
+    /// Those of them that are wanted wherever they are reached.
+    pub chosen: Vec<RowId>,
+    /// Whether two of the chosen share a level.
+    pub has_rivals: bool,
+    /// For each level, the last fact that had a chosen member of it.
+    level_stamps: Vec<u32>,
+    /// Once for each member item that attaches to them.
+    pub direct: Vec<RowId>,
+    /// For each of `direct`, if the fact's weights were read.
+    pub weights: Vec<Decimal>,
+    /// Child and parent, with repeats; empty unless `keeps_edges`.
+    pub edges: Vec<(RowId, RowId)>,
+    pub keeps_edges: bool,
+    /// Whether the edges of all facts are gathered, for an outline.
+    pub reports_edges: bool,
+    pub captions: Vec<(RowId, Found)>,
+    pub news: Vec<News>,
+}
+
+impl<'a> Lineage<'a> {
+    pub fn new(rows: &'a Rows) -> Self {
+        let (chosen, level_stamps, direct, weights, edges, captions, news) = Default::default();
+        Self {
+            members: Members::new(rows),
+            stamp: 0,
+            reached: 0,
+            chosen,
+            has_rivals: false,
+            level_stamps,
+            direct,
+            weights,
+            edges,
+            keeps_edges: rows.overlap == Overlap::Split || matches!(rows.wanted, Wanted::Children(_)),
+            reports_edges: rows.wanted == Wanted::Every,
+            captions,
+            news,
+        }
+    }
+
+    #[inline(always)]
+    pub fn start_fact(&mut self) {
+        self.stamp += 1;
+        (self.reached, self.has_rivals) = (0, false);
+        self.chosen.clear();
+        self.direct.clear();
+        self.weights.clear();
+        self.edges.clear();
+        self.captions.clear();
+        self.news.clear();
+    }
+
+    #[inline(always)]
+    pub fn reach(&mut self, id: RowId) {
+        let traits = &mut self.members.traits[id as usize];
+        if traits.stamp == self.stamp {
+            return;
+        }
+        (traits.stamp, traits.position) = (self.stamp, self.reached);
+        self.reached += 1;
+        if traits.is_wanted {
+            self.chosen.push(id);
+            let level = traits.level as usize;
+            if !traits.is_seen {
+                self.first_sight(id);
+            }
+            self.has_rivals |= std::mem::replace(&mut self.level_stamps[level], self.stamp) == self.stamp;
+        }
+    }
+
+    #[cold]
+    pub fn first_sight(&mut self, id: RowId) {
+        self.news.push(News::Seen(id));
+        self.level_stamps.resize(self.members.level_count(), 0);
+    }
+
+    /// Gives a weight to the direct members of one item, which start at `first`: once to each.
+    pub fn weigh(&mut self, first: usize, weight: Decimal) {
+        if self.direct.len() > first + 1 {
+            let mut attached = self.direct.split_off(first);
+            attached.sort_unstable();
+            attached.dedup();
+            self.direct.append(&mut attached);
+        }
+        self.weights.resize(self.direct.len(), weight);
+    }
+
+    /// A member repeated inside itself is not its own parent.
+    #[inline(always)]
+    pub fn connect(&mut self, children: &[RowId], parents: &[RowId]) {
+        match (children, parents) {
+            (&[child], &[parent]) if child != parent => self.add_edge(child, parent),
+            _ if self.keeps_edges || self.reports_edges => self.connect_all(children, parents),
+            _ => {}
+        }
+    }
+
+    fn connect_all(&mut self, children: &[RowId], parents: &[RowId]) {
+        for &child in children {
+            parents
+                .iter()
+                .filter(|&&parent| parent != child)
+                .for_each(|&parent| self.add_edge(child, parent));
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_edge(&mut self, child: RowId, parent: RowId) {
+        debug_assert!(child != MISSING && parent != MISSING);
+        if self.keeps_edges {
+            self.edges.push((child, parent));
+        }
+        if self.reports_edges && !self.members.has_edge(child, parent) {
+            self.news.push(News::Edge(child, parent));
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! One thread's numbering of the members and rows of one dimension.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::spellings::Spellings;
+use crate::algebra::{Rows, Wanted};
+use crate::exec::Climbed;
+use crate::exec::stream::pass::Key;
+use crate::hierarchy::{Member, Row};
+use crate::text;
+
+pub(super) type RowId = u32;
+pub(super) type LevelId = u32;
+
+/// The missing row; also what a blank key stands for.
+pub(super) const MISSING: RowId = 0;
+
+/// What climbing needs to know of a member, in half a cache line.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    /// The last fact that reached it, and its position among that fact's members.
+    pub stamp: u32,
+    pub position: u32,
+    pub level: LevelId,
+    /// It is a row wherever a fact reaches it.
+    pub is_wanted: bool,
+    /// Its children are the rows.
+    pub is_drilled: bool,
+    /// It is known to have been a row.
+    pub is_seen: bool,
+    /// The first of its known parents, or `MISSING`.
+    parents: [RowId; 4],
+}
+
+/// Something about members that is recorded once, when its ledger is committed.
+pub(super) enum News {
+    Seen(RowId),
+    Edge(RowId, RowId),
+    Caption(RowId, String),
+}
+
+pub(super) struct Members<'a> {
+    wanted: &'a Wanted,
+    dimension: &'a str,
+    listed: HashSet<&'a str>,
+    pub traits: Vec<Traits>,
+    rows: Vec<Row>,
+    /// Keys as they are written, by level: several may be one member.
+    keys: Spellings,
+    level_ids: Spellings,
+    levels: Vec<Arc<str>>,
+    fused: HashMap<Box<[RowId]>, RowId>,
+    further_edges: HashSet<(RowId, RowId)>,
+    captions: HashMap<RowId, String>,
+}
+
+impl<'a> Members<'a> {
+    pub fn new(rows: &'a Rows) -> Self {
+        let listed = if let Wanted::Keys(keys) = &rows.wanted { &keys[..] } else { &[] };
+        let (keys, level_ids, levels, fused, further_edges, captions) = Default::default();
+        Self {
+            wanted: &rows.wanted,
+            dimension: &rows.hierarchy.name,
+            listed: listed.iter().map(String::as_str).collect(),
+            traits: vec![Traits::default()],
+            rows: vec![Row::Missing(rows.missing_level().into())],
+            keys,
+            level_ids,
+            levels,
+            fused,
+            further_edges,
+            captions,
+        }
+    }
+
+    /// A measure of the memory that it takes.
+    pub fn entries(&self) -> usize {
+        self.keys.len() + self.level_ids.len() + self.fused.len()
+    }
+
+    pub fn row(&self, id: RowId) -> &Row {
+        &self.rows[id as usize]
+    }
+
+    /// For an id that is neither the missing row nor a fused one.
+    pub fn member(&self, id: RowId) -> &Member {
+        &self.row(id).members()[0]
+    }
+
+    pub fn level_count(&self) -> usize {
+        self.levels.len()
+    }
+
+    #[inline(always)]
+    pub fn level(&mut self, name: Key<'_>) -> LevelId {
+        self.level_ids.get(0, name).unwrap_or_else(|| self.add_level(name))
+    }
+
+    #[cold]
+    fn add_level(&mut self, name: Key<'_>) -> LevelId {
+        self.level_ids.insert(0, name, self.levels.len() as LevelId);
+        self.levels.push(name.as_str().into());
+        self.levels.len() as LevelId - 1
+    }
+
+    /// The member whose key is the value of `written`.
+    #[inline(always)]
+    pub fn written(&mut self, level: LevelId, written: Key<'_>) -> RowId {
+        self.keys.get(level, written).unwrap_or_else(|| self.add_spelling(level, written))
+    }
+
+    #[inline(never)]
+    fn add_spelling(&mut self, level: LevelId, written: Key<'_>) -> RowId {
+        let key = text::value(written.as_str());
+        let id = if key.is_empty() { MISSING } else { self.keyed(level, &key) };
+        if key.is_empty() || key.as_bytes() != written.bytes {
+            self.keys.insert(level, written, id);
+        }
+        id
+    }
+
+    /// The member with exactly this key.
+    pub fn keyed(&mut self, level: LevelId, key: &str) -> RowId {
+        self.keys.get(level, key.into()).unwrap_or_else(|| {
+            let name = &self.levels[level as usize];
+            let is_wanted = match self.wanted {
+                Wanted::Every | Wanted::Values { .. } => true,
+                Wanted::Level(wanted) => **name == **wanted,
+                Wanted::Keys(_) => self.listed.contains(key),
+                Wanted::Children(_) | Wanted::Direct => false,
+            };
+            let is_drilled = matches!(self.wanted, Wanted::Children(drilled) if drilled == key);
+            let row = Row::Member(Member { level: name.clone(), key: key.into() });
+            let id = self.add(row, Traits { level, is_wanted, is_drilled, ..Traits::default() });
+            self.keys.insert(level, key.into(), id);
+            id
+        })
+    }
+
+    /// The one row for some distinct members, in ascending order.
+    #[inline]
+    pub fn fusing(&mut self, members: &[RowId]) -> RowId {
+        if let &[only] = members {
+            return only;
+        }
+        self.fused.get(members).copied().unwrap_or_else(|| {
+            let row =
+                Row::fusing(members.iter().map(|&id| self.member(id).clone()).collect(), self.dimension);
+            let id = self.add(row, Traits::default());
+            self.fused.insert(members.into(), id);
+            id
+        })
+    }
+
+    fn add(&mut self, row: Row, traits: Traits) -> RowId {
+        self.rows.push(row);
+        self.traits.push(traits);
+        (self.rows.len() - 1) as RowId
+    }
+
+    #[inline(always)]
+    pub fn has_edge(&self, child: RowId, parent: RowId) -> bool {
+        let among_first =
+            self.traits[child as usize].parents.iter().fold(false, |found, &known| found | (known == parent));
+        among_first || self.further_edges.contains(&(child, parent))
+    }
+
+    /// Whether it would replace the member's caption: of several, the least stands.
+    pub fn prefers_caption(&self, id: RowId, caption: &str) -> bool {
+        self.captions.get(&id).is_none_or(|kept| caption < kept.as_str())
+    }
+
+    pub fn record(&mut self, news: News) {
+        match news {
+            News::Seen(id) => self.traits[id as usize].is_seen = true,
+            News::Edge(child, parent) if !self.has_edge(child, parent) => {
+                match self.traits[child as usize].parents.iter_mut().find(|known| **known == MISSING) {
+                    Some(free) => *free = parent,
+                    None => drop(self.further_edges.insert((child, parent))),
+                }
+            }
+            News::Caption(id, caption) if self.prefers_caption(id, &caption) => {
+                drop(self.captions.insert(id, caption))
+            }
+            News::Edge(..) | News::Caption(..) => {}
+        }
+    }
+
+    /// Adds all that has been recorded.
+    pub fn export(&self, climbed: &mut Climbed) {
+        let first_edges =
+            (0..).zip(&self.traits).flat_map(|(child, traits)| traits.parents.map(|parent| (child, parent)));
+        let edges =
+            first_edges.filter(|&(_, parent)| parent != MISSING).chain(self.further_edges.iter().copied());
+        climbed
+            .edges
+            .extend(edges.map(|(child, parent)| (self.member(child).clone(), self.member(parent).clone())));
+        for (&id, caption) in self.captions.iter().filter(|&(&id, _)| self.traits[id as usize].is_seen) {
+            climbed.caption(self.member(id), caption);
+        }
+        let mut seen = (0..).zip(&self.traits).filter(|(_, traits)| traits.is_seen).map(|(id, _)| id);
+        match self.wanted {
+            Wanted::Keys(_) => climbed.reached.extend(seen.map(|id| self.row(id).key().into_owned())),
+            Wanted::Level(name) | Wanted::Children(name) => {
+                climbed.reached.extend(seen.next().map(|_| name.clone()))
+            }
+            _ => {}
+        }
+    }
+}

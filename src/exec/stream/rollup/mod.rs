@@ -1,0 +1,173 @@
+//! Rollups as a consumer of facts.
+//!
+//! Each thread numbers the members that it meets (`members`), and works on those numbers alone:
+//! from member items to a lineage (`forms`), to rows (`climb`), to cells (`grouping`). Only at the end
+//! do its cells become the tallies that merge across threads.
+
+mod ancestries;
+mod climb;
+mod cube;
+mod fact;
+mod flow;
+mod forms;
+mod grouping;
+mod lineage;
+mod measures;
+mod members;
+mod spellings;
+
+use std::collections::BTreeMap;
+
+use self::cube::{Cube, CubeLedger};
+use self::fact::{Fact, Subject, Watch, occurrences};
+use super::pass::{Arena, Consumer, Items, NodeId};
+use crate::algebra::streamable::Projection;
+use crate::algebra::{FactPaths, Rollup};
+use crate::error::{Error, Result};
+use crate::exec::{Cells, Context, Findings};
+use crate::limits::Limits;
+use crate::xml::scan::Locator;
+
+/// A ledger with more postings and records than this is committed at once, or if it is tentative given up.
+const MOST_POSTINGS: usize = 1 << 20;
+
+pub(super) struct Rollups<'a> {
+    cubes: Vec<Cube<'a>>,
+    items: Items,
+    watches: Vec<Watch>,
+    skips_bad_values: bool,
+}
+
+pub(super) struct Ledger {
+    cubes: Vec<CubeLedger>,
+    sightings: Vec<u64>,
+    is_tentative: bool,
+}
+
+/// What some of the facts came to.
+pub(super) struct Partial {
+    rollups: Vec<(Cells, Findings)>,
+    watches: Vec<Watch>,
+}
+
+impl<'a> Rollups<'a> {
+    pub fn new(
+        rollups: &'a [(&'a Rollup, FactPaths)],
+        projection: &'a Projection,
+        context: &'a Context<'a>,
+    ) -> Self {
+        let mut watches = Vec::new();
+        let parts = rollups.iter().zip(&projection.targets);
+        let cubes = parts
+            .map(|((rollup, paths), target)| Cube::new(rollup, paths, target, context, &mut watches))
+            .collect();
+        let settings = context.settings;
+        Self {
+            cubes,
+            items: Items::new(settings.decimal),
+            watches,
+            skips_bad_values: settings.skip_bad_values,
+        }
+    }
+}
+
+impl Consumer for Rollups<'_> {
+    type Ledger = Ledger;
+    type Output = Partial;
+
+    fn ledger(&self, is_tentative: bool) -> Ledger {
+        Ledger {
+            cubes: self.cubes.iter().map(Cube::ledger).collect(),
+            sightings: vec![0; self.watches.len()],
+            is_tentative,
+        }
+    }
+
+    fn fact(&mut self, arena: &Arena, target: usize, node: NodeId, ledger: &mut Ledger) -> Result<()> {
+        let Self { cubes, items, watches, skips_bad_values } = self;
+        let (cube, own) = (&mut cubes[target], &mut ledger.cubes[target]);
+        items.clear();
+        if !cube.selection.accepts(items, arena, node) {
+            return Ok(());
+        }
+        let (sightings, is_tentative, skips_bad_values) =
+            (&mut ledger.sightings, ledger.is_tentative, *skips_bad_values);
+        cube.count(
+            &mut Fact { arena, node, items, watches, sightings, is_tentative, skips_bad_values },
+            own,
+        )?;
+        match own.size() {
+            ..MOST_POSTINGS => Ok(()),
+            _ if is_tentative => Err(Error::input("too many postings to hold back")),
+            _ => cube.commit(own),
+        }
+    }
+
+    fn locate(&mut self, file: &str, locator: &mut Locator<'_>) {
+        self.watches.iter_mut().for_each(|watch| watch.locate(file, locator));
+    }
+
+    fn commit(&mut self, ledger: &mut Ledger) -> Result<()> {
+        for (watch, sightings) in self.watches.iter_mut().zip(&mut ledger.sightings) {
+            watch.count += std::mem::take(sightings);
+        }
+        self.cubes.iter_mut().zip(&mut ledger.cubes).try_for_each(|(cube, ledger)| cube.commit(ledger))
+    }
+
+    fn discard(ledger: &mut Ledger) {
+        ledger.cubes.iter_mut().for_each(CubeLedger::clear);
+        ledger.sightings.fill(0);
+    }
+
+    fn tidy(&mut self) -> Result<()> {
+        self.cubes.iter_mut().try_for_each(Cube::tidy)
+    }
+
+    fn finish(self) -> Result<Partial> {
+        Ok(Partial {
+            rollups: self.cubes.into_iter().map(Cube::finish).collect::<Result<_>>()?,
+            watches: self.watches,
+        })
+    }
+}
+
+impl Partial {
+    /// Takes in what other facts came to.
+    pub fn merge(&mut self, other: Self) -> Result<()> {
+        for ((cells, findings), (other_cells, other_findings)) in self.rollups.iter_mut().zip(other.rollups) {
+            other_cells.0.into_iter().try_for_each(|(key, tallies)| cells.add(key, tallies))?;
+            findings.merge(other_findings);
+        }
+        for (watch, other) in self.watches.iter_mut().zip(other.watches) {
+            watch.count += other.count;
+            watch.keep(other.first);
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, limits: &Limits) -> Result<(Vec<Cells>, Findings)> {
+        let (cells, of_each): (Vec<Cells>, Vec<Findings>) = self.rollups.into_iter().unzip();
+        if cells.iter().any(|cells| cells.0.len() > limits.cells) {
+            return Err(limits.too_many_cells());
+        }
+        let revisited = |mut all: Findings, next| {
+            all.revisit(next);
+            all
+        };
+        let mut findings = of_each.into_iter().reduce(revisited).unwrap_or_default();
+        // Several parts of a plan may have read the same values: the one that met the most stands for them.
+        let keenest = |subject| {
+            let mut by_label = BTreeMap::new();
+            for watch in self.watches.iter().filter(|watch| watch.subject == subject) {
+                let kept = by_label.entry(&watch.label).or_insert(watch);
+                *kept = std::cmp::max_by_key(watch, *kept, |watch| watch.count);
+            }
+            by_label
+        };
+        findings.skipped = occurrences(keenest(Subject::Skipped).into_values());
+        for (label, watch) in keenest(Subject::AbsentWeight) {
+            findings.climbs.entry(label.clone()).or_default().absent_weights = occurrences([watch]);
+        }
+        Ok((cells, findings))
+    }
+}
