@@ -10,13 +10,15 @@ pub(crate) enum Note {
     Warning(String),
     /// The result is right, and this helps to read it.
     Remark(String),
+    /// A remark that a table also makes itself.
+    Overlap(String),
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Warning(text) => write!(f, "warning: {text}"),
-            Self::Remark(text) => write!(f, "note: {text}"),
+            Self::Remark(text) | Self::Overlap(text) => write!(f, "note: {text}"),
         }
     }
 }
@@ -34,13 +36,16 @@ impl Notes {
         self.add(Note::Remark(text.into()));
     }
 
-    fn add(&self, note: Note) {
+    pub fn add(&self, note: Note) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
     }
 
-    /// Leaves only the warnings, for when the result is not shown or makes its own remarks.
-    pub fn withdraw_remarks(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|note| matches!(note, Note::Warning(_)));
+    /// For when the rows are not shown, or say it themselves.
+    pub fn withdraw_overlaps(&self) {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .retain(|note| !matches!(note, Note::Overlap(_)));
     }
 
     pub fn take(&self) -> Vec<Note> {

@@ -75,7 +75,7 @@ impl OutputFlags {
             self.file().is_none() && std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
         if format == Format::Table && is_on_screen {
             // The table says that rows overlap, and once is enough for one screen.
-            global.notes.withdraw_remarks();
+            global.notes.withdraw_overlaps();
         }
         output::render(&answer, format, self.raw)
     }

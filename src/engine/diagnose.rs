@@ -6,7 +6,7 @@ use super::vocabulary::{Vocabulary, names_in};
 use crate::algebra::{Answer, Form, Overlap, Plan, Rows, Wanted};
 use crate::exec::tree::Executed;
 use crate::exec::{Climbed, Context, Findings, Occurrences};
-use crate::notes::Notes;
+use crate::notes::{Note, Notes};
 use crate::pattern::Pattern;
 use crate::text::{counted, nearest};
 use crate::xpath::{Expr, Label};
@@ -40,7 +40,7 @@ pub(super) fn report(plan: &Plan, executed: &Executed, context: &Context<'_>) {
             .dimensions
             .iter()
             .filter_map(|dimension| dimension.overlap_remark())
-            .for_each(|remark| notes.remark(remark));
+            .for_each(|remark| notes.add(Note::Overlap(remark)));
     }
 }
 

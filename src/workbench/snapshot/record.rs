@@ -36,8 +36,7 @@ pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result
         let format = if matches!(answer, Answer::Table(_)) { Format::Csv } else { Format::Xml };
         text += RESULT;
         text += &String::from_utf8_lossy(&output::render(&answer, format, true)?);
-        // Remarks on a result that is not shown would only be noise.
-        options.settings.read.notes.withdraw_remarks();
+        options.settings.read.notes.withdraw_overlaps();
     }
     Ok(normalized(&text))
 }
