@@ -1,0 +1,189 @@
+//! Runs a plan before and after one use of a rule, and shrinks a case in which they differ.
+
+use std::fmt;
+
+use super::document::{Element, World};
+use crate::algebra::term::{Decoder, Term};
+use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan};
+use crate::error::Result;
+use crate::exec::{Settings, links, tree};
+use crate::optimize::{Rule, uses_of};
+use crate::output::{self, Format};
+use crate::xml::{Inputs, Source};
+use crate::xpath::Label;
+
+/// A well-formed plan, and what one use of a rule makes of it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Case {
+    pub before: Term,
+    pub after: Term,
+}
+
+pub(super) enum Outcome {
+    /// Whether there was anything to compare.
+    Same { is_empty: bool },
+    /// What each plan gives.
+    Different(String, String),
+}
+
+impl Case {
+    /// Each use of the rule in a plan, within the smallest operator that holds it.
+    pub fn all(rule: &Rule, plan: &Term, world: &World) -> Vec<Self> {
+        let mut cases = Vec::new();
+        for (old, new) in uses_of(rule, plan, &world.constraints) {
+            let before = holder(plan, &old).unwrap_or(plan);
+            if Decoder::TERMS.plan(before).is_ok_and(|before| before.schema().is_ok()) {
+                cases.push(Self { before: before.clone(), after: before.replacing(&old, &new) });
+            }
+        }
+        cases
+    }
+
+    pub fn run(&self, document: &Element) -> Outcome {
+        let inputs = Inputs::from_sources(vec![Source::from_bytes("document.xml", document.to_string())]);
+        let mut is_empty = true;
+        for view in VIEWS {
+            let answer = |plan: &Term| answer(view(Decoder::TERMS.plan(plan)?)?, &inputs);
+            // A rule may spare the work in which a bad value would be met, so an error before it proves nothing.
+            let Ok(before) = answer(&self.before) else { continue };
+            match answer(&self.after) {
+                Ok(after) if after == before => is_empty &= is_nothing(&before),
+                after => return Outcome::Different(shown(Ok(before)), shown(after)),
+            }
+        }
+        Outcome::Same { is_empty }
+    }
+}
+
+fn holder<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
+    let mut smallest = None;
+    term.walk(&mut |operator| {
+        let mut holds = false;
+        if operator.is_plan() && smallest.is_none_or(|known: &Term| operator.size() < known.size()) {
+            operator.walk(&mut |inner| holds |= inner == part);
+        }
+        if holds {
+            smallest = Some(operator);
+        }
+    });
+    smallest
+}
+
+/// What a user would see, and what only later operators would: hidden labels, and the shares of trees.
+const VIEWS: [fn(Plan) -> Result<Plan>; 3] = [
+    Ok,
+    |plan| {
+        let mut labels: Vec<Label> = plan.schema()?.labels.into_iter().map(|(label, _)| label).collect();
+        labels.sort();
+        Ok(Plan::Project(labels, plan.into()))
+    },
+    |plan| {
+        let count = Measure { label: Label::new("trees"), formula: Formula::Aggregate(Aggregate::Facts) };
+        Plan::Summarize(Vec::new(), vec![count], plan.into()).tabulated(true)
+    },
+];
+
+fn answer(plan: Plan, inputs: &Inputs) -> Result<Answer> {
+    plan.schema()?;
+    let settings = Settings { threads: 1, read: Default::default(), decimal: None, skip_bad_values: false };
+    Ok(tree::run(&plan, &links::context(&plan, inputs, &settings)?)?.answer)
+}
+
+fn is_nothing(answer: &Answer) -> bool {
+    match answer {
+        Answer::Forest(trees) => trees.is_empty(),
+        Answer::Table(table) => table.dimensions.is_empty() || table.lines.is_empty(),
+    }
+}
+
+fn shown(answer: Result<Answer>) -> String {
+    let text = answer.and_then(|answer| {
+        output::render(
+            &answer,
+            if matches!(answer, Answer::Table(_)) { Format::Csv } else { Format::Xml },
+            true,
+        )
+    });
+    text.map_or_else(|error| format!("error: {error}"), |text| String::from_utf8_lossy(&text).into_owned())
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct CounterExample {
+    case: Case,
+    document: Element,
+    constraints: String,
+    answers: (String, String),
+}
+
+impl CounterExample {
+    /// Takes parts out of the plan and the document for as long as the rule still fires and the answers still differ.
+    pub(super) fn shrunk(
+        rule: &Rule,
+        world: &World,
+        case: Case,
+        document: Element,
+        answers: (String, String),
+    ) -> Self {
+        let mut found = Self { case, document, constraints: world.to_string(), answers };
+        let differing = |case: Case, document: Element, known: &Self| match case.run(&document) {
+            Outcome::Different(before, after) => {
+                Some(Self { case, document, answers: (before, after), ..known.clone() })
+            }
+            Outcome::Same { .. } => None,
+        };
+        loop {
+            let conforms = |document: &Element| {
+                let mut conformed = document.clone();
+                world.conform(&mut conformed);
+                conformed == *document
+            };
+            let with_less_data = || {
+                let mut documents = found.document.smaller().into_iter().filter(conforms);
+                documents.find_map(|document| differing(found.case.clone(), document, &found))
+            };
+            let with_less_plan = || {
+                let plans = smaller(&found.case.before).into_iter().filter(Term::is_plan);
+                let mut cases = plans.flat_map(|plan| Case::all(rule, &plan, world));
+                cases.find_map(|case| differing(case, found.document.clone(), &found))
+            };
+            match with_less_data().or_else(with_less_plan) {
+                Some(smaller) => found = smaller,
+                None => return found,
+            }
+        }
+    }
+}
+
+/// Each term with one operator or one item of a list less.
+fn smaller(term: &Term) -> Vec<Term> {
+    let mut terms: Vec<Term> = term.inputs().cloned().collect();
+    let is_list =
+        matches!(term.parts().0, "" | "and" | "or" | "using" | "by" | "measures" | "sets" | "stream");
+    for (index, child) in term.children().iter().enumerate() {
+        let replacements = is_list.then_some(None).into_iter().chain(smaller(child).into_iter().map(Some));
+        terms.extend(replacements.map(|replacement| {
+            let mut children = term.children().to_vec();
+            children.splice(index..=index, replacement);
+            term.with_children(children)
+        }));
+    }
+    terms
+}
+
+impl fmt::Display for CounterExample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = [
+            ("on the document", self.document.to_string()),
+            ("under the constraints", self.constraints.clone()),
+            ("the plan", self.case.before.to_string()),
+            ("gives", self.answers.0.clone()),
+            ("but the rule makes it", self.case.after.to_string()),
+            ("which gives", self.answers.1.clone()),
+        ];
+        for (heading, text) in parts.iter().filter(|(_, text)| !text.is_empty()) {
+            writeln!(f, "  {heading}")?;
+            text.lines().try_for_each(|line| writeln!(f, "    {line}"))?;
+        }
+        Ok(())
+    }
+}
