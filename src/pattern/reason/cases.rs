@@ -60,7 +60,14 @@ impl<'a> Question<'_, 'a> {
         };
         let mut all = self.goal.iter().chain(self.kept.iter().copied()).flat_map(Branch::all);
         let is_plain = !all.any(|branch| is_negation(branch) || looks_elsewhere(branch));
-        match longest.unwrap_or(0) {
+        // The parent of a node below an open stretch is not known.
+        let is_parent = |branch: &Branch| {
+            branch
+                .edge()
+                .is_some_and(|edge| matches!(&edge.route, Route::Step(step) if step.axis == Axis::Parent))
+        };
+        let asks_for_parent = self.kept.iter().flat_map(|branch| branch.all()).any(is_parent);
+        match longest.unwrap_or(0).max(asks_for_parent.into()) {
             longest if longest > 0 && is_plain => Lengths::UpTo(longest + 1),
             longest => Lengths::Around(longest),
         }

@@ -1,6 +1,7 @@
 //! Whether every answer of one pattern is an answer of another.
 
 use super::cases::Outcome;
+use super::loosen::loosened;
 use super::prove::Budget;
 use super::refute::Refuter;
 use crate::pattern::from_xpath::from_document;
@@ -43,7 +44,8 @@ pub(crate) fn containment(
         Outcome::Stuck(lengths, choices) => Some((lengths, choices)),
         Outcome::Unknown => None,
     };
-    Refuter::new(&inner, &outer, constraints, separates)
+    let loose = loosened(&inner.branches);
+    Refuter::new(&inner, &loose, &outer, constraints, separates)
         .search(stuck)
         .map_or(Containment::Unknown, Containment::No)
 }

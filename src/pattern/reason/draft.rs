@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::sort::{ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, ROOT, Sort, TEXT};
+use super::sort::{ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, PARENT, ROOT, Sort, TEXT};
 use crate::pattern::Constraints;
 use crate::text::escaped;
 use crate::xpath::{Axis, Space};
@@ -30,6 +30,10 @@ impl<'a> Draft<'a> {
         Self::new(Sort { name: Some(name), ..Sort::of_kinds(kind) })
     }
 
+    pub fn wrapped(self, sort: Sort<'a>) -> Self {
+        Self { children: vec![self], ..Self::new(sort) }
+    }
+
     pub fn size(&self) -> usize {
         1 + self.children.iter().map(Self::size).sum::<usize>()
     }
@@ -45,15 +49,20 @@ impl<'a> Draft<'a> {
     }
 
     /// The document as XML, with whatever else the constraints require. Nameless nodes get `fresh`.
-    pub fn xml(&self, constraints: &'a Constraints, fresh: &str) -> Option<String> {
+    /// With `far`, a required descendant is added as a grandchild, not as a child.
+    pub fn xml(&self, constraints: &'a Constraints, far: bool, fresh: &str) -> Option<String> {
         let (mut whole, mut out) = (self.clone(), String::new());
-        whole.complete(constraints, &mut 0)?;
+        whole.complete(constraints, far, &mut 0)?;
         whole.children.iter().for_each(|child| child.write(&mut out, fresh));
         Some(out)
     }
 
-    fn complete(&mut self, constraints: &'a Constraints, added: &mut usize) -> Option<()> {
-        self.children.iter_mut().try_for_each(|child| child.complete(constraints, added))?;
+    fn complete(&mut self, constraints: &'a Constraints, far: bool, added: &mut usize) -> Option<()> {
+        // What would not be written must not count as being there.
+        if self.sort.kinds & PARENT == 0 {
+            self.children.clear();
+        }
+        self.children.iter_mut().try_for_each(|child| child.complete(constraints, far, added))?;
         let Some(name) = self.sort.element_name() else { return Some(()) };
         if constraints.is_impossible(name) {
             return None;
@@ -62,8 +71,12 @@ impl<'a> Draft<'a> {
             let mut wanted = Self::named(if axis == Axis::Attribute { ATTRIBUTE } else { ELEMENT }, held);
             if !self.has(wanted.sort, axis == Axis::Descendant) {
                 *added = Some(*added + 1).filter(|added| *added <= MOST_ADDED)?;
-                wanted.complete(constraints, added)?;
-                self.children.push(wanted);
+                wanted.complete(constraints, far, added)?;
+                self.children.push(if far && axis == Axis::Descendant {
+                    wanted.wrapped(Sort::of_kinds(ELEMENT))
+                } else {
+                    wanted
+                });
             }
         }
         Some(())

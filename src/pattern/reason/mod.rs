@@ -8,6 +8,7 @@
 mod cases;
 mod containment;
 mod draft;
+mod loosen;
 mod minimal;
 mod prove;
 mod refute;

@@ -3,6 +3,8 @@
 //! It starts from the case in which the proof got stuck, which for `/`, `//`, `*` and branches is such
 //! a document already. Then it tries seeded variations, and shrinks the first that works.
 
+use std::sync::LazyLock;
+
 use fastrand::Rng;
 
 use super::Host;
@@ -12,13 +14,15 @@ use super::sketch::{Chooser, Lengths, Sketch, TOP, Tie};
 use super::sort::{ATTRIBUTE, ELEMENT, ROOT, Sort};
 use super::values::{Sample, is_about_value, samples};
 use crate::pattern::{Branch, Constraints, Pattern, Route};
-use crate::xpath::{Axis, Constant, Expr, Space};
+use crate::xpath::{Axis, Constant, Expr, Space, Step, number};
 
 /// The nodes of all the documents that are tried, together.
 const MOST_NODES: usize = 60_000;
 
 pub(super) struct Refuter<'a> {
     inner: &'a Pattern,
+    /// The branches of `inner`, loosened.
+    loose: &'a [Branch],
     constraints: &'a Constraints,
     separates: &'a dyn Fn(&str) -> bool,
     /// What a document might have to contain besides: what either pattern denies or makes optional.
@@ -35,6 +39,7 @@ pub(super) struct Refuter<'a> {
 impl<'a> Refuter<'a> {
     pub fn new(
         inner: &'a Pattern,
+        loose: &'a [Branch],
         outer: &'a Pattern,
         constraints: &'a Constraints,
         separates: &'a dyn Fn(&str) -> bool,
@@ -43,7 +48,7 @@ impl<'a> Refuter<'a> {
         let mut values = samples(inner.branches.iter().chain(&outer.branches));
         let mut notice = |part: &'a Expr| match part {
             Expr::Path(_, steps) => sorts.extend(steps.iter().map(Sort::of_step)),
-            Expr::Text(text) => values.push(Sample { text: Some(text), number: crate::xpath::number(text) }),
+            Expr::Text(text) => values.push(Sample { text: Some(text), number: number(text) }),
             _ => values
                 .extend(Constant::of(part).map(|constant| Sample { text: None, number: constant.number() })),
         };
@@ -68,7 +73,7 @@ impl<'a> Refuter<'a> {
             constraints.required(name).next().is_none() && sorts.iter().all(|sort| sort.name != Some(name))
         };
         let fresh = (1..).map(|length| "z".repeat(length)).find(is_free).unwrap_or_default();
-        Self { inner, constraints, separates, extras, sorts, values, fresh, rng: Rng::with_seed(0) }
+        Self { inner, loose, constraints, separates, extras, sorts, values, fresh, rng: Rng::with_seed(0) }
     }
 
     pub fn search(&mut self, stuck: Option<(Lengths, Choices)>) -> Option<String> {
@@ -79,16 +84,20 @@ impl<'a> Refuter<'a> {
             let sketch = self.sketch(from_stuck, boldness);
             let mut draft = self.draft(&sketch, TOP, boldness, &mut Vec::new());
             (0..self.rng.u32(..=boldness)).for_each(|_| self.vary(&mut draft));
-            if self.works(&draft) {
-                return self.shrunk(draft).xml(self.constraints, &self.fresh);
+            if self.evidence(&draft).is_some() {
+                return self.evidence(&self.shrunk(draft));
             }
             (nodes, attempt) = (nodes + sketch.points.len() + draft.size(), attempt + 1);
         }
         None
     }
 
-    fn works(&self, draft: &Draft<'a>) -> bool {
-        draft.xml(self.constraints, &self.fresh).is_some_and(|xml| (self.separates)(&xml))
+    /// The draft as a document, if that is a counter-example.
+    fn evidence(&self, draft: &Draft<'a>) -> Option<String> {
+        let ways: &[bool] = if self.constraints.is_empty() { &[false] } else { &[false, true] };
+        ways.iter()
+            .filter_map(|far| draft.xml(self.constraints, *far, &self.fresh))
+            .find(|xml| (self.separates)(xml))
     }
 
     fn sketch(&mut self, stuck: Option<&(Lengths, Choices)>, boldness: u32) -> Sketch<'a> {
@@ -100,7 +109,11 @@ impl<'a> Refuter<'a> {
         let lengths = stuck.map_or(Lengths::UpTo(self.rng.usize(1..5)), |(lengths, _)| *lengths);
         let mut chooser = Chooser { lengths, choose: &mut choose };
         let mut sketch = Sketch::new(Host::Document, self.constraints);
-        sketch.assume_with(TOP, &self.inner.branches, &mut chooser);
+        sketch.assume_with(
+            TOP,
+            if stuck.is_some() { &self.inner.branches } else { self.loose },
+            &mut chooser,
+        );
         for _ in 0..self.rng.u32(..=boldness) {
             let at = self.rng.choice(Vec::from_iter(
                 (0..sketch.points.len()).filter(|at| !sketch.points[*at].is_required),
@@ -127,18 +140,26 @@ impl<'a> Refuter<'a> {
         if !conditions.is_empty() {
             draft.value = self.value(&conditions, boldness);
         }
+        let mut around = Vec::new();
         let is_own = |&&(tie, to): &&(Tie, usize)| sketch.points[to].above == Some((tie, at));
         for &(tie, to) in point.links.iter().filter(is_own) {
             let mut neighbours = Vec::new();
             let mut child = self.draft(sketch, to, boldness, &mut neighbours);
             match tie {
+                Tie::Route(Route::Step(Step {
+                    axis: Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf,
+                    ..
+                })) => {
+                    around.extend((child.sort.kinds == ELEMENT).then_some(child));
+                    continue;
+                }
                 Tie::Route(Route::Step(step)) => {
                     beside.push((matches!(step.axis, Axis::Preceding | Axis::PrecedingSibling), child));
                     beside.append(&mut neighbours);
                     continue;
                 }
                 // An edge that is still open has to be seen not to be a child edge.
-                Tie::Below => child = Draft { children: vec![child], ..Draft::new(Sort::of_kinds(ELEMENT)) },
+                Tie::Below => child = child.wrapped(Sort::of_kinds(ELEMENT)),
                 _ => {}
             }
             let (before, after): (Vec<_>, Vec<_>) =
@@ -152,8 +173,12 @@ impl<'a> Refuter<'a> {
             let elements =
                 draft.children.extract_if(1.., |child| child.sort.kinds == ELEMENT).collect::<Vec<_>>();
             draft.children.iter_mut().take(1).for_each(|first| first.children.extend(elements.clone()));
+            return draft;
         }
-        draft
+        around.into_iter().fold(draft, |inside, mut outside| {
+            outside.children.push(inside);
+            outside
+        })
     }
 
     fn value(&mut self, conditions: &[&Branch], boldness: u32) -> String {
@@ -179,8 +204,7 @@ impl<'a> Refuter<'a> {
     }
 
     fn vary(&mut self, draft: &mut Draft<'a>) {
-        static OTHER_SPACE: std::sync::LazyLock<Space> =
-            std::sync::LazyLock::new(|| Space::Prefix("other".into()));
+        static OTHER_SPACE: LazyLock<Space> = LazyLock::new(|| Space::Prefix("other".into()));
         let sort = self.sorts[self.rng.usize(..self.sorts.len())];
         let number = self.rng.usize(1..draft.size());
         let Some(node) = draft.nth(number) else { return };
@@ -190,10 +214,10 @@ impl<'a> Refuter<'a> {
             3 if *node.sort.space == Space::Any => node.sort.space = &OTHER_SPACE,
             4 | 5 if node.sort.name.is_none() && sort.kinds == node.sort.kinds => node.sort = sort,
             _ if node.sort.kinds != ELEMENT => {}
-            6 if sort.kinds == ELEMENT => *node = Draft { children: vec![node.clone()], ..Draft::new(sort) },
+            6 if sort.kinds == ELEMENT => *node = node.clone().wrapped(sort),
             7 | 8 if !node.children.is_empty() => {
                 let copy = node.children[self.rng.usize(..node.children.len())].clone();
-                node.children.insert(place, copy);
+                node.children.splice(place..place, vec![copy; self.rng.usize(1..4)]);
             }
             _ => {
                 let value = if sort.kinds == ATTRIBUTE || self.rng.bool() {
@@ -226,7 +250,7 @@ impl<'a> Refuter<'a> {
                 nodes += candidate.size();
                 Some(candidate).filter(|_| nodes < 10 * MOST_NODES)
             });
-            match candidates.find(|candidate| self.works(candidate)) {
+            match candidates.find(|candidate| self.evidence(candidate).is_some()) {
                 Some(candidate) => draft = candidate,
                 None => number += 1,
             }

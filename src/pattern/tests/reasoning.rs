@@ -192,6 +192,8 @@ fn containments() {
         ("/a/*//b", "/a//*/b"),
         ("//a//b", "/*//b"),
         ("/a/b/..", "/a[b]"),
+        ("//a/parent::b", "//b[a]"),
+        ("//b//a", "//a[ancestor::b]"),
         ("/a/b | //c/b", "//b"),
         ("//b", "/b | //*/b"),
         ("/a[*: b$x!]", "//b"),
@@ -212,6 +214,8 @@ fn counter_examples_are_small() {
         ("/a[p = 5]", "/a[p = '5']", "<a><p>05</p></a>"),
         ("/a", "/a[not(b/@c = 'x')]", "<a><b c=\"x\"/></a>"),
         ("/a/b", "/a/b[1]", "<a><b/><b/></a>"),
+        ("//a[ancestor::b]", "//b/a", "<b><a><a/></a></b>"),
+        ("//a[b][2]", "/b", "<z><a><b/></a><a><b/></a></z>"),
         ("/r", "/r[t]", "<r><s/></r>"),
         ("//a | //b", "//a", "<b/>"),
     ] {
@@ -221,6 +225,8 @@ fn counter_examples_are_small() {
             "{inner} in {outer}"
         );
     }
+    let far = decide("/a", "/a[b]", &requiring(&["a//b"]));
+    assert_eq!(far, Containment::No("<a><z><b/></z></a>".into()));
     assert_eq!(decide("/a[count(b) > 1]", "/a[count(b) > 0]", &Constraints::default()), Containment::Unknown);
 }
 

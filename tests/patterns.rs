@@ -1,0 +1,167 @@
+//! `xolap match` and `xolap contains`.
+
+mod common;
+
+use common::{Scratch, repository};
+
+const LIBRARY: &str = "<doc>
+  <book><title>Trees</title><author>Ann</author><author>Bob</author><editor>Eve</editor><year>2001</year></book>
+  <book><title>Twigs</title><authors><author>Jill</author></authors><editor>Max</editor></book>
+  <book><title>Roots</title><authors><author>Gill</author></authors></book>
+</doc>";
+
+const NO_JILL: &str = "/doc/book$b![title$t!][*: .//author$a!][?: editor$e!][not(.//author = 'Jill')]";
+
+fn library() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("library.xml", LIBRARY);
+    scratch
+}
+
+/// What stands between the outer tags, without indentation.
+fn witnesses(output: &str) -> String {
+    let lines: Vec<&str> = output.lines().map(str::trim).collect();
+    assert_eq!((lines[1], lines[lines.len() - 1]), ("<witnesses>", "</witnesses>"));
+    lines[2..lines.len() - 1].concat()
+}
+
+#[test]
+fn the_books_with_no_author_jill() {
+    assert_eq!(
+        witnesses(library().run(&["match", NO_JILL, "library.xml"]).ok()),
+        "<witness><book><title>Trees</title><author>Ann</author><author>Bob</author><editor>Eve</editor></book>\
+         </witness><witness><book><title>Roots</title><author>Gill</author></book></witness>"
+    );
+}
+
+#[test]
+fn an_embedding_ignores_the_formula() {
+    let scratch = library();
+    for pattern in [NO_JILL, "//book[title$t!][+: .//author$a] where not($a = 'Jill')"] {
+        assert!(!scratch.run(&["match", pattern, "library.xml"]).ok().contains("Twigs"));
+        assert!(scratch.run(&["match", pattern, "library.xml", "--structure-only"]).ok().contains("Twigs"));
+    }
+}
+
+#[test]
+fn the_rollup_pattern_counts_each_book_once() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "sales.xml",
+        "<sales><book><categories><C2 name='SQL'><C1 name='Software'/></C2><C1 name='Software'/></categories>\
+         <price>10.10</price></book><book><categories><C1 name='Software'/></categories><price>20.20</price></book>\
+         <book><categories><C1 name='Management'/></categories><price>5</price></book></sales>",
+    );
+    let pattern = "/sales$s![*: book$f[categories//*[@name = 'Software']]/price$p][$total! := sum($p)][$n := count($f)] \
+                   where $n = 2";
+    let output = scratch.run(&["match", pattern, "sales.xml"]);
+    assert_eq!(witnesses(output.ok()), "<witness><sales><total>30.3</total></sales></witness>");
+}
+
+#[test]
+fn the_count_is_of_distinct_nodes_in_all_inputs() {
+    let scratch = library();
+    assert_eq!(scratch.run(&["match", "//*//author", "library.xml", "--count"]).ok(), "4\n");
+    assert_eq!(scratch.run(&["match", "//book[title$t!][author$a]", "library.xml", "--count"]).ok(), "1\n");
+    let both = scratch.pipe(&["match", "//book", "library.xml", "-", "--count"], b"<book/>");
+    assert_eq!(both.ok(), "4\n");
+    assert_eq!(scratch.run(&["match", "//none", "library.xml", "--count"]).ok(), "0\n");
+}
+
+#[test]
+fn the_output_can_be_matched_again() {
+    let scratch = Scratch::new();
+    let first = scratch.run(&["match", "//book[price > 30]", &repository("plans/data/books.xml")]);
+    let again = scratch
+        .pipe(&["match", "/witnesses/witness/book[title = 'SQL']", "-", "--count"], first.ok().as_bytes());
+    assert_eq!(again.ok(), "1\n");
+}
+
+#[test]
+fn a_pattern_file_may_have_a_heading_and_any_line_ends() {
+    let scratch = library();
+    scratch.write("p.txt", "\u{feff}# Titles\r\n\r\n//book\r\n  [title$t!]\r\n");
+    assert_eq!(scratch.run(&["match", "p.txt", "library.xml", "--count"]).ok(), "3\n");
+    scratch.write("bad.txt", "# Titles\r\n//book\r\n  [title$t!\r\n  [cuont(a)]]");
+    scratch.run(&["match", "bad.txt", "library.xml"]).refused(&["bad.txt:4:4", "`count`"]);
+    scratch.run(&["match", "absent.pattern", "library.xml"]).refused(&["absent.pattern"]);
+}
+
+#[test]
+fn ids_come_from_the_dtd() {
+    let document = "<!DOCTYPE r [<!ATTLIST c k ID #IMPLIED>]><r><c k='a'/><c k='b'/><d k='c' xml:id='d'/><u to='b c d'/></r>";
+    assert_eq!(
+        Scratch::new().pipe(&["match", "id(//u/@to)", "-", "--count"], document.as_bytes()).ok(),
+        "2\n"
+    );
+}
+
+#[test]
+fn deep_documents_are_matched_and_written() {
+    let scratch = Scratch::new();
+    scratch.write("deep.xml", format!("{}{}", "<a>".repeat(9000), "</a>".repeat(9000)));
+    for (pattern, count) in
+        [("//a//a//a", "8998\n"), ("//a[.//a[.//*[not(.//b)]]]", "8998\n"), ("//a[.//*//b]", "0\n")]
+    {
+        assert_eq!(scratch.run(&["match", pattern, "deep.xml", "--count"]).ok(), count);
+    }
+    for pattern in ["/a", "/[*: .//a$a![?: b$b!]]"] {
+        assert_eq!(scratch.run(&["match", pattern, "deep.xml"]).ok().matches("</a>").count(), 8999);
+    }
+}
+
+#[test]
+fn mistakes_leave_no_output() {
+    let scratch = library();
+    scratch.write("cut.xml", "<doc>\n<book>");
+    scratch.run(&["match", "//book", "library.xml", "cut.xml"]).refused(&["cut.xml:2:"]);
+    scratch.run(&["match", "//book[", "library.xml"]).refused(&["pattern:1:8"]);
+    scratch.run(&["match", "//book$b", "library.xml"]).refused(&["no output node"]);
+    scratch.run(&["match", "//book$book! where $bok", "library.xml"]).refused(&["1:20", "`$bok`", "`book`"]);
+    scratch
+        .run(&["match", "/a/b/c", "library.xml", "--max-pattern-nodes", "2"])
+        .refused(&["--max-pattern-nodes"]);
+}
+
+#[test]
+fn containment_without_a_homomorphism() {
+    let outcome =
+        Scratch::new().run(&["contains", "/a[.//b[c/*//d]/b[c//d]/b[c/d]]", "/a[.//b[c/*//d]/b[c/d]]"]);
+    assert!(outcome.ok().starts_with("yes"));
+}
+
+#[test]
+fn a_counter_example_is_a_document_that_shows_it() {
+    let scratch = Scratch::new();
+    let (inner, outer) = ("/a[.//b[c/*//d]/b[c/d]]", "/a[.//b[c/*//d]/b[c//d]/b[c/d]]");
+    let outcome = scratch.run(&["contains", inner, outer]);
+    assert_eq!(outcome.code, Some(1));
+    outcome.says(&["/a is an answer of P but not of Q"]);
+    let count = |pattern| {
+        scratch.pipe(&["match", pattern, "-", "--count"], outcome.stdout.as_bytes()).ok().to_owned()
+    };
+    assert_eq!([count(inner), count(outer)], ["1\n", "0\n"]);
+}
+
+#[test]
+fn constraints_come_from_flags_and_dtds() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "b.dtd",
+        "<!ELEMENT book (author | editor)> <!ELEMENT author (name)> <!ELEMENT editor (name)>",
+    );
+    let code =
+        |flags: &[&str]| scratch.run(&[&["contains", "//book", "//book[.//name]"], flags].concat()).code;
+    assert_eq!(code(&[]), Some(1));
+    assert_eq!(code(&["--dtd", "b.dtd"]), Some(0));
+    assert_eq!(code(&["--require", "book/author", "--require", "author//name"]), Some(0));
+    assert_eq!(code(&["--require", "book/author"]), Some(1));
+    scratch.run(&["contains", "/a", "/a", "--require", "a"]).refused(&["not a constraint"]);
+}
+
+#[test]
+fn what_cannot_be_decided_is_unknown() {
+    let scratch = Scratch::new();
+    scratch.run(&["contains", "/a[count(b) > 1]", "/a[count(b) > 0]"]).refused(&["unknown"]);
+    scratch.run(&["contains", "/a[b$b!][c$c!]", "/a/b"]).refused(&["different output labels"]);
+}
