@@ -1,0 +1,142 @@
+//! Arithmetic that feeds measures, in `xs:decimal`: within a path, and between aggregates.
+
+use std::collections::BTreeMap;
+
+use super::paths::{Focus, arithmetic, first, negated};
+use super::syntax::{Code, decimal, literal, refusal, sequence};
+use crate::algebra::{Aggregate, Formula, Reducer};
+use crate::error::Result;
+use crate::number::Decimal;
+use crate::xpath::{Expr, Function, Label, Operator, Type};
+
+impl Focus {
+    /// A number, nothing when an operand is absent, or the text that is no number.
+    pub(super) fn exact_item(self, expr: &Expr) -> Result<Code> {
+        let mut number = self.exact(expr)?;
+        if matches!(expr, Expr::Call(Function::Avg, _)) {
+            number = rounded(number, 6);
+        } else if divides(expr) {
+            number = rounded(number, 18);
+        }
+        Ok(Code::primary(format!("(try {{ {number} }} catch olap:not-a-number {{ $err:value }})")))
+    }
+
+    fn exact(self, expr: &Expr) -> Result<Code> {
+        Ok(match expr {
+            Expr::Arithmetic(operator @ (Operator::Divide | Operator::Modulo), left, right) => {
+                let symbol = Code::primary(literal(operator.symbol()));
+                Code::call("olap:checked", [self.exact(left)?, symbol, self.exact(right)?])
+            }
+            Expr::Arithmetic(operator, left, right) => {
+                arithmetic(*operator, self.exact(left)?, self.exact(right)?)
+            }
+            Expr::Negate(operand) => negated(&self.exact(operand)?),
+            Expr::Number(digits) => decimal(
+                Decimal::parse(digits, None)
+                    .map_err(|_| refusal(format_args!("the number {digits}, which is too long")))?,
+            ),
+            Expr::Call(function, arguments) if expr.gives() == Type::Number => {
+                let argument = first(arguments);
+                let numbers = || self.list(argument).map(|list| list.then("olap:decimals"));
+                match function {
+                    Function::Number => self.exact(argument)?,
+                    Function::Floor | Function::Ceiling | Function::Round => {
+                        self.exact(argument)?.then("olap:settled").then(function.name())
+                    }
+                    Function::Sum => Code::call("sum", [numbers()?, decimal(Decimal::ZERO)]),
+                    Function::Avg => numbers()?.then("olap:mean"),
+                    Function::Min | Function::Max => numbers()?.then(function.name()),
+                    _ => self.number(expr)?.then("xs:decimal"),
+                }
+            }
+            _ if expr.gives() == Type::Boolean => self.boolean(expr)?.then("xs:decimal"),
+            _ => self.list(expr)?.then("head").then("olap:decimals"),
+        })
+    }
+}
+
+fn divides(expr: &Expr) -> bool {
+    matches!(expr, Expr::Arithmetic(Operator::Divide | Operator::Modulo, ..) | Expr::Call(Function::Avg, _))
+        || expr.operands().any(divides)
+}
+
+fn rounded(number: Code, places: u8) -> Code {
+    Code::call("olap:round", [number.to_string(), places.to_string()])
+}
+
+/// Pull: the function of one fact's `items`.
+pub(super) fn reduced(reducer: Reducer, items: Code) -> Code {
+    match reducer {
+        Reducer::Count => items.then("olap:values").then("count"),
+        Reducer::CountDistinct => items.then("olap:values").then("distinct-values").then("count"),
+        Reducer::Sum => Code::call("sum", [items.then("olap:decimals"), Code::primary("()")]),
+        Reducer::Avg => rounded(items.then("olap:decimals").then("olap:mean"), 6),
+        Reducer::Min | Reducer::Max => items.then("olap:decimals").then(reducer.name()),
+    }
+}
+
+/// Writes measures of `$cell`, a sequence of facts that each have a `share`.
+pub(super) struct Measures<'a> {
+    /// The field of a fact that holds each operand.
+    pub fields: &'a BTreeMap<Label, String>,
+    pub is_split: bool,
+}
+
+impl Measures<'_> {
+    /// Only what division or shares produced is rounded, and only once.
+    pub fn shown(&self, formula: &Formula) -> Code {
+        let shares = formula.aggregates().into_iter().filter_map(|aggregate| match aggregate {
+            Aggregate::Facts => Some("$cell?share".to_owned()),
+            Aggregate::Of(Reducer::Sum, label) => {
+                Some(format!("$cell[olap:decimals(?{}) != 0]?share", self.fields[label]))
+            }
+            Aggregate::Of(Reducer::Count, label) => {
+                Some(format!("$cell[exists(olap:values(?{}))]?share", self.fields[label]))
+            }
+            Aggregate::Of(..) => None,
+        });
+        let (value, shares) = (self.value(formula), shares.collect::<Vec<_>>());
+        if is_quotient(formula) {
+            rounded(value, 6)
+        } else if self.is_split && !shares.is_empty() {
+            Code::call("olap:round-shared", [value.to_string(), sequence(shares)])
+        } else {
+            value
+        }
+    }
+
+    fn value(&self, formula: &Formula) -> Code {
+        match formula {
+            Formula::Constant(number) => decimal(*number),
+            Formula::Aggregate(Aggregate::Facts) => Code::primary("sum($cell?share, 0.0)"),
+            Formula::Aggregate(Aggregate::Of(reducer, label)) => {
+                let field = &self.fields[label];
+                let weighted = |function| Code::call(function, ["$cell", &literal(field)]);
+                match reducer {
+                    Reducer::Count => weighted("olap:count"),
+                    Reducer::Sum => weighted("olap:sum"),
+                    Reducer::Avg => Code::call("olap:divide", [weighted("olap:sum"), weighted("olap:count")]),
+                    _ => reduced(*reducer, Code::primary(format!("$cell?{field}"))),
+                }
+            }
+            Formula::Arithmetic(operator, left, right) => {
+                let (left, right) = (self.value(left), self.value(right));
+                match operator {
+                    Operator::Divide => Code::call("olap:divide", [left, right]),
+                    Operator::Modulo => {
+                        Code::call("olap:remainder", [left.then("olap:settled"), right.then("olap:settled")])
+                    }
+                    _ => arithmetic(*operator, left, right),
+                }
+            }
+        }
+    }
+}
+
+fn is_quotient(formula: &Formula) -> bool {
+    match formula {
+        Formula::Arithmetic(Operator::Divide | Operator::Modulo, ..) => true,
+        Formula::Arithmetic(_, left, right) => is_quotient(left) || is_quotient(right),
+        _ => matches!(formula, Formula::Aggregate(Aggregate::Of(Reducer::Avg, _))),
+    }
+}

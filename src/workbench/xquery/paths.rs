@@ -1,0 +1,298 @@
+//! Our paths as XQuery. XPath 1.0 converts between types where XQuery would fail or take all items,
+//! so each part is written for the type that is wanted of it.
+
+use super::syntax::{Code, Tightness, joined, literal, refusal};
+use crate::error::Result;
+use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Operator, Space, Start, Step, Type};
+
+/// The item that an expression starts from.
+#[derive(Clone, Copy)]
+pub(super) struct Focus {
+    /// A variable, or `.` in a predicate.
+    pub item: &'static str,
+    pub is_node: bool,
+}
+
+impl Focus {
+    pub const DOCUMENT: Self = Self::node("$document");
+
+    pub const fn node(item: &'static str) -> Self {
+        Self { item, is_node: true }
+    }
+
+    /// The focus on each item that `expr` gives.
+    pub fn on(self, expr: &Expr, item: &'static str) -> Self {
+        Self { item, is_node: self.gives_nodes(expr) }
+    }
+
+    fn gives_nodes(self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Path(Start::Nodes(list), _) | Expr::Filter(list, _) => self.gives_nodes(list),
+            Expr::Path(..) => self.is_node,
+            Expr::Union(parts) => parts.iter().all(|part| self.gives_nodes(part)),
+            _ => false,
+        }
+    }
+
+    /// The nodes, strings or exact number that a whole path gives.
+    pub fn items(self, expr: &Expr) -> Result<Code> {
+        if expr.gives() == Type::Number { self.exact_item(expr) } else { self.list(expr) }
+    }
+
+    pub(super) fn list(self, expr: &Expr) -> Result<Code> {
+        match expr {
+            Expr::Path(start, steps) => self.path(start, steps),
+            Expr::Filter(list, predicates) => {
+                let predicates = self.on(list, ".").predicates(predicates)?;
+                Ok(Code::primary(self.list(list)?.at_least(Tightness::Primary) + &predicates))
+            }
+            Expr::Union(parts) => {
+                let lists = parts.iter().map(|part| self.list(part)).collect::<Result<Vec<_>>>()?;
+                match parts.iter().filter(|part| self.gives_nodes(part)).count() {
+                    0 => Ok(Code::call("", lists)),
+                    all if all == parts.len() => Ok(Code::infix(Tightness::Union, "|", lists)),
+                    _ => Err(refusal(format_args!("a union of nodes and strings, as in `{expr}`"))),
+                }
+            }
+            Expr::Call(Function::Tokenize, arguments) => {
+                let text = |at, default| {
+                    arguments.get(at).map_or(Ok(Code::primary(default)), |text| self.text(text))
+                };
+                refuse_dialect(arguments, 2)?;
+                Ok(Code::call("olap:tokenize", [self.list(&arguments[0])?, text(1, "()")?, text(2, "\"\"")?]))
+            }
+            Expr::Call(Function::Id, _) => Err(refusal("the function `id`")),
+            Expr::Variable(label) => Err(refusal(format_args!("the variable `{label}`"))),
+            _ => self.text(expr),
+        }
+    }
+
+    fn path(self, start: &Start, steps: &[Step]) -> Result<Code> {
+        let (from, is_node) = match start {
+            Start::Root if !self.is_node => return Ok(Code::primary("()")),
+            Start::Root if self.item != Self::DOCUMENT.item => (Code::call("root", [self.item]), true),
+            Start::Root | Start::Context => (Code::primary(self.item), self.is_node),
+            Start::Nodes(list) => (self.list(list)?, self.gives_nodes(list)),
+        };
+        if steps.is_empty() {
+            return Ok(from);
+        }
+        if !is_node {
+            // A string has no way to go but to itself.
+            if !steps.iter().all(|step| step.axis == Axis::Itself && step.test == NodeTest::Node) {
+                return Ok(Code::primary("()"));
+            }
+            let predicates =
+                steps.iter().map(|step| Self { item: ".", is_node }.predicates(&step.predicates));
+            let itself = Code::primary(format!(".{}", predicates.collect::<Result<String>>()?));
+            return Ok(Code::infix(Tightness::Mapping, "!", [from, itself]));
+        }
+        let steps = joined(steps.iter().map(step).collect::<Result<Vec<_>>>()?, "/");
+        let from = from.at_least(Tightness::Path);
+        let is_relative = from == "." && !steps.starts_with('/');
+        Ok(Code::new(Tightness::Path, if is_relative { steps } else { format!("{from}/{steps}") }))
+    }
+
+    fn predicates(self, predicates: &[Expr]) -> Result<String> {
+        let predicate = |expr: &Expr| {
+            let code = if expr.gives() == Type::Number { self.number(expr) } else { self.condition(expr) };
+            Ok(format!("[{}]", code?))
+        };
+        predicates.iter().map(predicate).collect()
+    }
+
+    /// Code whose effective boolean value is the expression's.
+    pub fn condition(self, expr: &Expr) -> Result<Code> {
+        let each = |parts: &[Expr]| parts.iter().map(|part| self.condition(part)).collect::<Result<Vec<_>>>();
+        match expr {
+            Expr::Or(parts) => Ok(Code::infix(Tightness::Or, "or", each(parts)?)),
+            Expr::And(parts) => Ok(Code::infix(Tightness::And, "and", each(parts)?)),
+            Expr::Compare(comparison, left, right) => self.compare(*comparison, left, right),
+            Expr::Call(function, arguments) if expr.gives() == Type::Boolean => match function {
+                Function::Not | Function::Boolean | Function::True | Function::False => {
+                    Ok(Code::call(function.name(), each(arguments)?))
+                }
+                Function::Lang if self.is_node => {
+                    Ok(Code::call("lang", [self.text(&arguments[0])?, Code::primary(self.item)]))
+                }
+                Function::Lang => Ok(Code::primary("false()")),
+                _ => self.call_on_texts(*function, arguments),
+            },
+            _ if self.gives_nodes(expr) => self.list(expr),
+            _ if expr.is_list() => Ok(self.list(expr)?.then("olap:size").then("boolean")),
+            _ if expr.gives() == Type::Number => Ok(self.number(expr)?.then("boolean")),
+            _ => Ok(self.text(expr)?.then("boolean")),
+        }
+    }
+
+    pub(super) fn boolean(self, expr: &Expr) -> Result<Code> {
+        let condition = self.condition(expr)?;
+        Ok(if self.gives_nodes(expr) { condition.then("boolean") } else { condition })
+    }
+
+    /// Two texts are equal or not as texts, and a truth value as one. All else compares as numbers.
+    fn compare(self, comparison: Comparison, left: &Expr, right: &Expr) -> Result<Code> {
+        let has = |wanted| [left, right].iter().any(|side| side.gives() == wanted);
+        let side = |expr: &Expr| match (has(Type::Boolean), comparison.is_equality()) {
+            (true, true) => self.boolean(expr),
+            (true, false) if expr.is_list() => Ok(self.boolean(expr)?.then("number")),
+            (false, true) if !has(Type::Number) && expr.is_list() => Ok(self.list(expr)?.each("olap:value")),
+            (false, true) if !has(Type::Number) => self.text(expr),
+            (false, _) if expr.is_list() => Ok(self.list(expr)?.each("olap:double")),
+            _ => self.number(expr),
+        };
+        Ok(Code::infix(Tightness::Comparison, comparison.symbol(), [side(left)?, side(right)?]))
+    }
+
+    fn text(self, expr: &Expr) -> Result<Code> {
+        match (expr, expr.gives()) {
+            (Expr::Text(text), _) => Ok(Code::primary(literal(text))),
+            (Expr::Call(function, arguments), Type::Text) => match function {
+                Function::String => self.text(first(arguments)),
+                Function::LocalName | Function::NamespaceUri | Function::Name => {
+                    if !self.gives_nodes(first(arguments)) {
+                        return Ok(Code::primary(literal("")));
+                    }
+                    let name = self.list(first(arguments))?.then("head").then(function.name());
+                    Ok(if *function == Function::NamespaceUri { name.then("string") } else { name })
+                }
+                Function::Substring => {
+                    let bounds = arguments[1..].iter().map(|bound| self.number(bound));
+                    let all = [self.text(&arguments[0])].into_iter().chain(bounds);
+                    Ok(Code::call("substring", all.collect::<Result<Vec<_>>>()?))
+                }
+                _ => self.call_on_texts(*function, arguments),
+            },
+            (_, Type::Number) => Ok(self.number(expr)?.then("olap:double-text")),
+            (_, Type::Boolean) => Ok(self.boolean(expr)?.then("string")),
+            _ => Ok(self.list(expr)?.then("olap:value")),
+        }
+    }
+
+    fn call_on_texts(self, function: Function, arguments: &[Expr]) -> Result<Code> {
+        match function {
+            Function::Matches => refuse_dialect(arguments, 2)?,
+            Function::Replace => refuse_dialect(arguments, 3)?,
+            _ => {}
+        }
+        let texts =
+            [first(arguments)].into_iter().chain(arguments.iter().skip(1)).map(|text| self.text(text));
+        Ok(Code::call(function.name(), texts.collect::<Result<Vec<_>>>()?))
+    }
+
+    /// A double, or an integer where that means the same.
+    pub(super) fn number(self, expr: &Expr) -> Result<Code> {
+        match (expr, expr.gives()) {
+            (Expr::Number(digits), _) if is_short_integer(digits) => Ok(Code::primary(digits)),
+            (Expr::Number(digits), _) if digits.contains(['e', 'E']) => Ok(Code::primary(digits)),
+            (Expr::Number(digits), _) => Ok(Code::primary(format!("{digits}e0"))),
+            (Expr::Negate(operand), _) => Ok(negated(&self.double(operand)?)),
+            (Expr::Arithmetic(operator @ (Operator::Add | Operator::Subtract), left, right), _) => {
+                Ok(arithmetic(*operator, self.number(left)?, self.number(right)?))
+            }
+            (Expr::Arithmetic(operator, left, right), _) => {
+                Ok(arithmetic(*operator, self.double(left)?, self.number(right)?))
+            }
+            (Expr::Call(function, arguments), Type::Number) => self.numeric_call(*function, first(arguments)),
+            (_, Type::Boolean) => Ok(self.boolean(expr)?.then("number")),
+            _ => Ok(self.list(expr)?.then("olap:double")),
+        }
+    }
+
+    /// Integers would overflow, and fail on a division by zero.
+    fn double(self, expr: &Expr) -> Result<Code> {
+        match expr {
+            Expr::Number(digits) if is_short_integer(digits) => Ok(Code::primary(format!("{digits}e0"))),
+            Expr::Call(..) | Expr::Arithmetic(..) => Ok(self.number(expr)?.then("number")),
+            _ => self.number(expr),
+        }
+    }
+
+    fn numeric_call(self, function: Function, argument: &Expr) -> Result<Code> {
+        let name = function.name();
+        let values = || self.list(argument).map(|list| list.then("olap:values"));
+        Ok(match function {
+            Function::Last | Function::Position => Code::primary(format!("{name}()")),
+            Function::Count if self.gives_nodes(argument) => self.list(argument)?.then(name),
+            Function::Count => self.list(argument)?.then("olap:size"),
+            Function::CountDistinct => values()?.then("distinct-values").then("count"),
+            Function::StringLength => self.text(argument)?.then(name),
+            Function::Sum => values()?.each("olap:double").then(name),
+            Function::Avg | Function::Min | Function::Max => {
+                values()?.each("olap:double").then(name).then("olap:or-nan")
+            }
+            Function::Floor | Function::Ceiling | Function::Round => self.number(argument)?.then(name),
+            _ => self.number(argument)?,
+        })
+    }
+}
+
+fn step(step: &Step) -> Result<String> {
+    let axis = match step.axis {
+        Axis::Namespace => return Err(refusal("the `namespace` axis")),
+        _ if step.is_bare(Axis::Parent) => return Ok("..".to_owned()),
+        Axis::Descendant if !step.is_positional() => "/".to_owned(),
+        Axis::Child => String::new(),
+        Axis::Attribute => "@".to_owned(),
+        axis => format!("{}::", axis.name()),
+    };
+    let test = match &step.test {
+        NodeTest::Name(space, name) => {
+            let name = name.as_ref().map_or("*".to_owned(), |name| format!("*:{name}"));
+            match space {
+                Space::Any => name,
+                Space::Prefix(prefix) => {
+                    format!("{name}[substring-before(name(), \":\") = {}]", literal(prefix))
+                }
+                Space::Uri(uri) => format!("{name}[namespace-uri() = {}]", literal(uri)),
+            }
+        }
+        NodeTest::Instruction(Some(target)) => {
+            format!("processing-instruction()[name() = {}]", literal(target))
+        }
+        test => test.to_string(),
+    };
+    Ok(format!("{axis}{test}{}", Focus::node(".").predicates(&step.predicates)?))
+}
+
+/// A function whose one argument is left out reads `.`.
+pub(super) fn first(arguments: &[Expr]) -> &Expr {
+    static CONTEXT: Expr = Expr::CONTEXT;
+    arguments.first().unwrap_or(&CONTEXT)
+}
+
+fn is_short_integer(digits: &str) -> bool {
+    digits.len() <= 15 && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(super) fn negated(operand: &Code) -> Code {
+    Code::new(Tightness::Union, format!("-{}", operand.at_least(Tightness::Path)))
+}
+
+pub(super) fn arithmetic(operator: Operator, left: Code, right: Code) -> Code {
+    let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
+    Code::infix(if is_sum { Tightness::Sum } else { Tightness::Product }, operator.symbol(), [left, right])
+}
+
+/// Our regular expressions take a little more than XQuery's: word boundaries, inline flags, named classes.
+fn refuse_dialect(arguments: &[Expr], flags: usize) -> Result<()> {
+    let Some(Expr::Text(pattern)) = arguments.get(1) else { return Ok(()) };
+    if matches!(arguments.get(flags), Some(Expr::Text(flags)) if flags.contains('q')) {
+        return Ok(());
+    }
+    let mut rest = pattern.chars();
+    while let Some(c) = rest.next() {
+        let after = rest.as_str();
+        let is_foreign = match c {
+            '\\' => rest.next().is_some_and(|escaped| !r"nrt\|.?*+(){}-[]^$pPsSdDwW".contains(escaped)),
+            '(' => after.starts_with('?') && !after.starts_with("?:"),
+            '[' => after.starts_with("[:"),
+            _ => false,
+        };
+        if is_foreign {
+            let part: String = [c].into_iter().chain(after.chars().take(1)).collect();
+            return Err(refusal(format_args!("`{part}` in the regular expression `{pattern}`")));
+        }
+    }
+    Ok(())
+}
