@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::{LinkSource, Plan, Rollup, Rows};
+use super::{LinkSource, Plan, Rollup, Rows, SetOperator};
 use crate::pattern::Pattern;
 
-impl Plan {
-    /// The plans that this operator takes its forests from.
-    pub fn operands(&self) -> Vec<&Self> {
-        match self {
+/// Serves shared and mutable references alike.
+macro_rules! operands {
+    ($plan:expr) => {
+        match $plan {
             Self::Input | Self::Document(_) | Self::Stream(_) => Vec::new(),
             Self::Product(left, right) | Self::Join(_, _, left, right) | Self::Set(_, left, right) => {
                 vec![left, right]
@@ -29,6 +29,25 @@ impl Plan {
             | Self::Rollup(_, input)
             | Self::Table(_, input) => vec![input],
         }
+    };
+}
+
+impl Plan {
+    /// The plans that this operator takes its forests from.
+    pub fn operands(&self) -> Vec<&Self> {
+        operands!(self)
+    }
+
+    /// Turns each `stream` back into the union of rollups that it stands for.
+    pub fn unstream(&mut self) {
+        if let Self::Stream(rollups) = self {
+            let rollups = rollups.drain(..).map(|rollup| Self::Rollup(rollup.into(), Self::Input.into()));
+            let union =
+                rollups.reduce(|left, right| Self::Set(SetOperator::Union, left.into(), right.into()));
+            *self = union.unwrap_or(Self::Stream(Vec::new()));
+        }
+        let operands: Vec<&mut Self> = operands!(self);
+        operands.into_iter().for_each(Self::unstream);
     }
 
     /// This operator and all below it, each before its operands.

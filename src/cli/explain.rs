@@ -59,7 +59,11 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     program.plan = program.plan.tabulated(false)?;
     let options = args.engine.options(global)?;
     let needs_inputs = args.analyze || !args.target.inputs.is_empty();
-    let job = if needs_inputs { Job::prepare(program, options)? } else { Job::prepare_to_inspect(program, options)? };
+    let job = if needs_inputs {
+        Job::prepare(program, options)?
+    } else {
+        Job::prepare_to_inspect(program, options)?
+    };
     for target in args.output.iter().chain(&args.egraph) {
         file::refuse_source(target, job.files().into_iter().chain([args.target.query.as_path()]))?;
     }
@@ -72,7 +76,8 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         Format::Dot => dot::render(&args.explanation(&job)?),
     };
     if let Some(target) = &args.egraph {
-        let optimized = job.optimized()?.ok_or_else(|| Error::query("with --plan tax there is no e-graph"))?;
+        let optimized =
+            job.optimized()?.ok_or_else(|| Error::query("with --plan tax there is no e-graph"))?;
         file::replace(target, file::json(&optimized.egraph())?.as_bytes())?;
     }
     file::deliver(args.output.as_deref(), shown.as_bytes())?;
@@ -89,7 +94,8 @@ impl Args {
             ("--analyze", self.analyze && !is_report && self.format != Format::Dot),
         ];
         match idle.into_iter().find(|&(_, is_idle)| is_idle) {
-            Some((flag, _)) => Err(Error::query(format!("this format cannot show {flag}")).with_help("use --format text or json")),
+            Some((flag, _)) => Err(Error::query(format!("this format cannot show {flag}"))
+                .with_help("use --format text or json")),
             None => Ok(()),
         }
     }

@@ -10,6 +10,7 @@ use crate::algebra::Program;
 use crate::engine::{Executor, Options, PlanKind, Script};
 use crate::error::{Error, Result};
 use crate::exec::Settings;
+use crate::optimize::RuleSet;
 use crate::query::{RollupTable, unplaced};
 
 /// A query or plan, and what to run it on.
@@ -28,7 +29,10 @@ pub(super) struct Target {
 impl Target {
     /// The file, with the flags laid over it.
     pub fn script(&self, global: &Global) -> Result<Script> {
-        let mut script = Script::read(&self.query, &global.limits)?;
+        self.overlay(Script::read(&self.query, &global.limits)?)
+    }
+
+    pub fn overlay(&self, mut script: Script) -> Result<Script> {
         match &mut script {
             Script::Query(query) => self.rollup.apply(&mut query.table.rollup),
             Script::Plan(_) if self.rollup != RollupFlags::default() => {
@@ -122,7 +126,12 @@ pub(super) struct EngineFlags {
 
 impl EngineFlags {
     pub fn options(&self, global: &Global) -> Result<Options> {
-        Ok(Options { plan: self.plan, executor: self.executor, settings: self.run.settings(global)? })
+        Ok(Options {
+            plan: self.plan,
+            executor: self.executor,
+            rules: Some(self.rules.load(global)?),
+            settings: self.run.settings(global)?,
+        })
     }
 }
 
@@ -134,6 +143,12 @@ pub(super) struct RuleFlags {
     /// Leave this rule out (repeatable)
     #[arg(long, value_name = "NAME")]
     disable_rule: Vec<String>,
+}
+
+impl RuleFlags {
+    pub fn load(&self, global: &Global) -> Result<RuleSet> {
+        RuleSet::load(&self.rules, &self.disable_rule, &global.limits)
+    }
 }
 
 #[derive(clap::Args)]

@@ -13,7 +13,9 @@ use crate::output::file;
 
 /// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  xolap completions bash > ~/.local/share/bash-completion/completions/xolap")]
+#[command(
+    after_help = "Example:\n  xolap completions bash > ~/.local/share/bash-completion/completions/xolap"
+)]
 pub(super) struct Completions {
     shell: Shell,
 }
@@ -56,7 +58,8 @@ fn write_command(page: &mut Vec<u8>, parent: &str, command: &Command) -> std::io
     man.render_options_section(&mut sections)?;
     man.render_extra_section(&mut sections)?;
     writeln!(page, ".SH \"{}\"", name.to_uppercase())?;
-    let sections = String::from_utf8_lossy(&sections).replace(".SH EXTRA\n", ".PP\n.nf\n").replace(".SH ", ".SS ");
+    let sections =
+        String::from_utf8_lossy(&sections).replace(".SH EXTRA\n", ".PP\n.nf\n").replace(".SH ", ".SS ");
     writeln!(page, "{sections}.fi")?;
     command.get_subcommands().try_for_each(|inner| write_command(page, &name, inner))
 }

@@ -3,10 +3,12 @@
 mod check;
 mod compare;
 mod contains;
+mod explain;
 mod flags;
 mod generate;
 mod global;
 mod init;
+mod manual;
 mod r#match;
 mod minimize;
 mod progress;
@@ -15,6 +17,7 @@ mod rollup;
 mod rules;
 mod run;
 mod serve;
+mod snapshot;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -40,16 +43,20 @@ struct Cli {
 enum Command {
     Run(run::Args),
     Rollup(rollup::Args),
-    Check(check::Args),
     Init(init::Args),
+    Check(check::Args),
+    Explain(explain::Args),
     Compare(compare::Args),
-    Generate(generate::Args),
+    Snapshot(snapshot::Args),
     Report(report::Args),
     Serve(serve::Args),
     Match(r#match::Args),
     Minimize(minimize::Args),
     Contains(contains::Args),
     Rules(rules::Args),
+    Generate(generate::Args),
+    Completions(manual::Completions),
+    Man(manual::Page),
 }
 
 impl Command {
@@ -57,16 +64,20 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args, global),
             Self::Rollup(args) => rollup::run(args, global),
-            Self::Check(args) => check::run(args, global),
             Self::Init(args) => init::run(args, global),
+            Self::Check(args) => check::run(args, global),
+            Self::Explain(args) => explain::run(args, global),
             Self::Compare(args) => compare::run(args, global),
-            Self::Generate(args) => generate::run(args, global),
+            Self::Snapshot(args) => snapshot::run(args, global),
             Self::Report(args) => report::run(args, global),
             Self::Serve(args) => serve::run(args, global),
             Self::Match(args) => r#match::run(args, global),
             Self::Minimize(args) => minimize::run(args, global),
             Self::Contains(args) => contains::run(args, global),
             Self::Rules(args) => rules::run(args, global),
+            Self::Generate(args) => generate::run(args, global),
+            Self::Completions(args) => manual::completions(args),
+            Self::Man(_) => manual::page(),
         }
     }
 }

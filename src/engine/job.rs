@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use super::diagnose;
-use crate::algebra::{Plan, Program};
-use crate::error::{Error, Result};
+use crate::algebra::{Plan, Program, streamable};
+use crate::error::{Error, ErrorKind, Result};
 use crate::exec::tree::{self, Executed};
 use crate::exec::{Settings, links};
+use crate::optimize::{self, Optimized, RuleSet, Statistics};
+use crate::pattern::Constraints;
 use crate::xml::{Inputs, Passes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -33,13 +35,22 @@ pub(crate) enum Executor {
 pub(crate) struct Options {
     pub plan: PlanKind,
     pub executor: Executor,
+    /// The built-in rules, if none.
+    pub rules: Option<RuleSet>,
     pub settings: Settings,
 }
 
 pub(crate) struct Job {
+    /// With the plan as it was given.
     pub program: Program,
     pub inputs: Inputs,
     pub settings: Settings,
+    kind: PlanKind,
+    executor: Executor,
+    rules: RuleSet,
+    constraints: Constraints,
+    statistics: Statistics,
+    chosen: Plan,
 }
 
 impl Job {
@@ -49,16 +60,95 @@ impl Job {
         Self::over(program, inputs, options)
     }
 
+    /// For a plan that is only looked at, which needs no data.
+    pub fn prepare_to_inspect(program: Program, options: Options) -> Result<Self> {
+        let inputs = match Inputs::find(&program.inputs, Passes::One, &options.settings.read) {
+            Err(error) if error.kind() == ErrorKind::Io => {
+                options.settings.read.notes.warn(format!("{}; costs rest on assumptions", error.cause()));
+                Inputs::default()
+            }
+            found => found?,
+        };
+        Self::over(program, inputs, options)
+    }
+
     /// With these inputs in place of those that the program names.
-    pub fn over(program: Program, inputs: Inputs, options: Options) -> Result<Self> {
+    pub fn over(mut program: Program, inputs: Inputs, options: Options) -> Result<Self> {
+        let Options { plan: kind, executor, rules, settings } = options;
+        let limits = &settings.read.limits;
         program.plan.schema()?;
-        let settings = Settings { decimal: program.decimal, ..options.settings };
-        Ok(Self { program, inputs, settings })
+        if program
+            .plan
+            .operators()
+            .into_iter()
+            .flat_map(Plan::own_patterns)
+            .any(|pattern| pattern.node_count() > limits.pattern_nodes)
+        {
+            return Err(limits.pattern_too_large());
+        }
+        if executor == Executor::Tree {
+            program.plan.unstream();
+        }
+        let mut job = Self {
+            rules: rules.unwrap_or_else(RuleSet::built_in),
+            constraints: Constraints::read(&program.requires, program.constraints_dtd.as_deref(), limits)?,
+            statistics: Statistics::sample(inputs.sources(), &settings.read),
+            settings: Settings { decimal: program.decimal, ..settings },
+            chosen: Plan::Input,
+            program,
+            inputs,
+            kind,
+            executor,
+        };
+        let chosen = job.optimized()?.map(|optimized| optimized.plan);
+        job.chosen = chosen.unwrap_or_else(|| job.program.plan.clone());
+        match job.why_tree().filter(|_| executor == Executor::Stream) {
+            Some(reason) => Err(Error::query(format!("this cannot run on `stream`, because {reason}"))
+                .with_help("leave out --executor, and it runs on `tree`")),
+            None => Ok(job),
+        }
     }
 
     /// The plan that runs.
     pub fn plan(&self) -> &Plan {
-        &self.program.plan
+        &self.chosen
+    }
+
+    /// The search that chose the plan, done again with the same outcome. There is none for `PlanKind::Tax`.
+    pub fn optimized(&self) -> Result<Option<Optimized<'_>>> {
+        let Self { rules, constraints, statistics, .. } = self;
+        let options =
+            optimize::Options { rules, constraints, statistics, streaming: self.executor != Executor::Tree };
+        (self.kind == PlanKind::Optimized)
+            .then(|| optimize::optimize(&self.program.plan, &options))
+            .transpose()
+    }
+
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// `tree` if any part of the plan holds whole documents, and why.
+    pub fn executor(&self) -> (&'static str, String) {
+        match self.why_tree() {
+            Some(reason) => ("tree", reason),
+            None => ("stream", "one pass over the input gives every cell".to_owned()),
+        }
+    }
+
+    fn why_tree(&self) -> Option<String> {
+        let operators = self.chosen.operators();
+        operators.iter().find(|operator| matches!(operator, Plan::Input | Plan::Document(_)))?;
+        let obstacle = operators.iter().find_map(|operator| match operator {
+            Plan::Rollup(rollup, input) if **input == Plan::Input => streamable::check(rollup).err(),
+            _ => None,
+        });
+        Some(match (self.executor, self.kind, obstacle) {
+            (Executor::Tree, ..) => "--executor tree asks for it".to_owned(),
+            (_, PlanKind::Tax, _) => "--plan tax runs the operators one at a time".to_owned(),
+            (.., Some(obstacle)) => obstacle,
+            _ => "the rules did not fuse the plan into streamed rollups of the input".to_owned(),
+        })
     }
 
     /// Every file that a run reads, apart from the query.

@@ -11,6 +11,7 @@ use crate::algebra::{Aggregate, Formula, Overlap, Reducer, Wanted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::number::DecimalMark;
+use crate::pattern::Constraints;
 use crate::text;
 use crate::xpath::{self, Expr, Label, Syntax, Type};
 
@@ -161,6 +162,7 @@ impl Reader<'_> {
     }
 
     fn constraint(&self, word: &Placed) -> Result<String> {
+        Constraints::default().require(word.get_ref()).map_err(|error| self.source.at(word, error))?;
         Ok(word.get_ref().clone())
     }
 

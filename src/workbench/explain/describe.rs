@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use crate::algebra::{
-    Aggregate, Form, Formula, JoinKind, JoinOn, Key, Link, LinkSource, Measure, Naming, Overlap, Plan, Rollup, Rows, SetKey,
-    SetOperator, SortKey, Update, Wanted,
+    Aggregate, Form, Formula, JoinKind, JoinOn, Key, Link, LinkSource, Measure, Naming, Overlap, Plan,
+    Rollup, Rows, SetKey, SetOperator, SortKey, Update, Wanted,
 };
 use crate::xpath::Operator;
 
@@ -18,7 +18,8 @@ fn quoted(texts: &[String]) -> String {
 
 /// The operator's word in a plan file, and its arguments other than patterns and operands.
 pub(super) fn operator(plan: &Plan) -> (&'static str, Vec<String>) {
-    let by = |keys: &[_]| if keys.is_empty() { "all in one".to_owned() } else { format!("by {}", joined(keys)) };
+    let by =
+        |keys: &[_]| if keys.is_empty() { "all in one".to_owned() } else { format!("by {}", joined(keys)) };
     let sorted = |keys: &[SortKey]| format!("by {}", joined(keys.iter().map(sort_key)));
     match plan {
         Plan::Input => ("input", vec![]),
@@ -32,7 +33,9 @@ pub(super) fn operator(plan: &Plan) -> (&'static str, Vec<String>) {
         Plan::Distinct(keys, _) => ("distinct", vec![joined(keys.iter().map(key))]),
         Plan::Group(keys, _) => ("group", vec![by(keys)]),
         Plan::Aggregate(measures, _) => ("aggregate", measures.iter().map(measure).collect()),
-        Plan::Summarize(keys, measures, _) => ("summarize", [by(keys)].into_iter().chain(measures.iter().map(measure)).collect()),
+        Plan::Summarize(keys, measures, _) => {
+            ("summarize", [by(keys)].into_iter().chain(measures.iter().map(measure)).collect())
+        }
         Plan::Order(keys, _) => ("order", vec![sorted(keys)]),
         Plan::Limit(count, _) => ("limit", vec![count.to_string()]),
         Plan::Switch(keys, count, _) => ("switch", vec![format!("first {count} {}", sorted(keys))]),
@@ -42,12 +45,16 @@ pub(super) fn operator(plan: &Plan) -> (&'static str, Vec<String>) {
         Plan::Set(SetOperator::Intersection, ..) => ("intersection", vec![]),
         Plan::Set(SetOperator::Difference, ..) => ("difference", vec![]),
         Plan::Update(Update::Rename(label, name), _) => ("rename", vec![format!("{label} to {name}")]),
-        Plan::Update(Update::Insert { parent, label, value }, _) => ("insert", vec![format!("{label} := {value} into {parent}")]),
+        Plan::Update(Update::Insert { parent, label, value }, _) => {
+            ("insert", vec![format!("{label} := {value} into {parent}")])
+        }
         Plan::Update(Update::InsertAll(label), _) => ("insert-all", vec![label.to_string()]),
         Plan::Update(Update::Delete(label), _) => ("delete", vec![label.to_string()]),
         Plan::Update(Update::SetValue(label, value), _) => ("set-value", vec![format!("{label} := {value}")]),
         Plan::Rollup(rollup, _) => ("rollup", vec![sets(rollup)]),
-        Plan::Stream(rollups) => ("stream", rollups.iter().map(|rollup| format!("rollup {}", sets(rollup))).collect()),
+        Plan::Stream(rollups) => {
+            ("stream", rollups.iter().map(|rollup| format!("rollup {}", sets(rollup))).collect())
+        }
         Plan::Table(layout, _) => {
             let columns = layout.dimensions.iter().map(|dimension| &dimension.column).chain(&layout.measures);
             ("table", vec![joined(columns.map(|column| &column.name))])
@@ -141,14 +148,25 @@ pub(super) fn hierarchy(rows: &Rows) -> Vec<String> {
         Form::NestedUp(own) => vec![format!("nested up, {}", naming(own))],
         Form::NestedDown(own) => vec![format!("nested down, {}", naming(own))],
         Form::Separated(own, separator) => vec![format!("separated by {separator:?}, {}", naming(own))],
-        Form::Levels(levels) => levels.iter().map(|(name, own)| format!("level {name}, {}", naming(own))).collect(),
-        Form::Linked(own, links) => [format!("linked, {}", naming(own))].into_iter().chain(links.iter().map(link)).collect(),
+        Form::Levels(levels) => {
+            levels.iter().map(|(name, own)| format!("level {name}, {}", naming(own))).collect()
+        }
+        Form::Linked(own, links) => {
+            [format!("linked, {}", naming(own))].into_iter().chain(links.iter().map(link)).collect()
+        }
         Form::Pulled(reducer, bounds) if bounds.is_empty() => vec![format!("pulled {}", reducer.name())],
-        Form::Pulled(reducer, bounds) => vec![format!("pulled {}, ranges at {}", reducer.name(), joined(bounds))],
+        Form::Pulled(reducer, bounds) => {
+            vec![format!("pulled {}, ranges at {}", reducer.name(), joined(bounds))]
+        }
     };
     let weight = hierarchy.weight.as_ref().map(|weight| format!("weight {weight}"));
     let promises = [(hierarchy.strict, "strict"), (hierarchy.covering, "covering")];
-    let more = joined(weight.as_deref().into_iter().chain(promises.into_iter().filter_map(|(made, name)| made.then_some(name))));
+    let more = joined(
+        weight
+            .as_deref()
+            .into_iter()
+            .chain(promises.into_iter().filter_map(|(made, name)| made.then_some(name))),
+    );
     lines.extend(Some(more).filter(|more| !more.is_empty()));
     lines
 }
@@ -159,12 +177,19 @@ fn naming(Naming { key, caption }: &Naming) -> String {
 
 fn link(link: &Link) -> String {
     let pairs = match &link.source {
-        LinkSource::Table { file, fields } => format!("{} → {} in {}", fields.child, fields.parent, file.display()),
+        LinkSource::Table { file, fields } => {
+            format!("{} → {} in {}", fields.child, fields.parent, file.display())
+        }
         LinkSource::Xml { file, each, fields } => {
             let file = file.as_ref().map_or("the input".to_owned(), |file| file.display().to_string());
             format!("{} → {} at {each} in {file}", fields.child, fields.parent)
         }
     };
     let level = link.level.iter().map(|level| format!("level {level}"));
-    joined([pairs].into_iter().chain(level).chain(link.separator.iter().map(|separator| format!("separated by {separator:?}"))))
+    joined(
+        [pairs]
+            .into_iter()
+            .chain(level)
+            .chain(link.separator.iter().map(|separator| format!("separated by {separator:?}"))),
+    )
 }

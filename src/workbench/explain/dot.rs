@@ -38,10 +38,13 @@ impl Graph {
         if view.same_as.is_some() {
             return name;
         }
-        let mut label: Vec<String> = [view.operator.to_owned()].into_iter().chain(view.arguments.iter().cloned()).collect();
+        let mut label: Vec<String> =
+            [view.operator.to_owned()].into_iter().chain(view.arguments.iter().cloned()).collect();
         label.push(format!("about {} rows, cost {}", view.estimated_rows, duration(view.cost)));
         let actual = view.actual_rows.zip(view.actual_seconds);
-        label.extend(actual.map(|(rows, seconds)| format!("actually {rows} rows in {}", duration(seconds * 1e9))));
+        label.extend(
+            actual.map(|(rows, seconds)| format!("actually {rows} rows in {}", duration(seconds * 1e9))),
+        );
         self.lines.push(format!("{name} [shape=box, label={}];", quoted(label)));
         view.patterns.iter().for_each(|pattern| self.pattern(&name, pattern));
         for operand in &view.operands {
@@ -55,7 +58,8 @@ impl Graph {
         let cluster = format!("cluster_pattern{}", self.nodes);
         let order = (!view.order.is_empty()).then(|| format!("order {}", view.order.join(", ")));
         let caption = quoted(view.formula.iter().map(|formula| format!("where {formula}")).chain(order));
-        self.lines.push(format!("subgraph {cluster} {{ style=rounded; color=gray; labelloc=b; label={caption};"));
+        self.lines
+            .push(format!("subgraph {cluster} {{ style=rounded; color=gray; labelloc=b; label={caption};"));
         let root = self.node(&view.root);
         self.lines.push("}".to_owned());
         self.lines.push(format!("{operator} -> {root} [lhead={cluster}, color=gray];"));
@@ -66,7 +70,9 @@ impl Graph {
         let name = format!("node{}", self.nodes);
         let look = match (view.edge, view.role) {
             (EdgeKind::Anchor | EdgeKind::Logic, _) => "shape=plaintext",
-            (_, Some(Role::Output)) => "shape=box, style=\"rounded,filled\", fillcolor=black, fontcolor=white",
+            (_, Some(Role::Output)) => {
+                "shape=box, style=\"rounded,filled\", fillcolor=black, fontcolor=white"
+            }
             _ => "shape=box, style=rounded",
         };
         let label = quoted(view.label.iter().chain([&view.name]).chain(&view.notes));

@@ -74,20 +74,32 @@ impl Explanation {
         let costs = CostModel::new(job.statistics());
         let view = |plan: &Plan| PlanView::new(plan, &costs, None);
         let fired = optimized.iter().flat_map(|optimized| optimized.fired());
-        let alternatives = |count| optimized.iter().flat_map(|optimized| optimized.alternatives(count)).collect::<Vec<_>>();
+        let alternatives =
+            |count| optimized.iter().flat_map(|optimized| optimized.alternatives(count)).collect::<Vec<_>>();
         let stopped = optimized.iter().flat_map(|optimized| &optimized.stopped);
+        let (executor, executor_reason) = job.executor();
         Ok(Self {
             version: JSON_VERSION,
-            executor: if job.plan().streams() { "stream" } else { "tree" },
-            executor_reason: job.executor_reason(),
+            executor,
+            executor_reason,
             sampled: job.statistics().is_sampled(),
             before: view(&job.program.plan),
             after: PlanView::new(job.plan(), &costs, extras.measured),
-            rules: fired.map(|(rule, times)| Fired { name: rule.name.clone(), stage: rule.stage.to_string(), times }).collect(),
-            removed: optimized.iter().flat_map(|optimized| optimized.removals()).map(|removal| removal.to_string()).collect(),
-            stopped: stopped.map(|(stage, budget)| format!("the stage `{stage}` was stopped by {budget}")).collect(),
+            rules: fired
+                .map(|(rule, times)| Fired { name: rule.name.clone(), stage: rule.stage.to_string(), times })
+                .collect(),
+            removed: optimized
+                .iter()
+                .flat_map(|optimized| optimized.removals())
+                .map(|removal| removal.to_string())
+                .collect(),
+            stopped: stopped
+                .map(|(stage, budget)| format!("the stage `{stage}` used up its budget of {budget}"))
+                .collect(),
             steps: extras.steps.then(|| optimized.map(steps).unwrap_or_default()),
-            alternatives: extras.alternatives.map(|count| alternatives(count).iter().map(|other| view(&other.plan)).collect()),
+            alternatives: extras
+                .alternatives
+                .map(|count| alternatives(count).iter().map(|other| view(&other.plan)).collect()),
         })
     }
 }

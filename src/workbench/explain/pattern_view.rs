@@ -87,7 +87,15 @@ impl PatternView {
 
 impl NodeView {
     fn new(edge: EdgeKind, name: String) -> Self {
-        Self { edge, mark: Mark::One.symbol(), name, label: None, role: None, notes: Vec::new(), children: Vec::new() }
+        Self {
+            edge,
+            mark: Mark::One.symbol(),
+            name,
+            label: None,
+            role: None,
+            notes: Vec::new(),
+            children: Vec::new(),
+        }
     }
 
     fn logic(word: &str) -> Self {
@@ -132,7 +140,10 @@ impl NodeView {
                         [Branch::Edge(only)] => Self::of_edge(only),
                         _ => Self::logic("and").with_branches(all),
                     };
-                    self.children.push(Self { children: alternatives.iter().map(alternative).collect(), ..Self::logic("or") });
+                    self.children.push(Self {
+                        children: alternatives.iter().map(alternative).collect(),
+                        ..Self::logic("or")
+                    });
                 }
                 Branch::Computed(binding, value) => {
                     self.children.push(Self::new(EdgeKind::Computed, value.to_string()).bound(Some(binding)));

@@ -15,13 +15,18 @@ pub(crate) fn render(explanation: &Explanation) -> String {
     if before.text != after.text {
         sections.push(format!("Plan before\n\n{}", plan(before)));
     }
-    sections.push(format!("{}\n\n{}", if before.text == after.text { "Plan" } else { "Plan after" }, plan(after)));
+    sections.push(format!(
+        "{}\n\n{}",
+        if before.text == after.text { "Plan" } else { "Plan after" },
+        plan(after)
+    ));
     sections.push(format!("{LEGEND}\n"));
     if !removed.is_empty() {
         sections.push(listing("Minimization", removed.iter().cloned()));
     }
     let widest = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0);
-    let fired = rules.iter().map(|rule| format!("{:widest$}  {:>3} ×  {}", rule.name, rule.times, rule.stage));
+    let fired =
+        rules.iter().map(|rule| format!("{:widest$}  {:>3} ×  {}", rule.name, rule.times, rule.stage));
     sections.push(listing("Rules fired", fired));
     if let Some(steps) = &explanation.steps {
         sections.push(format!("Derivation, in {}\n", counted(steps.len() as u64, "step")));
@@ -34,7 +39,8 @@ pub(crate) fn render(explanation: &Explanation) -> String {
         })),
     }
 
-    let basis = if explanation.sampled { "a sample of the input" } else { "assumptions, as no input was sampled" };
+    let basis =
+        if explanation.sampled { "a sample of the input" } else { "assumptions, as no input was sampled" };
     let mut summary = format!(
         "Cost: {} before, {} after; estimated time on one core, from {basis}.\nExecutor: {}, because {}.\n",
         duration(before.root.cost),
@@ -55,7 +61,8 @@ fn listing(title: &str, lines: impl IntoIterator<Item = String>) -> String {
 /// Two or three digits, and a unit.
 pub(crate) fn duration(nanoseconds: f64) -> String {
     let units = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")];
-    let (size, unit) = units.into_iter().find(|&(size, _)| nanoseconds >= size * 0.9995).unwrap_or((1.0, "ns"));
+    let (size, unit) =
+        units.into_iter().find(|&(size, _)| nanoseconds >= size * 0.9995).unwrap_or((1.0, "ns"));
     let value = nanoseconds / size;
     format!("{value:.*} {unit}", usize::from(value < 9.95 && size > 1.0))
 }
@@ -63,14 +70,21 @@ pub(crate) fn duration(nanoseconds: f64) -> String {
 /// The operator tree, with the figures on its left so that long lines do not push them about.
 pub(crate) fn plan(view: &PlanView) -> String {
     let is_measured = view.root.actual_rows.is_some();
-    let titles: &[&str] = if is_measured { &["est. rows", "rows", "cost", "time"] } else { &["rows", "cost"] };
+    let titles: &[&str] =
+        if is_measured { &["est. rows", "rows", "cost", "time"] } else { &["rows", "cost"] };
     let repeated = view.root.all().into_iter().filter_map(|operator| operator.same_as).collect();
-    let mut drawing = Drawing { lines: vec![(titles.iter().map(ToString::to_string).collect(), String::new())], repeated };
+    let mut drawing =
+        Drawing { lines: vec![(titles.iter().map(ToString::to_string).collect(), String::new())], repeated };
     drawing.operator(&view.root, "", "");
-    let width = |column: usize| drawing.lines.iter().filter_map(|(figures, _)| Some(figures.get(column)?.width())).max();
+    let width = |column: usize| {
+        drawing.lines.iter().filter_map(|(figures, _)| Some(figures.get(column)?.width())).max()
+    };
     let widths: Vec<usize> = (0..titles.len()).filter_map(width).collect();
     let line = |(figures, text): &(Vec<String>, String)| {
-        let cells = widths.iter().enumerate().map(|(at, width)| format!("  {:>width$}", figures.get(at).map_or("", String::as_str)));
+        let cells = widths
+            .iter()
+            .enumerate()
+            .map(|(at, width)| format!("  {:>width$}", figures.get(at).map_or("", String::as_str)));
         format!("{}  {}", cells.collect::<String>(), printable(text)).trim_end().to_owned() + "\n"
     };
     drawing.lines.iter().map(line).collect()
@@ -91,7 +105,13 @@ impl Drawing {
             Some((actual, seconds)) => vec![rows, actual.to_string(), cost, duration(seconds * 1e9)],
             None => vec![rows, cost],
         };
-        let number = |id: usize| self.repeated.iter().filter(|&&other| other <= id).collect::<std::collections::BTreeSet<_>>().len();
+        let number = |id: usize| {
+            self.repeated
+                .iter()
+                .filter(|&&other| other <= id)
+                .collect::<std::collections::BTreeSet<_>>()
+                .len()
+        };
         let tag = match view.same_as {
             Some(id) => format!(" … the same as [{}]", number(id)),
             None if self.repeated.contains(&view.id) => format!("  [{}]", number(view.id)),
@@ -107,7 +127,8 @@ impl Drawing {
         let details = below.iter().cloned().chain(view.patterns.iter().flat_map(pattern));
         self.lines.extend(details.map(|line| (Vec::new(), format!("{margin}{line}"))));
         for (at, operand) in view.operands.iter().enumerate() {
-            let (branch, under) = if at + 1 == view.operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
+            let (branch, under) =
+                if at + 1 == view.operands.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
             self.operator(operand, &format!("{rest}{branch}"), &format!("{rest}{under}"));
         }
     }
@@ -148,7 +169,12 @@ fn node(view: &NodeView, first: &str, rest: &str, lines: &mut Vec<String>) {
             (_, false) => "├─ ",
             (_, true) => "╰─ ",
         };
-        node(child, &format!("{rest}{branch}"), &format!("{rest}{}", if is_last { "   " } else { "│  " }), lines);
+        node(
+            child,
+            &format!("{rest}{branch}"),
+            &format!("{rest}{}", if is_last { "   " } else { "│  " }),
+            lines,
+        );
     }
 }
 
@@ -158,9 +184,8 @@ fn step(number: usize, step: &StepView) -> String {
     let mut out = format!("{number:>3}. {} ({}{direction})\n", step.rule, step.stage);
     out.extend(wrapped(&step.reason, 90).iter().map(|line| format!("     {}\n", printable(line))));
     let [before, after] = [&step.before, &step.after].map(|text| text.lines().collect::<Vec<_>>());
-    let [bare_before, bare_after] = [&before, &after].map(|lines| {
-        lines.iter().map(|line| line.trim_start().trim_end_matches(')')).collect::<Vec<_>>()
-    });
+    let [bare_before, bare_after] = [&before, &after]
+        .map(|lines| lines.iter().map(|line| line.trim_start().trim_end_matches(')')).collect::<Vec<_>>());
     let mut unchanged = 0;
     for change in TextDiff::from_slices(&bare_before, &bare_after).iter_all_changes() {
         let (sign, line) = match (change.tag(), change.old_index(), change.new_index()) {

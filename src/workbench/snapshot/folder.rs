@@ -23,24 +23,36 @@ impl Folder {
             Some(_) => queries.with_file_name("snapshots"),
             None => real.with_file_name("snapshots"),
         };
-        let is_used = |folder: &Path| files(folder).is_ok_and(|files| files.iter().any(|file| name_of(file).starts_with(&shared_prefix)));
+        let is_used = |folder: &Path| {
+            files(folder)
+                .is_ok_and(|files| files.iter().any(|file| name_of(file).starts_with(&shared_prefix)))
+        };
         let (snapshots, prefix) = match chosen {
             Some(chosen) => (chosen.to_owned(), shared_prefix.as_str()),
             None if is_used(&beside) => (beside, shared_prefix.as_str()),
             None => (queries.join("snapshots"), ""),
         };
 
-        let has_extension = |file: &PathBuf, wanted: &str| file.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
-        let scripts = files(queries)?.into_iter().filter(|file| has_extension(file, "toml") || has_extension(file, "plan"));
-        let entries: Vec<(PathBuf, PathBuf)> =
-            scripts.map(|query| (query.clone(), snapshots.join(format!("{prefix}{}.snap", name_of(&query))))).collect();
+        let has_extension = |file: &PathBuf, wanted: &str| {
+            file.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted))
+        };
+        let scripts = files(queries)?
+            .into_iter()
+            .filter(|file| has_extension(file, "toml") || has_extension(file, "plan"));
+        let entries: Vec<(PathBuf, PathBuf)> = scripts
+            .map(|query| (query.clone(), snapshots.join(format!("{prefix}{}.snap", name_of(&query)))))
+            .collect();
         let mut orphans = files(&snapshots)?;
         orphans.retain(|file| {
-            let is_ours = has_extension(file, "snap") && name_of(file).starts_with(prefix) && record::is_snapshot(file);
+            let is_ours =
+                has_extension(file, "snap") && name_of(file).starts_with(prefix) && record::is_snapshot(file);
             is_ours && entries.iter().all(|(_, snapshot)| snapshot != file)
         });
         if entries.is_empty() && orphans.is_empty() {
-            return Err(Error::query(format!("{} holds no .toml query and no .plan file", queries.display())));
+            return Err(Error::query(format!(
+                "{} holds no .toml query and no .plan file",
+                queries.display()
+            )));
         }
         Ok(Self { snapshots, entries, orphans })
     }
@@ -52,7 +64,8 @@ fn name_of(path: &Path) -> String {
 
 /// Sorted, without hidden files such as an editor's; none if there is no such folder.
 fn files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let listed = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let listed =
+        std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = match listed {
         Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
         listed => listed.map_err(|cause| Error::io(folder.display(), &cause))?,

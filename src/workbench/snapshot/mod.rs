@@ -45,7 +45,9 @@ impl Guard<'_> {
             }
             match &stored {
                 Some(stored) => report += &changed(query, path, stored, &current),
-                None => report += &format!("missing: {} has no snapshot at {}\n", query.display(), path.display()),
+                None => {
+                    report += &format!("missing: {} has no snapshot at {}\n", query.display(), path.display())
+                }
             }
             stale.push((path, current));
         }
@@ -58,7 +60,8 @@ impl Guard<'_> {
         let differs = wrong + folder.orphans.len() > 0;
         if update {
             for (path, current) in stale {
-                std::fs::create_dir_all(&folder.snapshots).map_err(|cause| Error::io(folder.snapshots.display(), &cause))?;
+                std::fs::create_dir_all(&folder.snapshots)
+                    .map_err(|cause| Error::io(folder.snapshots.display(), &cause))?;
                 file::replace(path, record::file_text(&current).as_bytes())?;
             }
             for orphan in &folder.orphans {
@@ -67,10 +70,17 @@ impl Guard<'_> {
         }
         report += &match (differs, update) {
             (false, _) => format!("{} unchanged\n", counted(total as u64, "snapshot")),
-            (true, true) => format!("wrote {wrong} of {}, and removed {orphans}\n", counted(total as u64, "snapshot")),
-            (true, false) => format!("{wrong} of {total} changed or missing, and {orphans}; --update accepts this\n"),
+            (true, true) => {
+                format!("wrote {wrong} of {}, and removed {orphans}\n", counted(total as u64, "snapshot"))
+            }
+            (true, false) => {
+                format!("{wrong} of {total} changed or missing, and {orphans}; --update accepts this\n")
+            }
         };
-        Ok(Verdict { report: report.lines().map(|line| printable(line) + "\n").collect(), differs: differs && !update })
+        Ok(Verdict {
+            report: report.lines().map(|line| printable(line) + "\n").collect(),
+            differs: differs && !update,
+        })
     }
 }
 

@@ -22,15 +22,25 @@ pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result
     let job = prepare(program, options.clone()).map_err(|error| error.context(query.display()))?;
 
     let mut seen = BTreeSet::new();
-    let patterns = job.plan().operators().into_iter().flat_map(Plan::own_patterns).filter(|&pattern| seen.insert(pattern));
+    let patterns = job
+        .plan()
+        .operators()
+        .into_iter()
+        .flat_map(Plan::own_patterns)
+        .filter(|&pattern| seen.insert(pattern));
     let patterns: String = patterns.map(|pattern| format!("{pattern}\n")).collect();
     let program = Program { plan: job.plan().clone(), ..job.program.clone() };
     let plan = program.with_files(|file| portable(file, query)).plan;
     // Sorted and without counts, so that only another set of rules is a change.
-    let fired: BTreeSet<String> =
-        job.optimized()?.iter().flat_map(|optimized| optimized.fired()).map(|(rule, _)| format!("{}\n", rule.name)).collect();
+    let fired: BTreeSet<String> = job
+        .optimized()?
+        .iter()
+        .flat_map(|optimized| optimized.fired())
+        .map(|(rule, _)| format!("{}\n", rule.name))
+        .collect();
     let fired: String = fired.into_iter().collect();
-    let mut text = format!("{TITLE}{VERSION}\n\n## Patterns\n{patterns}\n## Plan\n{plan}\n\n## Rules fired\n{fired}");
+    let mut text =
+        format!("{TITLE}{VERSION}\n\n## Patterns\n{patterns}\n## Plan\n{plan}\n\n## Rules fired\n{fired}");
     if with_result {
         let answer = job.run()?.answer;
         let format = if matches!(answer, Answer::Table(_)) { Format::Csv } else { Format::Xml };
