@@ -118,9 +118,9 @@ impl<'a> Lowering<'a> {
 
     /// Selects the facts, each with these branches.
     fn select_facts(&self, branches: Vec<Branch>) -> Plan {
-        let facts =
-            Edge::chain(&self.request.facts, Mark::One, Some(Binding::hidden(self.fact.clone())), branches);
-        Plan::Select(Pattern::new(Anchor::Document, vec![Branch::Edge(facts)]), Plan::Input.into())
+        let mut pattern = Pattern::of_path(&self.request.facts, Binding::hidden(self.fact.clone()));
+        pattern.graft(&self.fact, branches);
+        Plan::Select(pattern, Plan::Input.into())
     }
 
     /// One tree for each fact that passes `where` and the slices, with all its values and members.

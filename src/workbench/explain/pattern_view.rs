@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::describe;
 use crate::algebra::{Overlap, Rollup, Rows};
-use crate::pattern::{Anchor, Binding, Branch, Edge, Mark, Pattern, Route};
+use crate::pattern::{Anchor, Binding, Branch, Edge, Pattern, Route};
 use crate::xpath::{Axis, Label, Step};
 
 #[derive(Clone, Debug, Serialize)]
@@ -87,15 +87,7 @@ impl PatternView {
 
 impl NodeView {
     fn new(edge: EdgeKind, name: String) -> Self {
-        Self {
-            edge,
-            mark: Mark::One.symbol(),
-            name,
-            label: None,
-            role: None,
-            notes: Vec::new(),
-            children: Vec::new(),
-        }
+        Self { edge, mark: "-", name, label: None, role: None, notes: Vec::new(), children: Vec::new() }
     }
 
     fn logic(word: &str) -> Self {
@@ -125,7 +117,9 @@ impl NodeView {
             Route::Step(step) => Self::new(EdgeKind::Child, step.to_string()),
             Route::Items(items) => Self::new(EdgeKind::Child, format!("({items})")),
         };
-        Self { mark: edge.mark.symbol(), ..node }.bound(edge.binding.as_ref()).with_branches(&edge.branches)
+        Self { mark: edge.mark.symbol().trim_end_matches(':'), ..node }
+            .bound(edge.binding.as_ref())
+            .with_branches(&edge.branches)
     }
 
     fn with_branches(mut self, branches: &[Branch]) -> Self {
