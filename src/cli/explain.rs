@@ -10,6 +10,7 @@ use crate::engine::{Job, Script};
 use crate::error::{Error, Result};
 use crate::output::file;
 use crate::workbench::explain::{Explanation, Extras, dot, text};
+use crate::workbench::xquery;
 
 /// Show a plan before and after optimization, with costs and the rules that fired
 #[derive(clap::Args)]
@@ -36,6 +37,9 @@ pub(super) struct Args {
     /// Also write the e-graph to this file, as egraph-serialize JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     egraph: Option<PathBuf>,
+    /// In the CSV that XQuery prints, leave out the ' before keys that a spreadsheet would run
+    #[arg(long, help_heading = "Output")]
+    raw: bool,
     #[command(flatten)]
     engine: EngineFlags,
 }
@@ -55,7 +59,8 @@ enum Format {
 
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     args.refuse_idle_flags()?;
-    let mut program = args.target.program(global)?;
+    let script = args.target.script(global)?;
+    let mut program = args.target.program_of(&script, global)?;
     program.plan = program.plan.tabulated(false)?;
     let options = args.engine.options(global)?;
     let needs_inputs = args.analyze || !args.target.inputs.is_empty();
@@ -70,7 +75,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
 
     let shown = match args.format {
         Format::Plan => plan_text(&job),
-        Format::Xquery => args.xquery(&job, global)?,
+        Format::Xquery => xquery(&script, &job, args.raw)?,
         Format::Text => text::render(&args.explanation(&job)?),
         Format::Json => file::json(&args.explanation(&job)?)?,
         Format::Dot => dot::render(&args.explanation(&job)?),
@@ -106,10 +111,6 @@ impl Args {
         let measured = executed.as_ref().map(|executed| executed.measured.as_slice());
         Explanation::new(job, Extras { steps: self.steps, alternatives: self.alternatives, measured })
     }
-
-    fn xquery(&self, _job: &Job, _global: &Global) -> Result<String> {
-        Err(Error::query("XQuery is not written yet"))
-    }
 }
 
 /// File names are absolute, so that the text runs from wherever it is saved.
@@ -120,4 +121,13 @@ fn plan_text(job: &Job) -> String {
     };
     let program = Program { plan: job.plan().clone(), ..job.program.clone() };
     format!("{}\n", program.with_files(absolute).to_string().trim_end())
+}
+
+fn xquery(script: &Script, job: &Job, raw: bool) -> Result<String> {
+    let Script::Query(query) = script else {
+        return Err(Error::query("XQuery output cannot express a plan file").with_help("give it a .toml query"));
+    };
+    let mut request = query.resolve(&job.settings.read.limits)?;
+    request.inputs.clone_from(&job.program.inputs);
+    xquery::module(&request, &job.settings, raw)
 }

@@ -46,7 +46,12 @@ impl Target {
     }
 
     pub fn program(&self, global: &Global) -> Result<Program> {
-        let mut program = self.script(global)?.program(&global.limits)?;
+        self.program_of(&self.script(global)?, global)
+    }
+
+    /// With the inputs of the command line, if it names any.
+    pub fn program_of(&self, script: &Script, global: &Global) -> Result<Program> {
+        let mut program = script.program(&global.limits)?;
         if !self.inputs.is_empty() {
             program.inputs.clone_from(&self.inputs);
         }

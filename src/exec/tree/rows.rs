@@ -1,6 +1,6 @@
 //! The rows that one fact goes to on one dimension. This is the meaning of `by` and `overlap`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::dom::DomNode;
 use super::lineage::{LineageReader, Read};
@@ -106,7 +106,8 @@ impl<'a> Choice<'a> {
     }
 
     fn record(&self, captions: Vec<(MemberId, String)>, climbed: &mut Climbed) {
-        for (id, caption) in captions.into_iter().filter(|(id, _)| self.chosen.contains(id)) {
+        let chosen: BTreeSet<MemberId> = self.chosen.iter().copied().collect();
+        for (id, caption) in captions.into_iter().filter(|(id, _)| chosen.contains(id)) {
             climbed.caption(self.member(id), &caption);
         }
         match &self.rows.wanted {

@@ -82,6 +82,20 @@ impl<'a> Witness<'a> {
         joined
     }
 
+    fn rows(&self) -> impl Iterator<Item = &Slot<'a>> {
+        self.slots.iter().map(|(_, slot)| slot).filter(|slot| matches!(slot, Slot::Row(_)))
+    }
+
+    /// Whether the two are copies of one tree, apart from their rows.
+    fn shares_items_with(&self, other: &Self) -> bool {
+        let is_shared = |((label, slot), (other_label, other)): (&(Label, Slot<'a>), &(Label, Slot<'a>))| match (slot, other) {
+            _ if label != other_label => false,
+            (Slot::Items(items), Slot::Items(other)) => Rc::ptr_eq(items, other),
+            _ => matches!((slot, other), (Slot::Row(_), Slot::Row(_))),
+        };
+        self.slots.len() == other.slots.len() && self.slots.iter().zip(&other.slots).all(is_shared)
+    }
+
     /// How many of its rows are `(all)`.
     pub fn totalled(&self) -> usize {
         self.slots.iter().filter(|(_, slot)| *slot == Slot::Row(Row::All)).count()
@@ -90,6 +104,10 @@ impl<'a> Witness<'a> {
     /// Document order, and then any order that tells two trees apart. It looks only at what is
     /// bound, so that it is the same for all the plans that give these trees.
     pub fn canonical_order(&self, other: &Self) -> Ordering {
+        if self.shares_items_with(other) {
+            // The trees that one fact climbs to all hold its members, of which there may be thousands.
+            return self.rows().cmp(other.rows()).then(self.share.cmp(&other.share));
+        }
         let nodes = |tree: &Self| {
             let mut nodes: Vec<DomNode<'a>> =
                 tree.slots.iter().flat_map(|(label, _)| tree.nodes(label)).collect();

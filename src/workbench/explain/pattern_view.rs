@@ -114,6 +114,7 @@ impl NodeView {
             Route::Step(step) if step.axis == Axis::Descendant && step.predicates.is_empty() => {
                 Self::new(EdgeKind::Descendant, Step::new(Axis::Child, step.test.clone()).to_string())
             }
+            Route::Step(step) if step.is_bare(Axis::Itself) => Self::new(EdgeKind::Child, ".".to_owned()),
             Route::Step(step) => Self::new(EdgeKind::Child, step.to_string()),
             Route::Items(items) => Self::new(EdgeKind::Child, format!("({items})")),
         };
