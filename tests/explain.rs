@@ -6,7 +6,10 @@ use common::{Scratch, repository};
 use serde_json::Value;
 
 fn explain(example: &str, flags: &[&str]) -> String {
-    Scratch::new().run(&[&["explain", &repository(&format!("plans/{example}"))], flags].concat()).ok().to_owned()
+    Scratch::new()
+        .run(&[&["explain", &repository(&format!("plans/{example}"))], flags].concat())
+        .ok()
+        .to_owned()
 }
 
 fn json(example: &str, flags: &[&str]) -> Value {
@@ -34,7 +37,8 @@ fn a_tax_plan_becomes_one_cheaper_pattern() {
 #[test]
 fn a_pattern_is_drawn_with_its_edges_marks_nodes_and_formula() {
     let scratch = Scratch::new();
-    let pattern = "//book$b![?: editor$e][+: .//author$a!][not(year > 2000)][$n! := count($a)] where $e != $a";
+    let pattern =
+        "//book$b![?: editor$e][+: .//author$a!][not(year > 2000)][$n! := count($a)] where $e != $a";
     scratch.write("p.plan", format!("(select {{{pattern}}} input)"));
     let run = scratch.run(&["explain", "p.plan", "--plan", "tax"]);
     for line in [
@@ -60,18 +64,26 @@ fn analyze_puts_actual_rows_beside_each_operator() {
         operator = &operator["operands"][0];
     }
     // One book reaches Software by two chains, so the climb has a duplicate.
-    assert_eq!(rows.join(", "), "table 1, aggregate 1, group 1, distinct 3, climb 4, join 6, join 6, select 6, input 1");
+    assert_eq!(
+        rows.join(", "),
+        "table 1, aggregate 1, group 1, distinct 3, climb 4, join 6, join 6, select 6, input 1"
+    );
     assert!(explain("books.toml", &["--analyze"]).contains("est. rows  rows"));
 }
 
 #[test]
 fn steps_name_a_rule_each_and_show_what_it_removed() {
     let steps = json("books-redundant.toml", &["--steps"])["steps"].as_array().unwrap().clone();
-    let drops = |step: &Value| step["before"].to_string().contains("price > 10") && !step["after"].to_string().contains("price > 10");
+    let drops = |step: &Value| {
+        step["before"].to_string().contains("price > 10") && !step["after"].to_string().contains("price > 10")
+    };
     assert_eq!(steps.iter().filter(|step| drops(step)).count(), 1);
     assert_eq!(steps.last().unwrap()["rule"], "stream-rollup");
     let text = explain("books-redundant.toml", &["--steps"]);
-    assert!(text.contains(&format!("Derivation, in {} steps", steps.len())) && text.contains("removed [price > 10]"));
+    assert!(
+        text.contains(&format!("Derivation, in {} steps", steps.len()))
+            && text.contains("removed [price > 10]")
+    );
 }
 
 #[test]
@@ -86,12 +98,18 @@ fn alternatives_come_cheapest_first_and_none_beats_the_chosen_plan() {
 fn the_printed_plan_of_every_example_runs_anywhere_with_the_same_result() {
     let scratch = Scratch::new();
     let examples = std::fs::read_dir(repository("plans")).unwrap().map(|entry| entry.unwrap().path());
-    for example in examples.filter(|path| path.extension().is_some_and(|found| found == "toml" || found == "plan")) {
+    for example in
+        examples.filter(|path| path.extension().is_some_and(|found| found == "toml" || found == "plan"))
+    {
         let example = example.to_str().unwrap();
         scratch.run(&["explain", example, "--format", "plan", "-o", "chosen.plan"]).ok();
         let expected = scratch.run(&["run", example]);
         for executor in ["auto", "tree"] {
-            assert_eq!(scratch.run(&["run", "chosen.plan", "--executor", executor]).ok(), expected.ok(), "{example}");
+            assert_eq!(
+                scratch.run(&["run", "chosen.plan", "--executor", executor]).ok(),
+                expected.ok(),
+                "{example}"
+            );
         }
     }
 }
@@ -103,7 +121,9 @@ fn the_e_graph_is_read_by_egraph_serialize() {
     let graph: egraph_serialize::EGraph = serde_json::from_str(&scratch.read("e.json")).unwrap();
     assert_eq!(graph.root_eclasses.len(), 1);
     assert!(graph.classes().values().any(|class| class.nodes.len() > 1));
-    assert!(graph.nodes.values().flat_map(|node| &node.children).all(|child| graph.nodes.contains_key(child)));
+    assert!(
+        graph.nodes.values().flat_map(|node| &node.children).all(|child| graph.nodes.contains_key(child))
+    );
 }
 
 #[test]
@@ -118,9 +138,16 @@ fn a_members_name_stays_text_in_dot() {
 
 #[test]
 fn explain_says_why_the_tree_was_chosen_and_refuses_what_it_would_drop() {
-    assert!(explain("books.toml", &["--executor", "tree"]).contains("Executor: tree, because --executor tree"));
-    assert!(explain("books.toml", &["--disable-rule", "form-rollup"]).contains("Executor: tree, because the rules"));
-    Scratch::new().run(&["explain", &repository("plans/books.toml"), "--format", "plan", "--steps"]).refused(&["--steps"]);
+    assert!(
+        explain("books.toml", &["--executor", "tree"]).contains("Executor: tree, because --executor tree")
+    );
+    assert!(
+        explain("books.toml", &["--disable-rule", "form-rollup"])
+            .contains("Executor: tree, because the rules")
+    );
+    Scratch::new()
+        .run(&["explain", &repository("plans/books.toml"), "--format", "plan", "--steps"])
+        .refused(&["--steps"]);
 }
 
 #[test]

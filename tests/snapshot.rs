@@ -76,7 +76,8 @@ fn a_broken_query_updates_nothing() {
 fn a_snapshot_holds_no_absolute_path_and_survives_a_windows_checkout() {
     let scratch = guarded(&[]);
     let table = scratch.write("elsewhere/l.csv", "c,p\na,b\n");
-    let links = format!("dimensions.k.links = [{{ file = '{}', child = 'c', parent = 'p' }}]", table.display());
+    let links =
+        format!("dimensions.k.links = [{{ file = '{}', child = 'c', parent = 'p' }}]", table.display());
     scratch.write("q/a.toml", format!("{QUERY}{links}\nrollup.by = 'k'"));
     scratch.run(&["snapshot", scratch.root().join("q").to_str().unwrap(), "--update"]).ok();
     let stored = scratch.read(SNAPSHOT);

@@ -125,7 +125,9 @@ fn plan_text(job: &Job) -> String {
 
 fn xquery(script: &Script, job: &Job, raw: bool) -> Result<String> {
     let Script::Query(query) = script else {
-        return Err(Error::query("XQuery output cannot express a plan file").with_help("give it a .toml query"));
+        return Err(
+            Error::query("XQuery output cannot express a plan file").with_help("give it a .toml query")
+        );
     };
     let mut request = query.resolve(&job.settings.read.limits)?;
     request.inputs.clone_from(&job.program.inputs);

@@ -34,6 +34,10 @@ pub(crate) fn reached<'a>(
     let reader = LineageReader::new(reading, &rows.hierarchy, climbed);
     let Read { lineage, captions } =
         reader.read(items, &rows.members, fact, rows.overlap == Overlap::Split)?;
+    let keys = lineage.graph.ids().map(|id| &*lineage.graph.member(id).key);
+    for value in keys.chain(captions.iter().map(|(_, caption)| caption.as_str())) {
+        reading.check_size(value, fact)?;
+    }
     let choice = Choice::new(rows, &lineage);
     choice.record(captions, climbed);
     match rows.overlap {

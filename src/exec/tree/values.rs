@@ -51,6 +51,14 @@ impl<'r, 'a> Reading<'r, 'a> {
         items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()
     }
 
+    /// The scanner limits each token, but a value may be made of many.
+    pub fn check_size(&self, value: &str, origin: Origin<'a>) -> Result<()> {
+        if value.len() > self.limits().token_bytes {
+            return Err(self.limits().token_too_long().at(origin.place()));
+        }
+        Ok(())
+    }
+
     pub fn number(&self, item: &Item<DomNode<'a>>) -> Result<Decimal, BadNumber> {
         match item {
             Item::Number(number) => Ok(*number),
@@ -73,6 +81,7 @@ impl<'r, 'a> Reading<'r, 'a> {
             if text.is_empty() {
                 continue;
             }
+            self.check_size(&text, origin)?;
             match if reducer.is_numeric() { self.number(item) } else { Ok(Decimal::ZERO) } {
                 Ok(number) => tally.add(&text, number, share)?,
                 Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {

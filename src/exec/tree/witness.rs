@@ -88,11 +88,14 @@ impl<'a> Witness<'a> {
 
     /// Whether the two are copies of one tree, apart from their rows.
     fn shares_items_with(&self, other: &Self) -> bool {
-        let is_shared = |((label, slot), (other_label, other)): (&(Label, Slot<'a>), &(Label, Slot<'a>))| match (slot, other) {
-            _ if label != other_label => false,
-            (Slot::Items(items), Slot::Items(other)) => Rc::ptr_eq(items, other),
-            _ => matches!((slot, other), (Slot::Row(_), Slot::Row(_))),
-        };
+        let is_shared =
+            |((label, slot), (other_label, other)): (&(Label, Slot<'a>), &(Label, Slot<'a>))| match (
+                slot, other,
+            ) {
+                _ if label != other_label => false,
+                (Slot::Items(items), Slot::Items(other)) => Rc::ptr_eq(items, other),
+                _ => matches!((slot, other), (Slot::Row(_), Slot::Row(_))),
+            };
         self.slots.len() == other.slots.len() && self.slots.iter().zip(&other.slots).all(is_shared)
     }
 
