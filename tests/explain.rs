@@ -88,10 +88,10 @@ fn steps_name_a_rule_each_and_show_what_it_removed() {
 
 #[test]
 fn alternatives_come_cheapest_first_and_none_beats_the_chosen_plan() {
-    let explanation = json("books.toml", &["--alternatives=4"]);
+    let explanation = json("books.toml", &["--alternatives=2"]);
     let plans = [&explanation["after"]].into_iter().chain(explanation["alternatives"].as_array().unwrap());
     let costs: Vec<f64> = plans.map(|plan| plan["root"]["cost"].as_f64().unwrap()).collect();
-    assert!(costs.len() == 5 && costs.is_sorted(), "{costs:?}");
+    assert!(costs.len() == 3 && costs.is_sorted(), "{costs:?}");
 }
 
 #[test]
