@@ -5,6 +5,7 @@ use std::path::Path;
 use super::ReadOptions;
 use super::input::read_table_text;
 use crate::error::{Error, Place, Result};
+use crate::limits::Limits;
 
 const SEPARATORS: [u8; 4] = *b"\t,;|";
 /// How far down the header may stand, below a title and notes.
@@ -19,12 +20,12 @@ pub(crate) fn read_columns(
     row: impl FnMut(&[&str]) -> Result<()>,
 ) -> Result<()> {
     let text = read_table_text(path, options)?;
-    Table { name: &path.display().to_string(), text: &text }.read(columns, options, row)
+    Table { name: &path.display().to_string(), text: &text }.read(columns, &options.limits, row)
 }
 
-struct Table<'a> {
-    name: &'a str,
-    text: &'a str,
+pub(crate) struct Table<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
 }
 
 #[derive(Clone, Copy)]
@@ -42,10 +43,10 @@ struct Header {
 }
 
 impl Table<'_> {
-    fn read(
+    pub fn read(
         &self,
         columns: &[&str],
-        options: &ReadOptions,
+        limits: &Limits,
         mut row: impl FnMut(&[&str]) -> Result<()>,
     ) -> Result<()> {
         let header = self.header(columns)?;
@@ -58,8 +59,8 @@ impl Table<'_> {
             if !rows.next(&mut cells).map_err(|error| error.within(self.name, self.text, 0))? {
                 return Ok(());
             }
-            if rows.at - start > options.limits.token_bytes {
-                return Err(at_row(options.limits.token_too_long()));
+            if rows.at - start > limits.token_bytes {
+                return Err(at_row(limits.token_too_long()));
             }
             if cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty()) {
                 let cause =
@@ -98,8 +99,11 @@ impl Table<'_> {
                         continue;
                     }
                 }
-                let names: Vec<String> =
-                    cells.iter().map(|cell| folded(cell)).filter(|name| !name.is_empty()).collect();
+                let names: Vec<String> = cells
+                    .iter()
+                    .map(|cell| folded(cell))
+                    .filter(|name| !name.bytes().all(|byte| SEPARATORS.contains(&byte)))
+                    .collect();
                 let found = wanted.iter().filter(|column| names.contains(column)).count();
                 let rank = (found, names.len().min(2), std::cmp::Reverse(start));
                 if !names.is_empty() && best.as_ref().is_none_or(|(best, _)| rank > *best) {

@@ -4,6 +4,7 @@ use super::cursor::Cursor;
 use super::{AttributeKind, Content, Particle, Term};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::xml::chars::is_name_char;
 
 pub(super) enum Declaration<'a> {
     Element(&'a str, Content),
@@ -50,7 +51,10 @@ pub(super) fn declaration<'a>(cursor: &mut Cursor<'a>, limits: &Limits) -> Resul
         cursor.external_id(true)?;
         Declaration::Notation
     } else {
-        cursor.eat("<!");
+        // Text is not quoted: a document could name any file in its folder as its DTD.
+        if !cursor.eat("<!") && cursor.rest().starts_with(is_name_char) {
+            return Err(cursor.error("text stands between the declarations of a DTD"));
+        }
         return Err(cursor.expected("an ELEMENT, ATTLIST, ENTITY or NOTATION declaration"));
     };
     cursor.skip_space();

@@ -45,12 +45,14 @@ impl Dtd {
     }
 
     pub fn from_file(path: &Path, options: &ReadOptions) -> Result<Self> {
-        build(
-            "",
-            false,
-            &Source::from_path(path),
-            &ReadOptions { dtd: Some(path.to_owned()), ..options.clone() },
-        )
+        Self::from_source(&Source::from_path(path), options)
+    }
+
+    pub fn from_source(file: &Source, options: &ReadOptions) -> Result<Self> {
+        let mut builder =
+            Builder::new(Reach(file.folder().into_iter().map(Path::to_owned).collect()), false, options);
+        builder.file(file)?;
+        Ok(builder.dtd)
     }
 }
 

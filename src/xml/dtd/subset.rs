@@ -239,16 +239,13 @@ impl<'a> Builder<'a> {
             Err(error) => error,
         };
         // The grammar knows no parameter entities, so it stumbles over the first.
-        let stop = &cursor.text[error.offset().unwrap_or(cursor.at)..];
-        if !stop.starts_with('%') && !cursor.text[..cursor.text.len() - stop.len()].ends_with('%') {
+        let stop = error.offset().unwrap_or(cursor.at);
+        let stop = cursor.text[..stop].strip_suffix('%').map_or(stop, str::len);
+        if (Cursor { at: stop, ..start }).parameter_reference().is_err() {
             return Err(error);
         }
         if !context.is_external {
-            return Err(if stop.starts_with('%') {
-                parameter_in_declaration().at_offset(cursor.at)
-            } else {
-                error
-            });
+            return Err(parameter_in_declaration().at_offset(stop));
         }
         *cursor = start;
         let mut expanded = String::new();

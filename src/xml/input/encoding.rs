@@ -43,8 +43,17 @@ pub(super) struct Choice {
     pub encoding: Encoding,
     /// The length of the byte-order mark.
     pub mark: usize,
-    /// Whether only a label speaks for it, so that bytes which are plainly UTF-8 overrule it.
-    pub is_hearsay: bool,
+    pub doubt: Doubt,
+}
+
+/// What it takes for the bytes to overrule a legacy encoding in favour of UTF-8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Doubt {
+    None,
+    /// The file names that encoding, so they must be UTF-8 beyond chance.
+    Slight,
+    /// Only `--encoding` does, which may be meant for another file, so they need only be valid.
+    Strong,
 }
 
 /// The encoding of the XML document or DTD that starts with `head`.
@@ -57,7 +66,7 @@ pub(super) fn choose(name: &str, head: &[u8], options: &ReadOptions) -> Result<C
         if let Some(label) = declared_label(&text).filter(|label| !encoding_named(label).is_ok_and(agrees)) {
             warn_overruled(name, label, encoding, options);
         }
-        return Ok(Choice { encoding, mark, is_hearsay: false });
+        return Ok(Choice { encoding, mark, doubt: Doubt::None });
     }
     let declared = declared_label(head).map(|label| (label, encoding_named(label)));
     let encoding = match (options.encoding.filter(|named| named.width() == 1), &declared) {
@@ -74,8 +83,16 @@ pub(super) fn choose(name: &str, head: &[u8], options: &ReadOptions) -> Result<C
             return Err(unknown.clone().context(name).with_help(help));
         }
     };
-    let is_confirmed = matches!(declared, Some((_, Ok(declared))) if Some(declared) == options.encoding);
-    Ok(Choice { encoding, mark: 0, is_hearsay: !is_confirmed })
+    let doubt = match (options.encoding, declared) {
+        (Some(named), Some((_, Ok(declared)))) if named == declared => Doubt::None,
+        (Some(named), Some((label, Ok(declared)))) if named == encoding && declared != Encoding::UTF_8 => {
+            options.notes.warn(format!("{name} declares the encoding {label}, which --encoding overrides"));
+            Doubt::Strong
+        }
+        (Some(named), _) if named == encoding => Doubt::Strong,
+        _ => Doubt::Slight,
+    };
+    Ok(Choice { encoding, mark: 0, doubt })
 }
 
 pub(super) fn warn_overruled(name: &str, said: &str, actual: Encoding, options: &ReadOptions) {
@@ -85,9 +102,9 @@ pub(super) fn warn_overruled(name: &str, said: &str, actual: Encoding, options: 
     ));
 }
 
-/// Whether `bytes`, said to be in a legacy encoding, are UTF-8 beyond reasonable doubt.
+/// Whether `bytes` overrule the encoding that they are said to be in.
 /// Unless they are the last, they may end in the middle of a character.
-pub(super) fn is_plainly_utf8(bytes: &[u8], is_last: bool, said: Encoding) -> bool {
+pub(super) fn is_plainly_utf8(bytes: &[u8], is_last: bool, said: Encoding, doubt: Doubt) -> bool {
     let text = match std::str::from_utf8(bytes) {
         Ok(text) => text,
         Err(error) if !is_last && error.error_len().is_none() => valid_start(bytes),
@@ -96,7 +113,9 @@ pub(super) fn is_plainly_utf8(bytes: &[u8], is_last: bool, said: Encoding) -> bo
     let mut wide = text.chars().filter(|c| !c.is_ascii());
     // A few legacy characters can be valid UTF-8 by chance. Eight are not, nor is `Ã©` or `â‚¬` in Western text.
     let is_western = matches!(said.name(), "windows-1252" | "ISO-8859-15");
-    wide.clone().count() >= 8 || is_western && wide.any(|c| matches!(c, '\u{A0}'..='\u{17F}' | '\u{800}'..))
+    doubt == Doubt::Strong
+        || wide.clone().count() >= 8
+        || is_western && wide.any(|c| matches!(c, '\u{A0}'..='\u{17F}' | '\u{800}'..))
 }
 
 /// As much of `bytes` as is UTF-8.

@@ -32,6 +32,9 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Each path is a file, a folder, a glob, a pipe, or `-` for standard input.
     pub fn find(paths: &[impl AsRef<Path>], passes: Passes, options: &ReadOptions) -> Result<Self> {
+        if let Some(dtd) = &options.dtd {
+            fs::metadata(dtd).map_err(|error| missing(dtd, &error))?;
+        }
         let mut finder = Finder {
             inputs: Self::default(),
             passes,
@@ -103,6 +106,10 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn named(&mut self, path: &Path) -> Result<()> {
         if path == Path::new("-") {
+            // Where the system tells which file was redirected, that file is an input too.
+            self.inputs
+                .files
+                .extend(Path::new("/dev/stdin").canonicalize().ok().filter(|file| file.is_file()));
             return self.pipe("<stdin>", Box::new(io::stdin()));
         }
         let (name, before) = (path.display(), self.inputs.sources.len());
@@ -112,8 +119,8 @@ impl Finder<'_> {
             Ok(_) => {
                 self.pipe(&name.to_string(), Box::new(File::open(path).map_err(|e| Error::io(&name, &e))?))?
             }
-            Err(error) => match path.to_str().filter(|pattern| pattern.contains(['*', '?', '['])) {
-                Some(pattern) => self.glob(pattern)?,
+            Err(error) => match as_glob(path) {
+                Some(escaped) => self.glob(&name.to_string(), &escaped)?,
                 None => return Err(missing(path, &error)),
             },
         }
@@ -123,16 +130,9 @@ impl Finder<'_> {
         Ok(())
     }
 
-    fn glob(&mut self, pattern: &str) -> Result<()> {
-        // A folder that exists is meant as it is written, whatever characters its name holds.
-        let folder = Path::new(pattern)
-            .ancestors()
-            .find(|folder| folder.is_dir())
-            .and_then(Path::to_str)
-            .unwrap_or("");
-        let escaped = glob::Pattern::escape(folder) + &pattern[folder.len()..];
+    fn glob(&mut self, pattern: &str, escaped: &str) -> Result<()> {
         let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        let paths = glob::glob_with(&escaped, options)
+        let paths = glob::glob_with(escaped, options)
             .map_err(|error| {
                 Error::query(format!("{pattern}: is neither a file nor a valid glob ({})", error.msg))
             })?
@@ -240,7 +240,8 @@ impl Finder<'_> {
     fn keep_if_xml(&mut self, source: Source) -> Result<()> {
         let is_xml = match extension(&source.name).as_str() {
             "xml" | "zip" | "tar" | "tgz" => true,
-            "dtd" | "ent" | "mod" | "xsd" | "rng" | "xsl" | "xslt" | "svg" | "md" | "htm" | "html" => false,
+            "dtd" | "ent" | "mod" => return Ok(()),
+            "xsd" | "rng" | "xsl" | "xslt" | "svg" | "md" | "htm" | "html" => false,
             _ => starts_as_xml(&source)?,
         };
         if is_xml {
@@ -254,6 +255,14 @@ impl Finder<'_> {
     fn source(&self, name: String, size: Option<u64>, origin: Origin) -> Source {
         Source { name, size, origin, dtds: self.dtds.clone() }
     }
+}
+
+/// The glob that a path stands for, if it has wildcards. A folder that exists is meant as it is written.
+fn as_glob(path: &Path) -> Option<String> {
+    let folder = path.ancestors().find(|folder| folder.is_dir()).and_then(Path::to_str).unwrap_or("");
+    let pattern = path.to_str()?.strip_prefix(folder)?;
+    (pattern.contains(['*', '?', '[']) && !pattern.contains("://"))
+        .then(|| glob::Pattern::escape(folder) + pattern)
 }
 
 /// Also covers the copies of file attributes that macOS leaves in archives.

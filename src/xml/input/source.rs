@@ -198,14 +198,6 @@ impl Reader {
         fill(&mut self.stream, buffer).map_err(|error| read_error(&self.name, error))
     }
 
-    pub fn read_all(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        // Only a hint: if it cannot be had, reading reports the lack of memory.
-        bytes.try_reserve_exact(self.plain.as_ref().map_or(0, |plain| plain.size as usize)).ok();
-        self.stream.read_to_end(&mut bytes).map_err(|error| read_error(&self.name, error))?;
-        Ok(bytes)
-    }
-
     /// The same text for reading by position, if it is stored just as it is.
     pub fn plain_file(&self) -> Option<&PlainFile> {
         self.plain.as_ref()

@@ -5,7 +5,9 @@ use crate::error::Result;
 use crate::xml::ReadOptions;
 
 fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<String> {
-    Ok(String::from_utf8(Source::from_bytes("a.xml", bytes).open(options)?.read_all()?).unwrap())
+    let mut text = vec![0; 1 << 20];
+    let length = Source::from_bytes("a.xml", bytes).open(options)?.fill(&mut text)?;
+    Ok(std::str::from_utf8(&text[..length]).unwrap().to_owned())
 }
 
 /// The text, and whether there was a warning.

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::charset::{Decoder, Encoding};
-use super::encoding::{Choice, choose, is_plainly_utf8, warn_overruled};
+use super::encoding::{Choice, Doubt, choose, is_plainly_utf8, warn_overruled};
 use super::raw::{Peeked, fill};
 use crate::error::{Error, Place, Result};
 use crate::xml::ReadOptions;
@@ -22,8 +22,8 @@ pub(super) struct Transcoder {
     decoded: usize,
     encoding: Encoding,
     decoder: Decoder,
-    /// Whether the current document's first bytes outside ASCII may still overrule its encoding.
-    is_hearsay: bool,
+    /// Lasts until the current document's first bytes outside ASCII.
+    doubt: Doubt,
     /// The last byte decoded that is not white space.
     last_byte: u8,
     /// Decoded and not yet handed out, from `delivered` on.
@@ -45,7 +45,7 @@ impl Transcoder {
             decoded: 0,
             encoding: choice.encoding,
             decoder: choice.encoding.decoder(),
-            is_hearsay: choice.is_hearsay,
+            doubt: choice.doubt,
             last_byte: 0,
             text: String::new(),
             delivered: 0,
@@ -80,18 +80,24 @@ impl Transcoder {
             }
             let next = next_document(rest, 1..end, self.last_byte);
             end = next.unwrap_or(end);
-            if self.is_hearsay && self.encoding != Encoding::UTF_8 {
+            if self.doubt != Doubt::None && self.encoding != Encoding::UTF_8 {
                 match encoding_rs::Encoding::ascii_valid_up_to(&rest[..end]) {
-                    0 if is_plainly_utf8(&rest[..end], self.ended || next.is_some(), self.encoding) => {
+                    0 if is_plainly_utf8(
+                        &rest[..end],
+                        self.ended || next.is_some(),
+                        self.encoding,
+                        self.doubt,
+                    ) =>
+                    {
                         warn_overruled(
                             &self.place.file,
                             self.encoding.name(),
                             Encoding::UTF_8,
                             &self.options,
                         );
-                        self.switch(Choice { encoding: Encoding::UTF_8, mark: 0, is_hearsay: false });
+                        self.switch(Choice { encoding: Encoding::UTF_8, mark: 0, doubt: Doubt::None });
                     }
-                    0 => self.is_hearsay = false,
+                    0 => self.doubt = Doubt::None,
                     ascii => end = ascii,
                 }
             }
@@ -105,8 +111,8 @@ impl Transcoder {
         if is_valid { Ok(()) } else { Err(self.encoding.mismatch().at(self.place.clone())) }
     }
 
-    fn switch(&mut self, Choice { encoding, mark, is_hearsay }: Choice) {
-        (self.encoding, self.decoder, self.is_hearsay) = (encoding, encoding.decoder(), is_hearsay);
+    fn switch(&mut self, Choice { encoding, mark, doubt }: Choice) {
+        (self.encoding, self.decoder, self.doubt) = (encoding, encoding.decoder(), doubt);
         self.decoded += mark;
     }
 
