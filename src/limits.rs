@@ -4,7 +4,7 @@ use crate::error::Error;
 
 macro_rules! limits {
     ($($name:ident = $default:expr, $flag:literal, $what:literal, $refusal:ident;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::Args)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::Args)]
         #[command(next_help_heading = "Limits")]
         pub(crate) struct Limits {
             $(
@@ -21,6 +21,11 @@ macro_rules! limits {
         }
 
         impl Limits {
+            /// Each limit, by its flag without the dashes in front.
+            pub fn by_flag(&mut self) -> Vec<(&'static str, &mut usize)> {
+                vec![$(($flag, &mut self.$name),)*]
+            }
+
             $(
                 #[cold]
                 pub fn $refusal(&self) -> Error {

@@ -10,7 +10,9 @@ pub(crate) mod table;
 
 #[allow(unused_imports)]
 pub(crate) use {
-    input::{Encoding, Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text},
+    input::{
+        Encoding, Given, Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text,
+    },
     load::{Loaded, load},
     options::{Progress, ReadOptions},
 };

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 use super::archive::{Archive, is_zip};
 use super::charset::Encoding;
 use super::compression::Compression;
+use super::paths::{as_glob, extension, is_hidden, missing};
 use super::raw::{Peeked, Stream, Watched, read_error, spool};
 use super::source::{Origin, Source, Store};
 use super::{encoding, format};
@@ -23,6 +24,14 @@ pub(crate) enum Passes {
     Several,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) enum Given {
+    /// A file, a folder, a glob, a pipe, or `-` for standard input.
+    Path(PathBuf),
+    /// A file's content. One that was found in a folder, and not named, is passed over unless it is XML.
+    Memory { name: String, bytes: Arc<[u8]>, is_named: bool },
+}
+
 #[derive(Default)]
 pub(crate) struct Inputs {
     sources: Vec<Source>,
@@ -30,8 +39,12 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
-    /// Each path is a file, a folder, a glob, a pipe, or `-` for standard input.
     pub fn find(paths: &[impl AsRef<Path>], passes: Passes, options: &ReadOptions) -> Result<Self> {
+        let given: Vec<Given> = paths.iter().map(|path| Given::Path(path.as_ref().to_owned())).collect();
+        Self::gather(&given, passes, options)
+    }
+
+    pub fn gather(given: &[Given], passes: Passes, options: &ReadOptions) -> Result<Self> {
         if let Some(dtd) = &options.dtd {
             fs::metadata(dtd).map_err(|error| missing(dtd, &error))?;
         }
@@ -43,7 +56,10 @@ impl Inputs {
             seen: HashSet::new(),
             skipped: Vec::new(),
         };
-        paths.iter().try_for_each(|path| finder.named(path.as_ref()))?;
+        given.iter().try_for_each(|given| match given {
+            Given::Path(path) => finder.named(path),
+            Given::Memory { name, bytes, is_named } => finder.memory(name, bytes, *is_named),
+        })?;
         if let Some(first) = finder.skipped.first() {
             let others = match finder.skipped.len() - 1 {
                 0 => String::new(),
@@ -205,6 +221,18 @@ impl Finder<'_> {
         Ok(())
     }
 
+    fn memory(&mut self, name: &str, bytes: &Arc<[u8]>, is_named: bool) -> Result<()> {
+        let source = self.source(name.to_owned(), Some(bytes.len() as u64), Origin::Memory(bytes.clone()));
+        if is_zip(bytes) && (is_named || matches!(extension(name).as_str(), "xml" | "zip" | "")) {
+            self.archive(name, Store::Spooled(Arc::new(spool(name, &bytes[..])?.0)))
+        } else if is_named {
+            self.inputs.sources.push(source);
+            Ok(())
+        } else {
+            self.keep_if_xml(source)
+        }
+    }
+
     fn pipe(&mut self, name: &str, stream: Stream) -> Result<()> {
         let stream = Peeked::new(stream).map_err(|error| read_error(name, error))?;
         let is_archive = is_zip(stream.head());
@@ -257,26 +285,6 @@ impl Finder<'_> {
     }
 }
 
-/// The glob that a path stands for, if it has wildcards. A folder that exists is meant as it is written.
-fn as_glob(path: &Path) -> Option<String> {
-    let folder = path.ancestors().find(|folder| folder.is_dir()).and_then(Path::to_str).unwrap_or("");
-    let pattern = path.to_str()?.strip_prefix(folder)?;
-    (pattern.contains(['*', '?', '[']) && !pattern.contains("://"))
-        .then(|| glob::Pattern::escape(folder) + pattern)
-}
-
-/// Also covers the copies of file attributes that macOS leaves in archives.
-fn is_hidden(name: &str) -> bool {
-    name.starts_with('.') && !matches!(name, "." | "..") || name == "__MACOSX"
-}
-
-/// In lower case, and looking past that of a compressor: `xml` for `a.XML.gz`.
-fn extension(name: &str) -> String {
-    let file = name.rsplit(std::path::is_separator).next().unwrap_or(name).to_ascii_lowercase();
-    let extensions = file.split_once('.').map_or("", |(_, extensions)| extensions);
-    extensions.rsplit('.').find(|part| !Compression::EXTENSIONS.contains(part)).unwrap_or("").to_owned()
-}
-
 fn starts_as_zip(store: &Store) -> io::Result<bool> {
     let mut head = [0; 64];
     let count = super::raw::read_at(&*store.open()?, &mut head, 0)?;
@@ -288,26 +296,4 @@ fn starts_as_xml(source: &Source) -> Result<bool> {
     let (encoding, mark) = encoding::evident(stream.head()).unwrap_or((Encoding::UTF_8, 0));
     let head = encoding.preview(&stream.head()[mark..]);
     Ok(head.trim_ascii_start().starts_with(b"<") && format::not_xml(&source.name, &head, false).is_none())
-}
-
-/// Says that a file cannot be opened, and names a neighbour that may have been meant.
-pub(super) fn missing(path: &Path, cause: &io::Error) -> Error {
-    let error = Error::io(path.display(), cause);
-    if path.to_str().is_some_and(|path| path.contains("://")) {
-        return error.with_help("xolap opens no network connection: download the file, or pipe it in");
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let neighbours: Vec<String> = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter_map(|entry| entry.file_name().into_string().ok())
-        .collect();
-    let wrong = path.file_name().unwrap_or_default().to_string_lossy();
-    match crate::text::nearest(&wrong, neighbours.iter().map(String::as_str)) {
-        Some(near) if near != wrong => {
-            error.with_help(format!("did you mean `{}`?", path.with_file_name(near).display()))
-        }
-        _ => error,
-    }
 }

@@ -6,6 +6,7 @@ mod compression;
 mod encoding;
 mod find;
 mod format;
+mod paths;
 mod raw;
 mod source;
 mod text;
@@ -16,7 +17,7 @@ mod tests;
 
 pub(crate) use charset::{Encoding, encoding_named};
 pub(crate) use encoding::not_utf8;
-pub(crate) use find::{Inputs, Passes};
+pub(crate) use find::{Given, Inputs, Passes};
 pub(crate) use source::{PlainFile, Reader, Source};
 pub(super) use text::read_table_text;
 pub(crate) use text::read_text;

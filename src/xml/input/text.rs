@@ -8,7 +8,7 @@ use super::charset::Encoding;
 use super::compression::decompressed;
 use super::encoding::evident;
 use super::raw::read_error;
-use super::{find, format};
+use super::{format, paths};
 use crate::error::{Error, Place, Result};
 use crate::xml::ReadOptions;
 use crate::xml::chars::with_line_feeds;
@@ -45,7 +45,7 @@ pub(in crate::xml) fn read_table_text(path: &Path, options: &ReadOptions) -> Res
 fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     let name = path.display().to_string();
     let unreadable = |error| read_error(&name, error);
-    let file = File::open(path).map_err(|error| find::missing(path, &error))?;
+    let file = File::open(path).map_err(|error| paths::missing(path, &error))?;
     let (mut stream, _) = decompressed(Box::new(file), &name, None).map_err(unreadable)?;
     if let Some((what, help)) = format::binary(stream.head()) {
         return Err(Error::input(format!("{name}: is {what}, not text")).with_help(help));
