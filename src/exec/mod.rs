@@ -9,6 +9,7 @@ pub(crate) mod refusals;
 pub(crate) mod stream;
 mod tally;
 pub(crate) mod tree;
+pub(crate) mod visit;
 
 pub(crate) use cells::{CellKey, Cells};
 pub(crate) use context::{Context, Settings};

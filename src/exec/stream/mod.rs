@@ -7,10 +7,12 @@ mod links;
 mod names;
 mod pass;
 mod rollup;
+mod visit;
 
 use self::links::{Distinct, Links};
 use self::pass::{Pace, Pass, Passed};
 use self::rollup::Rollups;
+pub(super) use self::visit::visit;
 use super::{Cells, Context, Findings};
 use crate::algebra::streamable::Projection;
 use crate::algebra::{LinkFields, Rollup};

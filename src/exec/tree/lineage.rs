@@ -1,26 +1,28 @@
 //! Reads one fact's members and their parents from its member nodes, for each form of hierarchy.
 
+use std::collections::BTreeSet;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::dom::DomNode;
 use super::values::{Origin, Reading};
 use crate::algebra::{Form, Hierarchy, Naming, Reducer, pulled_key};
 use crate::error::Result;
-use crate::exec::{Climbed, Tally, refusals};
+use crate::exec::{Climbed, Context, Tally, refusals};
 use crate::hierarchy::{Lineage, LinkGraph, Member, MemberGraph, MemberId, prefixes};
 use crate::number::{Decimal, Share};
-use crate::xpath::{Expr, Item, Label, Node, NodeKind};
+use crate::xpath::{Evaluator, Expr, Item, Label, Node, NodeKind, unbound};
 
 /// A key, and the display name that goes with it.
 type Named = (String, Option<String>);
+
+type Members = IndexSet<Member, foldhash::fast::RandomState>;
 
 pub(crate) struct LineageReader<'r, 'a> {
     reading: &'r Reading<'r, 'a>,
     hierarchy: &'r Hierarchy,
     climbed: &'r mut Climbed,
-    members: IndexSet<Member>,
-    edges: Vec<(MemberId, MemberId)>,
-    captions: Vec<(MemberId, String)>,
+    builder: LineageBuilder<'r>,
 }
 
 /// A lineage, with display names for some of its members.
@@ -31,14 +33,8 @@ pub(crate) struct Read {
 
 impl<'r, 'a> LineageReader<'r, 'a> {
     pub fn new(reading: &'r Reading<'r, 'a>, hierarchy: &'r Hierarchy, climbed: &'r mut Climbed) -> Self {
-        Self {
-            reading,
-            hierarchy,
-            climbed,
-            members: IndexSet::new(),
-            edges: Vec::new(),
-            captions: Vec::new(),
-        }
+        let builder = LineageBuilder::new(&reading.evaluator, reading.context, hierarchy);
+        Self { reading, hierarchy, climbed, builder }
     }
 
     /// `items` are all of a fact's member items, bound to `label`. Weights are read only when `weighted`.
@@ -51,13 +47,13 @@ impl<'r, 'a> LineageReader<'r, 'a> {
     ) -> Result<Read> {
         let mut direct: IndexMap<MemberId, Decimal> = IndexMap::new();
         if let Form::Pulled(reducer, bounds) = &self.hierarchy.form {
-            let key = self.pulled(*reducer, items, label, fact)?.map(|value| pulled_key(value, bounds));
-            direct.extend(key.map(|key| (self.add(&self.hierarchy.name, (key, None)), Decimal::ZERO)));
+            let value = self.pulled(*reducer, items, label, fact)?;
+            direct.extend(value.map(|value| (self.builder.pulled(value, bounds), Decimal::ZERO)));
             return Ok(self.finish(direct));
         }
         let (mut some_given, mut some_absent) = (false, false);
         for item in items {
-            let attached: IndexSet<MemberId> = self.attach(item).into_iter().collect();
+            let attached: IndexSet<MemberId> = self.builder.attach(item).into_iter().collect();
             let weight = if weighted && !attached.is_empty() { self.weight(item, fact)? } else { None };
             for id in attached {
                 let sum = direct.entry(id).or_default();
@@ -74,12 +70,69 @@ impl<'r, 'a> LineageReader<'r, 'a> {
     }
 
     fn finish(self, direct: IndexMap<MemberId, Decimal>) -> Read {
+        self.climbed.keyed.extend(&self.builder.keyed);
+        self.builder.finish(direct)
+    }
+
+    fn pulled(
+        &mut self,
+        reducer: Reducer,
+        items: &[Item<DomNode<'a>>],
+        label: &Label,
+        fact: Origin<'a>,
+    ) -> Result<Option<Decimal>> {
+        let mut tally = Tally::of(reducer);
+        self.reading.add_values(&mut tally, reducer, items, label, fact, Share::WHOLE)?;
+        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+    }
+
+    fn weight(&self, item: &Item<DomNode<'a>>, fact: Origin<'a>) -> Result<Option<Decimal>> {
+        let Some(path) = &self.hierarchy.weight else { return Ok(None) };
+        let found = self.reading.items(path, item).into_iter().filter(|weight| !weight.value().is_empty());
+        let weight = match &found.collect::<Vec<_>>()[..] {
+            [] => return Ok(None),
+            [only] => only.clone(),
+            _ => return Err(refusals::several_weights(self.hierarchy).at(fact.nearer(item).place())),
+        };
+        let refusal = match self.reading.number(&weight) {
+            Ok(number) if !number.is_negative() => return Ok(Some(number)),
+            Ok(_) => refusals::negative_weight(&weight.value(), self.hierarchy),
+            Err(problem) => refusals::bad_weight(problem, &weight.value(), self.hierarchy),
+        };
+        Err(refusal.at(fact.nearer(item).nearer(&weight).place()))
+    }
+}
+
+/// The forms of hierarchy, over nodes of any kind.
+pub(crate) struct LineageBuilder<'r> {
+    evaluator: &'r Evaluator,
+    context: &'r Context<'r>,
+    hierarchy: &'r Hierarchy,
+    members: Members,
+    edges: Vec<(MemberId, MemberId)>,
+    captions: Vec<(MemberId, String)>,
+    /// Which of the hierarchy's key paths gave a value.
+    keyed: BTreeSet<usize>,
+}
+
+impl<'r> LineageBuilder<'r> {
+    pub fn new(evaluator: &'r Evaluator, context: &'r Context<'r>, hierarchy: &'r Hierarchy) -> Self {
+        let (members, edges, captions, keyed) = Default::default();
+        Self { evaluator, context, hierarchy, members, edges, captions, keyed }
+    }
+
+    /// Members are numbered as they are met.
+    pub fn member_count(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn finish(self, direct: IndexMap<MemberId, Decimal>) -> Read {
         let graph = MemberGraph::new(self.members.into_iter().collect(), self.edges);
         Read { lineage: Lineage { graph, direct: direct.into_iter().collect() }, captions: self.captions }
     }
 
     /// Adds all that one member item reaches, and gives its direct members.
-    fn attach(&mut self, item: &Item<DomNode<'a>>) -> Vec<MemberId> {
+    pub fn attach<N: Node>(&mut self, item: &Item<N>) -> Vec<MemberId> {
         let name = &self.hierarchy.name;
         match &self.hierarchy.form {
             Form::Flat(naming) => self.add_named(name, naming, 0, item),
@@ -100,21 +153,27 @@ impl<'r, 'a> LineageReader<'r, 'a> {
                 .filter_map(|path| self.separated(path, separator))
                 .collect(),
             Form::Linked(naming, _) => {
-                let links = self.reading.context.links(self.hierarchy);
+                let links = self.context.links(self.hierarchy);
                 self.named(naming, 0, item).into_iter().map(|named| self.linked(links, named)).collect()
             }
             Form::Pulled(..) => Vec::new(),
         }
     }
 
+    /// Pull: the fact's one member, given the function of its values.
+    pub fn pulled(&mut self, value: Decimal, bounds: &[Decimal]) -> MemberId {
+        self.keyed.insert(0);
+        self.add(&self.hierarchy.name, (pulled_key(value, bounds), None))
+    }
+
     /// An element with no key is passed through. Upwards the outermost keyed elements are direct, else the innermost.
-    fn nested(&mut self, naming: &Naming, item: &Item<DomNode<'a>>, upwards: bool) -> Vec<MemberId> {
+    fn nested<N: Node>(&mut self, naming: &Naming, item: &Item<N>, upwards: bool) -> Vec<MemberId> {
         let Some(top) = item.node().filter(|node| node.kind() == NodeKind::Element) else {
             return self.add_named(&self.hierarchy.name, naming, 0, item);
         };
         // The members of each keyed element, and whether it is direct.
         let mut keyed: Vec<(Vec<MemberId>, bool)> = Vec::new();
-        let mut pending: Vec<(DomNode<'a>, Option<usize>)> = vec![(top, None)];
+        let mut pending: Vec<(N, Option<usize>)> = vec![(top, None)];
         while let Some((element, mut enclosing)) = pending.pop() {
             let members = self.add_named(element.local_name(), naming, 0, &Item::Node(element));
             if !members.is_empty() {
@@ -149,9 +208,8 @@ impl<'r, 'a> LineageReader<'r, 'a> {
     /// A key that the links lack is a member with no parents.
     fn linked(&mut self, links: &LinkGraph, (key, caption): Named) -> MemberId {
         let Some(start) = links.direct(&key) else { return self.add(&self.hierarchy.name, (key, caption)) };
-        let copy = |members: &mut IndexSet<Member>, id| {
-            MemberId::new(members.insert_full(links.graph.member(id).clone()).0)
-        };
+        let copy =
+            |members: &mut Members, id| MemberId::new(members.insert_full(links.graph.member(id).clone()).0);
         for &id in links.reach(start) {
             let child = copy(&mut self.members, id);
             self.captions.extend(links.caption(id).map(|caption| (child, caption.to_owned())));
@@ -162,55 +220,28 @@ impl<'r, 'a> LineageReader<'r, 'a> {
         direct
     }
 
-    fn pulled(
-        &mut self,
-        reducer: Reducer,
-        items: &[Item<DomNode<'a>>],
-        label: &Label,
-        fact: Origin<'a>,
-    ) -> Result<Option<Decimal>> {
-        let mut tally = Tally::of(reducer);
-        self.reading.add_values(&mut tally, reducer, items, label, fact, Share::WHOLE)?;
-        let value = tally.quantity()?.map(|quantity| quantity.shown()).transpose()?;
-        self.climbed.keyed.extend(value.map(|_| 0));
-        Ok(value)
-    }
-
-    fn weight(&self, item: &Item<DomNode<'a>>, fact: Origin<'a>) -> Result<Option<Decimal>> {
-        let Some(path) = &self.hierarchy.weight else { return Ok(None) };
-        let found = self.reading.items(path, item).into_iter().filter(|weight| !weight.value().is_empty());
-        let weight = match &found.collect::<Vec<_>>()[..] {
-            [] => return Ok(None),
-            [only] => only.clone(),
-            _ => return Err(refusals::several_weights(self.hierarchy).at(fact.nearer(item).place())),
-        };
-        let refusal = match self.reading.number(&weight) {
-            Ok(number) if !number.is_negative() => return Ok(Some(number)),
-            Ok(_) => refusals::negative_weight(&weight.value(), self.hierarchy),
-            Err(problem) => refusals::bad_weight(problem, &weight.value(), self.hierarchy),
-        };
-        Err(refusal.at(fact.nearer(item).nearer(&weight).place()))
-    }
-
     /// Captions pair off with keys when there are as many; else a lone key takes the first.
-    fn named(&mut self, naming: &Naming, path: usize, item: &Item<DomNode<'a>>) -> Vec<Named> {
-        let values = |path: &Expr| self.reading.values(path, item);
+    fn named<N: Node>(&mut self, naming: &Naming, path: usize, item: &Item<N>) -> Vec<Named> {
+        let values = |path: &Expr| -> Vec<String> {
+            let items = self.evaluator.items(path, item, &unbound);
+            items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()
+        };
         let keys = values(&naming.key);
         let mut captions = naming.caption.as_ref().map(values).unwrap_or_default();
         if keys.len() != 1 && keys.len() != captions.len() {
             captions.clear();
         }
-        self.climbed.keyed.extend(keys.first().map(|_| path));
+        self.keyed.extend(keys.first().map(|_| path));
         let mut captions = captions.into_iter();
         keys.into_iter().map(|key| (key, captions.next())).collect()
     }
 
-    fn add_named(
+    fn add_named<N: Node>(
         &mut self,
         level: &str,
         naming: &Naming,
         path: usize,
-        item: &Item<DomNode<'a>>,
+        item: &Item<N>,
     ) -> Vec<MemberId> {
         self.named(naming, path, item).into_iter().map(|named| self.add(level, named)).collect()
     }

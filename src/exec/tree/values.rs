@@ -45,12 +45,6 @@ impl<'r, 'a> Reading<'r, 'a> {
         self.evaluator.items(path, from, &unbound)
     }
 
-    /// The values that are not blank.
-    pub fn values(&self, path: &Expr, from: &Item<DomNode<'a>>) -> Vec<String> {
-        let items = self.items(path, from);
-        items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()
-    }
-
     /// The scanner limits each token, but a value may be made of many.
     pub fn check_size(&self, value: &str, origin: Origin<'a>) -> Result<()> {
         if value.len() > self.limits().token_bytes {
