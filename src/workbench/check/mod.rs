@@ -1,1 +1,79 @@
-//! check
+//! Summarizability: whether a query's rows can be added up, and if not, why and by how much.
+//!
+//! A `survey` visits each fact once and keeps a `census` of each dimension. From those come the
+//! `findings`, and the judgement on the query's own `rows`.
+
+mod census;
+mod findings;
+mod links;
+mod reading;
+mod report;
+mod rows;
+mod sums;
+mod survey;
+pub(crate) mod text;
+
+use self::findings::Examiner;
+pub(crate) use self::report::Report;
+use self::report::{JSON_VERSION, Verdict};
+use self::survey::Survey;
+use crate::algebra::{Form, LinkSource};
+use crate::error::{Error, Result};
+use crate::exec::{self, Context, Settings};
+use crate::hierarchy::LinkGraph;
+use crate::query::Request;
+use crate::xml::{Inputs, Passes};
+
+/// The request's inputs, ready to be read as often as a check of it does.
+pub(crate) fn find_inputs(request: &Request, settings: &Settings) -> Result<Inputs> {
+    let mut links = request.dimensions.iter().flat_map(|dimension| dimension.hierarchy.form.links());
+    let holds_links = links.any(|link| matches!(link.source, LinkSource::Xml { file: None, .. }));
+    Inputs::find(&request.inputs, if holds_links { Passes::Several } else { Passes::One }, &settings.read)
+}
+
+/// Examines every dimension of the request, whether or not its rows use it.
+pub(crate) fn check(request: &Request, inputs: &Inputs, settings: &Settings) -> Result<Report> {
+    examine(request, inputs, settings, true)
+}
+
+fn examine(request: &Request, inputs: &Inputs, settings: &Settings, may_stream: bool) -> Result<Report> {
+    if inputs.sources().is_empty() {
+        return Err(
+            Error::query("there is no input").with_help("name a file after the query, or in its `inputs`")
+        );
+    }
+    let settings = Settings { decimal: request.decimal, ..settings.clone() };
+    let mut graphs = Vec::new();
+    for hierarchy in request.dimensions.iter().map(|dimension| &dimension.hierarchy) {
+        if matches!(hierarchy.form, Form::Linked(..)) {
+            let pairs = exec::links::read(hierarchy, inputs, &settings, may_stream)?;
+            graphs.push((hierarchy, LinkGraph::new(&hierarchy.name, &pairs)));
+        }
+    }
+    let context = Context::new(inputs, &settings, graphs);
+    settings.read.progress.restart();
+    let (survey, places) = Survey::take(request, &context, may_stream)?;
+    if survey.total.facts == 0 {
+        settings.read.notes.warn("the query keeps no facts, so there is nothing to check; `xolap run` says which path never matched");
+    }
+
+    let examiner =
+        Examiner { context: &context, places: &places, measures: &survey.measures, total: &survey.total };
+    let dimensions =
+        survey.censuses.iter().map(|census| examiner.dimension(census)).collect::<Result<Vec<_>>>()?;
+    let judgement = rows::judge(&survey, &dimensions)?;
+    Ok(Report {
+        version: JSON_VERSION,
+        facts: survey.total.facts,
+        verdict: Verdict::of(dimensions.iter().flat_map(|dimension| &dimension.findings)),
+        dimensions,
+        overlap: judgement.overlap,
+        rows: judgement.rows,
+        adds_up: judgement.adds_up,
+        recommended_overlap: judgement.recommended,
+        advice: judgement.advice,
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,130 @@
+//! Reads a fact's values, members and weights as a run does, but notes bad weights where a run would stop.
+
+use indexmap::IndexMap;
+
+use super::sums::Additive;
+use crate::algebra::{Form, Reducer};
+use crate::error::Result;
+use crate::exec::tree::lineage::LineageBuilder;
+use crate::exec::visit::Located;
+use crate::exec::{Context, Tally, refusals};
+use crate::hierarchy::{Lineage, MemberId};
+use crate::number::{BadNumber, Decimal, Share};
+use crate::query::Dimension;
+use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
+
+pub(super) struct Reader<'a> {
+    pub context: &'a Context<'a>,
+    evaluator: Evaluator,
+}
+
+/// One fact on one dimension.
+pub(super) struct Attachment<N> {
+    pub fact: N,
+    pub lineage: Lineage,
+    /// For each member, the member node that first led to it, or else the fact.
+    pub origins: Vec<N>,
+    /// For each member node with a key, if the dimension has weights.
+    pub weights: Vec<(N, Weight)>,
+}
+
+pub(super) enum Weight {
+    Given(Decimal),
+    Absent,
+    /// With what is wrong.
+    Bad(String),
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Self { context, evaluator: Evaluator::new(context.settings.decimal) }
+    }
+
+    fn items<N: Located>(&self, path: &Expr, from: &Item<N>) -> Vec<Item<N>> {
+        self.evaluator.items(path, from, &unbound)
+    }
+
+    fn number<N: Located>(&self, item: &Item<N>) -> Result<Decimal, BadNumber> {
+        match item {
+            Item::Number(number) => Ok(*number),
+            _ => Decimal::parse(&item.value(), self.context.settings.decimal),
+        }
+    }
+
+    /// What the fact adds to a measure.
+    pub fn value(&self, measure: &Additive<'_>, fact: impl Located) -> Result<Decimal> {
+        let Some((reducer, label, path)) = measure.values else { return Ok(Decimal::ONE) };
+        Ok(self.reduce(reducer, label, path, fact)?.unwrap_or_default())
+    }
+
+    fn reduce(
+        &self,
+        reducer: Reducer,
+        label: &Label,
+        path: &Expr,
+        fact: impl Located,
+    ) -> Result<Option<Decimal>> {
+        let mut tally = Tally::of(reducer);
+        for item in self.items(path, &Item::Node(fact)) {
+            let text = item.value();
+            match if reducer.is_numeric() { self.number(&item) } else { Ok(Decimal::ZERO) } {
+                _ if text.is_empty() => {}
+                Ok(number) => tally.add(&text, number, Share::WHOLE)?,
+                Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {
+                    let warning =
+                        format!("skipped values of `{}` that could not be read as a number", label.name());
+                    self.context.settings.read.notes.warn(warning);
+                }
+                Err(problem) => {
+                    return Err(item.node().unwrap_or(fact).blame(refusals::bad_value(problem, &text, label)));
+                }
+            }
+        }
+        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+    }
+
+    pub fn attachment<N: Located>(&self, dimension: &Dimension, fact: N) -> Result<Attachment<N>> {
+        let hierarchy = &dimension.hierarchy;
+        let mut builder = LineageBuilder::new(&self.evaluator, self.context, hierarchy);
+        let (mut direct, mut origins, mut weights) =
+            (IndexMap::<MemberId, Decimal>::new(), Vec::new(), Vec::new());
+        if let Form::Pulled(reducer, bounds) = &hierarchy.form {
+            let value = self.reduce(*reducer, &Label::new(&hierarchy.name), &dimension.members, fact)?;
+            direct.extend(value.map(|value| (builder.pulled(value, bounds), Decimal::ZERO)));
+            origins.push(fact);
+        } else {
+            for item in self.items(&dimension.members, &Item::Node(fact)) {
+                let (mut attached, node) = (builder.attach(&item), item.node().unwrap_or(fact));
+                attached.sort_unstable();
+                attached.dedup();
+                origins.resize(builder.member_count(), node);
+                let weight = hierarchy
+                    .weight
+                    .as_ref()
+                    .filter(|_| !attached.is_empty())
+                    .map(|path| self.weight(path, &item));
+                let given = if let Some(Weight::Given(number)) = weight { number } else { Decimal::ZERO };
+                for id in attached {
+                    let sum = direct.entry(id).or_default();
+                    *sum = sum.checked_add(given)?;
+                }
+                weights.extend(weight.map(|weight| (node, weight)));
+            }
+        }
+        Ok(Attachment { fact, lineage: builder.finish(direct).lineage, origins, weights })
+    }
+
+    fn weight<N: Located>(&self, path: &Expr, member: &Item<N>) -> Weight {
+        let mut found = self.items(path, member);
+        found.retain(|weight| !weight.value().is_empty());
+        match &found[..] {
+            [] => Weight::Absent,
+            [only] => match self.number(only) {
+                Ok(number) if number.is_negative() => Weight::Bad(format!("`{number}` is negative")),
+                Ok(number) => Weight::Given(number),
+                Err(problem) => Weight::Bad(problem.error(&only.value(), "a weight").cause().to_owned()),
+            },
+            several => Weight::Bad(format!("one member has {} weights", several.len())),
+        }
+    }
+}
