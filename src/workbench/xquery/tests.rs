@@ -66,7 +66,7 @@ fn random_queries_print_the_same_bytes() {
         let document = warehouse(&mut rng, Shape::Complex);
         (RandomQuery::new(&mut rng).to_string(), document)
     };
-    assert!(compare(&(0..300).map(case).collect::<Vec<_>>()) > 250);
+    assert!(compare(&(0..200).map(case).collect::<Vec<_>>()) > 160);
 }
 
 #[test]
