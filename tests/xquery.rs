@@ -24,6 +24,8 @@ fn examples() -> Vec<String> {
 fn same_on_basex(scratch: &Scratch, calls: &[Vec<&str>]) {
     let elsewhere = Scratch::new();
     let mut basex = Command::new("basex");
+    // Java opens only the files whose names its locale can spell.
+    basex.env("LC_ALL", "C.UTF-8");
     for (at, call) in calls.iter().enumerate() {
         elsewhere.write(&format!("{at}.xq"), export(scratch, call).ok());
         basex.args([format!("-o{at}.csv"), format!("{at}.xq")]);

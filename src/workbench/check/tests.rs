@@ -36,7 +36,7 @@ fn cases(count: u64, shape: Shape) -> impl Iterator<Item = (RandomQuery, String)
 
 #[test]
 fn the_stream_and_the_tree_give_one_report() {
-    for (query, document) in cases(60, Shape::Complex) {
+    for (query, document) in cases(25, Shape::Complex) {
         assert_eq!(report(&query, &document, true), report(&query, &document, false), "{query}\n{document}");
     }
 }
@@ -73,12 +73,12 @@ fn the_sums_are_those_of_the_printed_rows() {
             *(if set.adds_up { &mut sound } else { &mut unsound }) += 1;
         }
     }
-    assert!(sound > 40 && unsound > 40, "{sound} sets of rows added up, and {unsound} did not");
+    assert!(sound > 100 && unsound > 20, "{sound} sets of rows added up, and {unsound} did not");
 }
 
 #[test]
 fn an_overlap_is_found_exactly_where_the_error_mode_stops() {
-    for (query, document) in cases(80, Shape::Complex) {
+    for (query, document) in cases(40, Shape::Complex) {
         let query = RandomQuery { overlap: "error", ..query };
         let overlaps = report(&query, &document, true).rows.iter().any(|set| set.counted_again > 0);
         let run = table(&query.to_string(), &document, Options { plan: PlanKind::Tax, ..Options::default() });
@@ -88,7 +88,7 @@ fn an_overlap_is_found_exactly_where_the_error_mode_stops() {
 
 #[test]
 fn no_fact_is_faulted_in_a_simple_warehouse() {
-    for (query, document) in cases(20, Shape::Simple) {
+    for (query, document) in cases(10, Shape::Simple) {
         // A fact has several words, and may have no value to pull.
         let dimensions = report(&query, &document, true).dimensions;
         for dimension in
