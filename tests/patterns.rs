@@ -144,6 +144,12 @@ fn a_counter_example_is_a_document_that_shows_it() {
 }
 
 #[test]
+fn long_patterns_get_a_counter_example_of_a_size_that_can_be_checked() {
+    let outcome = Scratch::new().run(&["contains", &"//a".repeat(400), &("/*".repeat(400) + "//b")]);
+    assert_eq!((outcome.code, outcome.stdout.matches("<a").count()), (Some(1), 400));
+}
+
+#[test]
 fn constraints_come_from_flags_and_dtds() {
     let scratch = Scratch::new();
     scratch.write(

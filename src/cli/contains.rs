@@ -6,8 +6,12 @@ use super::Global;
 use super::r#match::read_pattern;
 use crate::error::{Error, Result};
 use crate::exec::tree::matcher::missing_answer;
+use crate::limits::Limits;
 use crate::output::file::print;
 use crate::pattern::{Constraints, Containment, containment};
+
+/// Thousands of documents may be tried, so one that has more witnesses is passed over.
+const MOST_COMBINATIONS: usize = 2_000;
 
 /// Decide whether every answer of one pattern is an answer of another
 #[derive(clap::Args)]
@@ -36,7 +40,8 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         .with_help("give each one output node, or both the same output labels"));
     }
     let constraints = Constraints::read(&args.require, global.dtd.as_deref(), &global.limits)?;
-    let missing = |document: &str| missing_answer(&inner, &outer, document, global.limits);
+    let limits = Limits { combinations: global.limits.combinations.min(MOST_COMBINATIONS), ..global.limits };
+    let missing = |document: &str| missing_answer(&inner, &outer, document, limits);
     match containment(&inner, &outer, &constraints, &|document| missing(document).is_some()) {
         Containment::Yes => print("yes: every answer of P is an answer of Q\n").map(|()| ExitCode::SUCCESS),
         Containment::No(document) => {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::Global;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::exec::tree::dom::Dom;
 use crate::exec::tree::matcher::{Matcher, write_tree};
 use crate::output::file::print;
 use crate::pattern::Pattern;
 use crate::xml::{self, Inputs, Passes};
-use crate::xpath::{Evaluator, Item, Parser, Syntax, Token, unbound};
+use crate::xpath::{Evaluator, Item, Syntax, unbound};
 
 /// Print the witness trees of a pattern as XML
 #[derive(clap::Args)]
@@ -69,25 +69,6 @@ pub(super) fn read_pattern(argument: &str, role: &str, global: &Global) -> Resul
         if is_file { (argument, &*xml::read_text(Path::new(argument))?) } else { (role, argument) };
     let is_comment = |line: &&str| line.trim().is_empty() || line.trim_start().starts_with('#');
     let start = text.split_inclusive(['\n', '\r']).take_while(is_comment).map(str::len).sum();
-    let parsed = Pattern::parse(&text[start..], &Syntax::new(global.limits));
-    parsed
-        .and_then(|pattern| standalone(pattern, &text[start..]))
+    Pattern::parse_standalone(&text[start..], &Syntax::new(global.limits))
         .map_err(|error| error.within(name, text, start))
-}
-
-fn standalone(pattern: Pattern, text: &str) -> Result<Pattern> {
-    let labels = pattern.labels();
-    let variables = pattern.variables();
-    if let Some(unknown) =
-        pattern.anchor.label().into_iter().chain(&variables).find(|label| !labels.contains(label))
-    {
-        let offset = Parser::new(text, &Syntax::default())?.offset_of(&Token::Variable(unknown.clone()));
-        let error = Error::query(format!("no node has the label `{unknown}`")).at_offset(offset);
-        return Err(error.suggesting(unknown.name(), labels.iter().map(|label| label.name())));
-    }
-    if !pattern.bindings().iter().any(|bound| bound.binding.output) {
-        return Err(Error::query("the pattern has no output node")
-            .with_help("put `!` after a label, as in `//book/title$t!`"));
-    }
-    Ok(pattern)
 }

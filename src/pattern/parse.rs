@@ -30,6 +30,24 @@ impl Pattern {
         }
         Ok(pattern)
     }
+
+    /// A pattern for use outside a plan: it has an output node, and reads no labels but its own.
+    pub fn parse_standalone(text: &str, syntax: &Syntax) -> Result<Self> {
+        let pattern = Self::parse(text, syntax)?;
+        let (labels, variables) = (pattern.labels(), pattern.variables());
+        if let Some(unknown) =
+            pattern.anchor.label().into_iter().chain(&variables).find(|label| !labels.contains(label))
+        {
+            let offset = Parser::new(text, syntax)?.offset_of(&Token::Variable(unknown.clone()));
+            let error = Error::query(format!("no node has the label `{unknown}`")).at_offset(offset);
+            return Err(error.suggesting(unknown.name(), labels.iter().map(Label::name)));
+        }
+        if pattern.outputs().is_empty() {
+            return Err(Error::query("the pattern has no output node")
+                .with_help("put `!` after a label, as in `//book/title$t!`"));
+        }
+        Ok(pattern)
+    }
 }
 
 fn is_plain_xpath(parser: &Parser) -> bool {

@@ -146,6 +146,14 @@ impl Pattern {
         self.all_branches().filter_map(Branch::binding).map(|binding| binding.label.clone()).collect()
     }
 
+    /// The labels of the output nodes, sorted.
+    pub fn outputs(&self) -> Vec<Label> {
+        let outputs = self.all_branches().filter_map(Branch::binding).filter(|binding| binding.output);
+        let mut labels: Vec<Label> = outputs.map(|binding| binding.label.clone()).collect();
+        labels.sort();
+        labels
+    }
+
     /// In the order of [`Self::labels`].
     pub fn bindings(&self) -> Vec<Bound<'_>> {
         let mut found = Vec::new();

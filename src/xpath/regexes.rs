@@ -12,9 +12,11 @@ use crate::error::{Error, Result};
 /// Expressions that are built from the data could fill any cache.
 const MOST_KEPT: usize = 256;
 
+type ByText = HashMap<String, Option<Arc<Regex>>>;
+
 /// By flags, then by text.
 #[derive(Default)]
-pub(super) struct Regexes(RefCell<HashMap<String, HashMap<String, Option<Arc<Regex>>>>>);
+pub(super) struct Regexes(RefCell<HashMap<String, ByText>>);
 
 impl Regexes {
     /// `None` for a faulty expression, which only one that is built from the data can be.

@@ -9,9 +9,6 @@ use super::values::is_about_value;
 use crate::pattern::{Branch, Constraints, Route};
 use crate::xpath::{Axis, NodeTest};
 
-/// Proofs recurse on the depth of a sketch, which cases must not be allowed to run away with.
-const MOST_POINTS: usize = 5_000;
-
 /// Does `goal` hold wherever `kept` does?
 pub(super) struct Question<'q, 'a> {
     pub host: Host<'a>,
@@ -101,12 +98,11 @@ impl Search<'_, '_> {
     /// Proves the goal under these choices, or else gives the forks that are still open.
     fn attempt(&self, choices: &Choices) -> Result<(), Vec<Split>> {
         let Question { host, kept, goal, constraints } = *self.question;
-        let (mut open, mut points) = (Vec::new(), 0);
+        let mut open = Vec::new();
         let mut choose = |fork, cases| {
             let case = choices.get(&fork).copied();
             open.extend(case.is_none().then_some((fork, cases)));
-            points += case.unwrap_or(0);
-            case.filter(|_| points <= MOST_POINTS)
+            case
         };
         let mut sketch = Sketch::new(host, constraints);
         sketch.assume_with(

@@ -8,7 +8,7 @@ use crate::pattern::from_xpath::from_document;
 use crate::pattern::{Binding, Branch, Constraints, Edge, Mark, Pattern, Route};
 use crate::xpath::{Constant, Expr, Label};
 
-/// About a second's work.
+/// The steps that the search for a proof may take.
 const STEPS: u64 = 20_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +36,11 @@ pub(crate) fn containment(
     let is_comparable = inner.outputs().iter().all(|label| outer.outputs().contains(label));
     let outcome = match is_comparable {
         true if inner == outer => Outcome::Proved,
-        true => inner.compare(&outer, constraints, &Budget::new(STEPS)),
+        true => {
+            let (budget, parts) = (Budget::new(STEPS), independent_parts(&outer));
+            let mut outcomes = parts.iter().map(|part| inner.compare(part, constraints, &budget));
+            outcomes.find(|outcome| !matches!(outcome, Outcome::Proved)).unwrap_or(Outcome::Proved)
+        }
         false => Outcome::Unknown,
     };
     let stuck = match outcome {
@@ -50,13 +54,30 @@ pub(crate) fn containment(
         .map_or(Containment::Unknown, Containment::No)
 }
 
-impl Pattern {
-    /// The labels of the output nodes, sorted.
-    pub fn outputs(&self) -> Vec<Label> {
-        let outputs = self.all_branches().filter_map(Branch::binding).filter(|binding| binding.output);
-        let mut labels: Vec<Label> = outputs.map(|binding| binding.label.clone()).collect();
-        labels.sort();
-        labels
+/// Patterns that together mean the same. The branches of a labelled node do not depend on each
+/// other, so each is proved by itself, and their cases add up where they would multiply.
+fn independent_parts(pattern: &Pattern) -> Vec<Pattern> {
+    let mut core = pattern.clone();
+    let mut taken = Vec::new();
+    take_side_branches(&mut core.branches, &mut taken);
+    let with_branch = |(label, branch): (Label, Branch)| {
+        let mut part = core.clone();
+        part.graft(&label, vec![branch]);
+        part
+    };
+    if taken.is_empty() { vec![core] } else { taken.into_iter().map(with_branch).collect() }
+}
+
+fn take_side_branches(branches: &mut [Branch], taken: &mut Vec<(Label, Branch)>) {
+    for branch in branches {
+        if let Branch::Edge(edge @ Edge { mark: Mark::One, .. }) = branch {
+            if let Some(label) = edge.label().cloned() {
+                taken.extend(
+                    edge.branches.extract_if(.., |side| !side.binds()).map(|side| (label.clone(), side)),
+                );
+            }
+            take_side_branches(&mut edge.branches, taken);
+        }
     }
 }
 

@@ -68,12 +68,7 @@ pub(crate) fn unsatisfiable(host: Host, branches: &[&Branch], constraints: &Cons
 }
 
 impl Pattern {
-    /// Whether it can be shown that each witness, cut down to the labels of `other`, is a witness of `other`.
-    pub fn implies(&self, other: &Self, constraints: &Constraints) -> bool {
-        self == other
-            || matches!(self.compare(other, constraints, &Budget::new(GUARD_STEPS)), Outcome::Proved)
-    }
-
+    /// Tries to prove that each witness, cut down to the labels of `other`, is a witness of `other`.
     fn compare(&self, other: &Self, constraints: &Constraints, budget: &Budget) -> Outcome {
         if self.anchor != other.anchor || (other.formula.is_some() && other.formula != self.formula) {
             return Outcome::Unknown;

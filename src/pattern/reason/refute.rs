@@ -16,7 +16,7 @@ use super::values::{Sample, is_about_value, samples};
 use crate::pattern::{Branch, Constraints, Pattern, Route};
 use crate::xpath::{Axis, Constant, Expr, Space, Step, number};
 
-/// The nodes of all the documents that are tried, together.
+/// The nodes of all the documents that are tried together, in the search and again in shrinking.
 const MOST_NODES: usize = 60_000;
 
 pub(super) struct Refuter<'a> {
@@ -233,7 +233,7 @@ impl<'a> Refuter<'a> {
     /// Drops each subtree, node and value that the document works without.
     fn shrunk(&self, mut draft: Draft<'a>) -> Draft<'a> {
         let (mut number, mut nodes) = (0, 0);
-        while nodes < 10 * MOST_NODES {
+        while nodes < MOST_NODES {
             let Some(node) = draft.nth(number).cloned() else { break };
             let without = |index: usize, keeps_content: bool| {
                 let mut node = node.clone();
@@ -248,7 +248,7 @@ impl<'a> Refuter<'a> {
                 let mut candidate = draft.clone();
                 *candidate.nth(number)? = replacement;
                 nodes += candidate.size();
-                Some(candidate).filter(|_| nodes < 10 * MOST_NODES)
+                Some(candidate).filter(|_| nodes < MOST_NODES)
             });
             match candidates.find(|candidate| self.evidence(candidate).is_some()) {
                 Some(candidate) => draft = candidate,

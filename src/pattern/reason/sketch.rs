@@ -11,6 +11,9 @@ use crate::xpath::{Axis, Label, Step};
 /// The point of the host.
 pub(super) const TOP: usize = 0;
 
+/// Past this size `//` edges stay open, because all that reads a sketch recurses on its depth.
+const MOST_POINTS: usize = 3_000;
+
 #[derive(Clone)]
 pub(super) struct Sketch<'a> {
     pub points: Vec<Point<'a>>,
@@ -184,7 +187,7 @@ impl<'a> Sketch<'a> {
             Lengths::Around(each) => 2 * each,
         };
         let cases = usize::from(or_self) + longest + 1;
-        let case = if cases > 1 {
+        let case = if cases > 1 && self.points.len() < MOST_POINTS {
             (chooser.choose)(Fork { branch, from_document_element, or_self }, cases)
         } else {
             None

@@ -168,14 +168,19 @@ fn minimality_is_claimed_only_where_proved() {
     assert!(!pattern("/a[b]").is_proved_minimal(&requiring(&["a/b"])));
 }
 
+/// Skips the search for a counter-example, by accepting the first.
+fn is_proved(inner: &str, outer: &str, constraints: &Constraints) -> bool {
+    containment(&pattern(inner), &pattern(outer), constraints, &|_| true) == Containment::Yes
+}
+
 #[test]
 fn labels_map_to_themselves() {
-    let follows = |from, to| pattern(from).implies(&pattern(to), &Constraints::default());
-    assert!(follows("/s/f$f[a$a][*: b$b]", "//f$f[a]"));
-    assert!(!follows("/s[f/a]/f$f", "//f$f[a]"));
-    assert!(!follows("/s[+: f$f]", "/s/f$f"));
-    assert!(!follows("/s/f$f", "/s[+: f$f]"));
-    assert!(!follows("/s/f$f", "/s/f$f where $f = 1"));
+    let follows = |inner, outer| is_proved(inner, outer, &Constraints::default());
+    assert!(follows("/s$s!/f$f![a$a][*: b$b]", "/*$s!//f$f![a]"));
+    assert!(!follows("/s$s![f/a]/f$f!", "/s$s!/f$f![a]"));
+    assert!(!follows("/s$s![+: f$f!]", "/s$s!/f$f!"));
+    assert!(!follows("/s$s!/f$f!", "/s$s![+: f$f!]"));
+    assert!(!follows("/s$s!/f$f!", "/s$s!/f$f! where $f = $s"));
 }
 
 fn decide(inner: &str, outer: &str, constraints: &Constraints) -> Containment {
@@ -203,6 +208,12 @@ fn containments() {
     ] {
         assert_eq!(decide(inner, outer, &Constraints::default()), Containment::Yes, "{inner} in {outer}");
     }
+}
+
+#[test]
+fn the_cases_of_independent_branches_do_not_multiply() {
+    let with = |path: &str| (0..25).fold("/a".to_owned(), |text, index| format!("{text}[{path}{index}]"));
+    assert_eq!(decide(&with("*//b"), &with(".//*/b"), &Constraints::default()), Containment::Yes);
 }
 
 #[test]
@@ -319,7 +330,7 @@ fn what_is_proved_holds_on_random_documents() {
         let mut proved = 0;
         for _ in 0..300 {
             let (inner, outer) = related_paths(&mut random);
-            if inner != outer && pattern(&inner).implies(&pattern(&outer), &constraints) {
+            if inner != outer && is_proved(&inner, &outer, &constraints) {
                 proved += 1;
                 let paths = (expr(&inner), expr(&outer));
                 assert!(!doms.iter().any(|dom| separates(dom, &paths.0, &paths.1)), "{inner} in {outer}");

@@ -58,7 +58,7 @@ fn long_forms_print_short() {
 
 #[test]
 fn a_bound_prefix_becomes_its_uri() {
-    let namespaces = Namespaces::from([("p".to_owned(), "urn:p".to_owned())]);
+    let namespaces = std::collections::BTreeMap::from([("p".to_owned(), "urn:p".to_owned())]);
     let parsed = parse("p:a/q:b", &Syntax { namespaces: &namespaces, ..Syntax::default() }).unwrap();
     assert_eq!(parsed.to_string(), "Q{urn:p}a/q:b");
 }
