@@ -68,18 +68,18 @@ impl Request {
 }
 
 /// A query, with a label for each of its parts.
-struct Lowering<'a> {
-    request: &'a Request,
-    fact: Label,
+pub(super) struct Lowering<'a> {
+    pub request: &'a Request,
+    pub fact: Label,
     /// For each dimension.
-    members: Vec<Label>,
-    by: Vec<Rows>,
-    slices: Vec<Rows>,
-    measures: Vec<Measure>,
+    pub members: Vec<Label>,
+    pub by: Vec<Rows>,
+    pub slices: Vec<Rows>,
+    pub measures: Vec<Measure>,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(request: &'a Request) -> Self {
+    pub fn new(request: &'a Request) -> Self {
         let mut taken: BTreeSet<String> =
             request.operands.iter().map(|(label, _)| label.name().into()).collect();
         let mut fresh =
@@ -117,14 +117,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// Selects the facts, each with these branches.
-    fn select_facts(&self, branches: Vec<Branch>) -> Plan {
+    pub fn select_facts(&self, branches: Vec<Branch>) -> Plan {
         let mut pattern = Pattern::of_path(&self.request.facts, Binding::hidden(self.fact.clone()));
         pattern.graft(&self.fact, branches);
         Plan::Select(pattern, Plan::Input.into())
     }
 
     /// One tree for each fact that passes `where` and the slices, with all its values and members.
-    fn kept_facts(&self) -> Plan {
+    pub fn kept_facts(&self) -> Plan {
         let request = self.request;
         let mut plan = self.select_facts(Vec::new());
         if let Some(filter) = &request.filter {
@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Rotate and switch, in TAX's terms.
-    fn arranged(&self, mut plan: Plan) -> Plan {
+    pub fn arranged(&self, mut plan: Plan) -> Plan {
         let request = self.request;
         if let Some(pivot) = request.pivot {
             let mut others: Vec<Label> = self.by.iter().map(|rows| rows.label.clone()).collect();
@@ -201,7 +201,7 @@ impl<'a> Lowering<'a> {
         request.top.into_iter().fold(plan, |plan, count| Plan::Limit(count, plan.into()))
     }
 
-    fn layout(&self) -> Layout {
+    pub fn layout(&self) -> Layout {
         let dimension = |rows: &Rows| DimensionColumn {
             column: Column { label: rows.label.clone(), name: rows.hierarchy.name.clone() },
             captioned: has_captions(&rows.hierarchy.form),

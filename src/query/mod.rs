@@ -1,5 +1,6 @@
 //! Query files: their text ([`Query`]), their meaning ([`Request`]) and their lowering to a TAX-style plan.
 
+mod classic;
 mod dimension;
 mod file;
 mod formula;
@@ -7,6 +8,7 @@ mod lower;
 mod request;
 mod source;
 
+pub(crate) use classic::{Classic, Ladder};
 pub(crate) use dimension::Dimension;
 pub(crate) use file::{DimensionTable, Query, QueryTable, RollupTable, Words, unplaced};
 pub(crate) use formula::Operand;

@@ -1,1 +1,170 @@
-//! compare
+//! Sets plans for one query side by side: their size, their time, and whether their answer is right.
+
+mod bench;
+mod blame;
+mod difference;
+mod ladder;
+mod measure;
+mod model;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::num::NonZeroU32;
+use std::path::Path;
+
+pub(crate) use bench::Bench;
+pub(crate) use model::Comparison;
+pub(crate) use survey::{Survey, Surveyor};
+
+use self::measure::Contender;
+use self::model::{Entry, LeftOut, Verdict};
+use crate::algebra::{Answer, Plan};
+use crate::engine::Script;
+use crate::error::{Error, ErrorKind, Result};
+use crate::optimize::RuleSet;
+use crate::query::Request;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options<'a> {
+    pub rules: &'a RuleSet,
+    /// If these are not the same, their plans join the comparison.
+    pub changed_rules: &'a RuleSet,
+    /// How often to run each plan; else a few times if it is quick.
+    pub runs: Option<NonZeroU32>,
+    /// Where to keep the documents that the classic plan reads; else they are temporary.
+    pub folder: Option<&'a Path>,
+}
+
+/// The plans for one script, whose program is on the bench. Only a query has a classic plan.
+pub(crate) fn compare(script: &Script, bench: &Bench, options: &Options<'_>) -> Result<Comparison> {
+    let (written, optimized) = match script {
+        Script::Query(_) => (("correct-tax", "correct TAX"), ("single-pattern", "single pattern")),
+        Script::Plan(_) => (("as-written", "as written"), ("optimized", "optimized")),
+    };
+    let contender =
+        |(id, name): (&'static str, &str), plan| Contender { id, name: name.to_owned(), bench, plan };
+    let mut contest = Contest::new(contender(written, bench.program.plan.clone()), options.runs)?;
+    if let Script::Query(query) = script {
+        contest.add_classic(&query.resolve(&bench.settings.read.limits)?, bench, options.folder)?;
+    }
+    let changed = (!are_same(options.rules, options.changed_rules)).then_some((
+        options.changed_rules,
+        ("changed-rules", "changed rules"),
+        "changed-rules-streaming",
+    ));
+    for (rules, (id, name), streaming_id) in
+        [(options.rules, optimized, "streaming")].into_iter().chain(changed)
+    {
+        let best = |streaming| Ok::<_, Error>(bench.optimize(&bench.program.plan, rules, streaming)?.plan);
+        contest.add(contender((id, name), best(false)?))?;
+        match best(true)? {
+            plan if plan.streams() => contest.add(contender((streaming_id, name), plan))?,
+            _ => contest.left_out.push(LeftOut {
+                id: streaming_id,
+                name: format!("{name} on the streaming executor"),
+                reason: "the rules give no plan that streams; `xolap explain` says why".to_owned(),
+            }),
+        }
+    }
+    Ok(contest.finish())
+}
+
+pub(crate) fn are_same(a: &RuleSet, b: &RuleSet) -> bool {
+    a.iter().map(|rule| &rule.text).eq(b.iter().map(|rule| &rule.text))
+}
+
+/// Two named programs as they are written. The first is the reference.
+pub(crate) fn compare_two<'a>(
+    sides: [(String, &'a Bench); 2],
+    runs: Option<NonZeroU32>,
+) -> Result<Comparison> {
+    let contender = |id, (name, bench): (String, &'a Bench)| Contender {
+        id,
+        name,
+        bench,
+        plan: bench.program.plan.clone(),
+    };
+    let [first, second] = sides;
+    let mut contest = Contest::new(contender("first", first), runs)?;
+    contest.add(contender("second", second))?;
+    Ok(contest.finish())
+}
+
+struct Contest {
+    reference: Answer,
+    /// Whether the reference asks for an order.
+    is_ordered: bool,
+    runs: Option<NonZeroU32>,
+    plans: Vec<Entry>,
+    left_out: Vec<LeftOut>,
+}
+
+impl Contest {
+    fn new(reference: Contender<'_>, runs: Option<NonZeroU32>) -> Result<Self> {
+        let is_ordered =
+            reference.plan.operators().iter().any(|step| matches!(step, Plan::Order(..) | Plan::Switch(..)));
+        let (entry, reference) = reference.measure(runs, true)?;
+        Ok(Self { reference, is_ordered, runs, plans: vec![entry], left_out: Vec::new() })
+    }
+
+    fn judged(&self, contender: Contender<'_>, must_agree: bool) -> Result<Entry> {
+        let name = contender.name.clone();
+        let (entry, answer) =
+            contender.measure(self.runs, false).map_err(|error| error.context(format!("running {name}")))?;
+        let difference = difference::between(&self.reference, &answer, self.is_ordered && must_agree);
+        let answer = if difference.is_some() { Verdict::Wrong } else { Verdict::Right };
+        Ok(Entry { answer, must_agree, difference, ..entry })
+    }
+
+    fn add(&mut self, contender: Contender<'_>) -> Result<()> {
+        self.plans.push(self.judged(contender, true)?);
+        Ok(())
+    }
+
+    /// Its duplicates may pass a limit that the other plans keep, and they are still worth comparing.
+    fn add_classic(&mut self, request: &Request, bench: &Bench, folder: Option<&Path>) -> Result<()> {
+        let (id, name) = ("classic-tax", "classic TAX".to_owned());
+        match self.classic(id, &name, request, bench, folder) {
+            Ok(entry) => self.plans.insert(0, entry),
+            Err(error) if error.kind() == ErrorKind::Io => return Err(error),
+            Err(error) => self.left_out.push(LeftOut { id, name, reason: error.to_string() }),
+        }
+        Ok(())
+    }
+
+    fn classic(
+        &self,
+        id: &'static str,
+        name: &str,
+        request: &Request,
+        bench: &Bench,
+        folder: Option<&Path>,
+    ) -> Result<Entry> {
+        let has_links =
+            request.dimensions.iter().any(|dimension| !dimension.hierarchy.form.links().is_empty());
+        let scratch = (has_links && folder.is_none()).then(tempfile::tempdir).transpose();
+        let scratch = scratch.map_err(|cause| Error::io("a temporary folder", &cause))?;
+        let folder = folder.or(scratch.as_ref().map(|scratch| scratch.path())).unwrap_or(Path::new(""));
+        let limits = &bench.settings.read.limits;
+        let ladders = ladder::ladders(request, &Surveyor::new(bench, request), folder, limits)?;
+        let classic = request.classic(&ladders, limits)?;
+        let plan = classic.program.plan.clone();
+        let mut entry = self.judged(Contender { id, name: name.to_owned(), bench, plan }, false)?;
+        if let Some(difference) = &mut entry.difference {
+            blame::add_to(difference, &classic, bench)?;
+        }
+        entry.plan = entry
+            .program
+            .with_files(|file| file.strip_prefix(folder).unwrap_or(file).to_owned())
+            .plan
+            .to_string();
+        Ok(entry)
+    }
+
+    fn finish(self) -> Comparison {
+        let agree = self.plans.iter().all(|entry| !entry.must_agree || entry.answer != Verdict::Wrong);
+        Comparison { version: model::VERSION, agree, plans: self.plans, left_out: self.left_out }
+    }
+}

@@ -1,0 +1,117 @@
+//! Lowers a query the way that TAX handles simple hierarchies: each fact is joined with its full
+//! chains of levels, and every witness is added up.
+//!
+//! A fact with no full chain is then lost, and one with several counts several times.
+
+mod chains;
+
+use std::path::PathBuf;
+
+use self::chains::{Chains, Labels};
+use super::Request;
+use super::lower::Lowering;
+use crate::algebra::{JoinKind, JoinOn, Plan, Program, Rows, SetOperator, Update};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::xpath::Label;
+
+/// What the data has to tell about a dimension's full chain of levels.
+#[derive(Clone, Debug)]
+pub(crate) enum Ladder {
+    /// Nothing, since the query lists the levels or there is only one.
+    Declared,
+    /// The names of the nested elements, outermost first, and whether others may stand between them.
+    Elements { names: Vec<String>, has_wrappers: bool },
+    /// The number of parts in a full path string.
+    Parts(usize),
+    /// A document with a `/hierarchy/path[@from]/member[@level][@key][@parent]` for each way up the
+    /// links. A full path has the `required` ones among `levels`.
+    Paths { file: PathBuf, levels: Vec<String>, required: Vec<String> },
+}
+
+pub(crate) struct Classic {
+    pub program: Program,
+    /// A tree for each time that a fact counts in a cell: in the correct plan, and in the classic one.
+    pub counted: [Plan; 2],
+    /// The labels of those trees.
+    pub fact: Label,
+    pub rows: Vec<Label>,
+}
+
+impl Request {
+    /// The positions of the dimensions that make rows or slices.
+    pub fn joined_dimensions(&self) -> Vec<usize> {
+        let is_joined = |at: &usize| self.by.iter().chain(&self.slices).any(|entry| entry.dimension == *at);
+        (0..self.dimensions.len()).filter(is_joined).collect()
+    }
+
+    /// There is a ladder for each of the joined dimensions.
+    pub fn classic(&self, ladders: &[Ladder], limits: &Limits) -> Result<Classic> {
+        let correct = Lowering::new(self);
+        let mut labels = Labels::apart_from(&correct);
+        let mut sides = Vec::new();
+        for (at, ladder) in self.joined_dimensions().into_iter().zip(ladders) {
+            let mut chains = Chains::new(&correct, at, ladder, &mut labels, limits)?;
+            for slice in self.slices.iter().filter(|slice| slice.dimension == at) {
+                chains.slice(&slice.wanted);
+            }
+            sides.push((at, chains));
+        }
+        let measured = Lowering { by: Vec::new(), slices: Vec::new(), ..Lowering::new(self) }.kept_facts();
+
+        let (mut cells, mut right, mut rigid) = (Vec::new(), Vec::new(), Vec::new());
+        for set in self.grouping_sets(limits)? {
+            let mut witnesses = measured.clone();
+            for (dimension, chains) in &sides {
+                let entries = set.iter().filter(|&&at| self.by[at].dimension == *dimension);
+                let side = entries
+                    .map(|&at| &correct.by[at])
+                    .try_fold(chains.plan.clone(), |plan, rows| chains.rows(plan, rows, limits))?;
+                let on = vec![JoinOn::Same(correct.fact.clone())];
+                witnesses = Plan::Join(JoinKind::Inner, on, witnesses.into(), side.into());
+            }
+            let groups = Plan::Group(correct.keys(&set), witnesses.clone().into());
+            cells.push(correct.totalled(&set, Plan::Aggregate(correct.measures.clone(), groups.into())));
+            right.push(correct.counted(&set, correct.climbed(&set, correct.kept_facts())));
+            rigid.push(correct.counted(&set, witnesses));
+        }
+
+        let mut layout = correct.layout();
+        layout.dimensions.iter_mut().for_each(|dimension| dimension.captioned = false);
+        let plan = Plan::Table(layout, correct.arranged(union(cells)).into());
+        Ok(Classic {
+            program: Program { plan, ..self.lower(limits)? },
+            counted: [union(right), union(rigid)],
+            rows: correct.by.iter().map(|rows| rows.label.clone()).collect(),
+            fact: correct.fact,
+        })
+    }
+}
+
+impl Lowering<'_> {
+    fn keys(&self, set: &[usize]) -> Vec<Label> {
+        set.iter().map(|&at| self.by[at].label.clone()).collect()
+    }
+
+    fn climbed(&self, set: &[usize], facts: Plan) -> Plan {
+        let rows: Vec<Rows> = set.iter().map(|&at| self.by[at].clone()).collect();
+        Plan::Climb(rows, facts.into())
+    }
+
+    fn totalled(&self, set: &[usize], plan: Plan) -> Plan {
+        let left_out = self.by.iter().enumerate().filter(|(at, _)| !set.contains(at));
+        left_out
+            .fold(plan, |plan, (_, rows)| Plan::Update(Update::InsertAll(rows.label.clone()), plan.into()))
+    }
+
+    fn counted(&self, set: &[usize], witnesses: Plan) -> Plan {
+        let kept = [self.fact.clone()].into_iter().chain(self.keys(set)).collect();
+        self.totalled(set, Plan::Project(kept, witnesses.into()))
+    }
+}
+
+fn union(plans: Vec<Plan>) -> Plan {
+    let united =
+        plans.into_iter().reduce(|left, right| Plan::Set(SetOperator::Union, left.into(), right.into()));
+    united.expect("there is always a grouping set, and a level")
+}

@@ -1,0 +1,108 @@
+//! What the facts reach of one dimension, found by rolling them up.
+
+use indexmap::IndexMap;
+
+use super::Bench;
+use crate::algebra::{Aggregate, Answer, Datum, Formula, Overlap, Table, Wanted};
+use crate::error::Result;
+use crate::hierarchy::{Member, MemberGraph, MemberId, Row};
+use crate::optimize::RuleSet;
+use crate::query::{ByEntry, Request, Totals};
+use crate::xpath::Expr;
+
+pub(crate) struct Survey {
+    /// Ids are in outline order.
+    pub graph: MemberGraph,
+    /// By id.
+    pub members: Vec<Surveyed>,
+}
+
+#[derive(Default)]
+pub(crate) struct Surveyed {
+    pub caption: Option<String>,
+    /// The length of the longest way up.
+    pub depth: usize,
+    /// How many facts reach it.
+    pub facts: u64,
+    /// How many are attached to the member itself.
+    pub attached: u64,
+}
+
+/// Asks questions about the facts of one query.
+pub(crate) struct Surveyor<'a> {
+    bench: &'a Bench,
+    /// It only counts the facts.
+    counting: Request,
+    rules: RuleSet,
+}
+
+impl<'a> Surveyor<'a> {
+    pub fn new(bench: &'a Bench, request: &Request) -> Self {
+        let counting = Request {
+            operands: Vec::new(),
+            measures: vec![("facts".to_owned(), Formula::Aggregate(Aggregate::Facts))],
+            by: Vec::new(),
+            slices: Vec::new(),
+            overlap: Overlap::Once,
+            totals: Totals::None,
+            pivot: None,
+            sort: None,
+            top: None,
+            ..request.clone()
+        };
+        Self { bench, counting, rules: RuleSet::built_in() }
+    }
+
+    pub fn survey(&self, dimension: usize) -> Result<Survey> {
+        let by = |wanted| {
+            self.table(&Request { by: vec![ByEntry { dimension, wanted }], ..self.counting.clone() })
+        };
+        let (every, direct) = (by(Wanted::Every)?, by(Wanted::Direct)?);
+        let mut members: IndexMap<Member, Surveyed> = IndexMap::new();
+        for line in &every.lines {
+            let heading = &line.headings[0];
+            if let Row::Member(member) = &heading.row {
+                let (caption, facts) = (heading.caption.clone(), count(&line.values[0]));
+                members
+                    .insert(member.clone(), Surveyed { caption, depth: heading.depth, facts, attached: 0 });
+            }
+        }
+        for line in &direct.lines {
+            if let Some(found) =
+                line.headings[0].row.members().first().and_then(|member| members.get_mut(member))
+            {
+                found.attached = count(&line.values[0]);
+            }
+        }
+        let id = |member: &Member| members.get_index_of(member).map(MemberId::new);
+        let edges = every.dimensions[0]
+            .edges
+            .iter()
+            .filter_map(|(child, parent)| id(child).zip(id(parent)))
+            .collect();
+        let (nodes, members) = members.into_iter().unzip();
+        Ok(Survey { graph: MemberGraph::new(nodes, edges), members })
+    }
+
+    /// Whether any fact meets the condition.
+    pub fn finds(&self, condition: Expr) -> Result<bool> {
+        let filter = Expr::all(self.counting.filter.iter().cloned().chain([condition]).collect());
+        let table = self.table(&Request { filter: Some(filter), ..self.counting.clone() })?;
+        Ok(table.lines.iter().any(|line| count(&line.values[0]) > 0))
+    }
+
+    fn table(&self, request: &Request) -> Result<Table> {
+        let lowered = request.lower(&self.bench.settings.read.limits)?.plan;
+        match self.bench.run_quietly(&self.bench.optimize(&lowered, &self.rules, true)?.plan)?.answer {
+            Answer::Table(table) => Ok(table),
+            Answer::Forest(_) => unreachable!("a query is lowered to a table"),
+        }
+    }
+}
+
+fn count(value: &Datum) -> u64 {
+    match value {
+        Datum::Number(number) => number.to_f64() as u64,
+        _ => 0,
+    }
+}
