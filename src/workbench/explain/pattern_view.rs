@@ -7,7 +7,7 @@ use crate::algebra::{Overlap, Rollup, Rows};
 use crate::pattern::{Anchor, Binding, Branch, Edge, Pattern, Route};
 use crate::xpath::{Axis, Label, Step};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct PatternView {
     pub text: String,
     pub root: NodeView,
@@ -15,7 +15,7 @@ pub(crate) struct PatternView {
     pub order: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct NodeView {
     /// How it hangs from its parent.
     pub edge: EdgeKind,

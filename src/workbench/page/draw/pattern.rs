@@ -1,0 +1,186 @@
+//! A pattern drawn as in the paper. Each subtree has a span of its own, so no two labels can meet.
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::Contrast;
+use crate::workbench::explain::{EdgeKind, NodeView, PatternView, Role};
+use crate::workbench::page::markup::Element;
+
+/// A little more than a column of 12-pixel monospace type.
+const COLUMN: f32 = 7.5;
+const LINE: f32 = 15.0;
+const PADDING: f32 = 8.0;
+const GAP: f32 = 10.0;
+/// The room for edges between two rows.
+const DROP: f32 = 30.0;
+const WRAP_COLUMNS: usize = 24;
+
+pub(in crate::workbench::page) fn pattern(
+    view: &PatternView,
+    contrast: Contrast<'_, PatternView>,
+) -> Element {
+    let other = contrast.map(|(other, _)| &other.root);
+    let class = contrast.map_or("", |(_, class)| class);
+    let root = Shape::new(&view.root, other, class);
+    let mut heights = Vec::new();
+    root.measure_rows(0, &mut heights);
+    let mut canvas = Canvas { heights: &heights, edges: Vec::new(), nodes: Vec::new() };
+    canvas.draw(&root, 1.0, 1.0, 0);
+    let (width, height) =
+        (root.span + 2.0, heights.iter().map(|height| height + DROP).sum::<f32>() - DROP + 2.0);
+    let svg = Element::new("svg", "")
+        .set("width", width)
+        .set("height", height)
+        .set("role", "img")
+        .set("aria-label", &view.text);
+
+    let order = (!view.order.is_empty()).then(|| format!("order {}", view.order.join(", ")));
+    let formula = view.formula.as_ref().map(|formula| {
+        let is_kept = contrast.is_none_or(|(other, _)| other.formula == view.formula);
+        Element::new("figcaption", if is_kept { "" } else { class }).text(format!("where {formula}"))
+    });
+    Element::new("figure", "xo-pattern")
+        .set("tabindex", 0)
+        .with([svg.with(canvas.edges).with(canvas.nodes)])
+        .with(formula)
+        .with(order.map(|order| Element::new("figcaption", "").text(order)))
+}
+
+/// A node with its text broken into lines.
+struct Shape<'a> {
+    node: &'a NodeView,
+    /// Empty unless the other side lacks the node.
+    change: &'static str,
+    /// Each with its class.
+    lines: Vec<(String, String)>,
+    width: f32,
+    /// The width with all below it.
+    span: f32,
+    children: Vec<Shape<'a>>,
+}
+
+impl<'a> Shape<'a> {
+    fn new(node: &'a NodeView, twin: Option<&NodeView>, class: &'static str) -> Self {
+        let unless_kept =
+            |is_kept: &dyn Fn(&NodeView) -> bool| if twin.is_none_or(is_kept) { "" } else { class };
+        let label =
+            node.label.iter().map(|label| (label, "xo-label", unless_kept(&|twin| twin.label == node.label)));
+        let notes =
+            node.notes.iter().map(|note| (note, "xo-note", unless_kept(&|twin| twin.notes.contains(note))));
+        let texts = [(&node.name, "xo-name", "")].into_iter().chain(label).chain(notes);
+        let lines: Vec<_> = texts
+            .flat_map(|(text, kind, change)| {
+                wrapped(text).into_iter().map(move |line| (line, format!("{kind} {change}")))
+            })
+            .collect();
+        let twins = twins(&node.children, twin.map_or(&[], |twin| &twin.children));
+        let children: Vec<Self> =
+            node.children.iter().zip(twins).map(|(child, twin)| Self::new(child, twin, class)).collect();
+        let width =
+            lines.iter().map(|(line, _)| line.width()).max().unwrap_or(0) as f32 * COLUMN + 2.0 * PADDING;
+        let span = width.max(children.iter().map(|child| child.span + GAP).sum::<f32>() - GAP);
+        Self { node, change: if twin.is_some() { "" } else { class }, lines, width, span, children }
+    }
+
+    fn height(&self) -> f32 {
+        self.lines.len() as f32 * LINE + PADDING
+    }
+
+    fn measure_rows(&self, depth: usize, heights: &mut Vec<f32>) {
+        heights.resize(heights.len().max(depth + 1), 0.0);
+        heights[depth] = heights[depth].max(self.height());
+        self.children.iter().for_each(|child| child.measure_rows(depth + 1, heights));
+    }
+}
+
+/// For each node, the one among `others` that it stands for: an equal one if possible, else one that is alike.
+fn twins<'o>(nodes: &[NodeView], others: &'o [NodeView]) -> Vec<Option<&'o NodeView>> {
+    let likenesses: [fn(&NodeView, &NodeView) -> bool; 3] = [
+        |a, b| a == b,
+        |a, b| (a.edge, a.mark, &a.name, &a.label) == (b.edge, b.mark, &b.name, &b.label),
+        |a, b| (a.edge, &a.name) == (b.edge, &b.name),
+    ];
+    let (mut twins, mut free): (_, Vec<&NodeView>) = (vec![None; nodes.len()], others.iter().collect());
+    for is_like in likenesses {
+        for (node, twin) in nodes.iter().zip(&mut twins).filter(|(_, twin)| twin.is_none()) {
+            *twin = free.iter().position(|other| is_like(node, other)).map(|at| free.remove(at));
+        }
+    }
+    twins
+}
+
+/// Breaks after a space or a mark where there is one, and else anywhere.
+fn wrapped(text: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in text.split_inclusive([' ', '/', ',', '(', '[']) {
+        let mut needed = word.trim_end().width().min(WRAP_COLUMNS);
+        for c in word.chars() {
+            let used = lines.last().map_or(0, |line| line.width());
+            if c != ' ' && used > 0 && used + needed.max(c.width().unwrap_or(0)) > WRAP_COLUMNS {
+                lines.push(String::new());
+            }
+            lines.last_mut().into_iter().for_each(|line| line.push(c));
+            needed = 0;
+        }
+    }
+    lines.iter().map(|line| line.trim_end().to_owned()).collect()
+}
+
+struct Canvas<'a> {
+    heights: &'a [f32],
+    edges: Vec<Element>,
+    nodes: Vec<Element>,
+}
+
+impl Canvas<'_> {
+    fn draw(&mut self, shape: &Shape<'_>, left: f32, top: f32, depth: usize) {
+        let middle = left + shape.span / 2.0;
+        self.nodes.push(node(shape, middle, top));
+        let below = top + self.heights[depth] + DROP;
+        let mut left =
+            middle - (shape.children.iter().map(|child| child.span + GAP).sum::<f32>() - GAP) / 2.0;
+        for child in &shape.children {
+            self.edges.push(edge(child, (middle, top + shape.height()), (left + child.span / 2.0, below)));
+            self.draw(child, left, below, depth + 1);
+            left += child.span + GAP;
+        }
+    }
+}
+
+fn node(shape: &Shape<'_>, middle: f32, top: f32) -> Element {
+    let role = if shape.node.role == Some(Role::Output) { "xo-output" } else { "xo-hidden" };
+    let frame = Element::new("rect", "").set("x", middle - shape.width / 2.0).set("y", top).set("rx", 10);
+    let lines = (1_u16..).zip(&shape.lines).map(|(number, (line, class))| {
+        Element::new("text", class).set("x", middle).set("y", top + f32::from(number) * LINE).text(line)
+    });
+    Element::new("g", &format!("xo-node {role} {} {}", kind(shape.node.edge), shape.change))
+        .with([frame.set("width", shape.width).set("height", shape.height())])
+        .with(lines)
+}
+
+fn edge(child: &Shape<'_>, (x1, y1): (f32, f32), (x2, y2): (f32, f32)) -> Element {
+    let length = (x2 - x1).hypot(y2 - y1);
+    let offsets: &[f32] = if child.node.edge == EdgeKind::Descendant { &[-2.0, 2.0] } else { &[0.0] };
+    let lines = offsets.iter().map(|offset| {
+        let (dx, dy) = (offset * (y2 - y1) / length, offset * (x1 - x2) / length);
+        Element::new("path", "")
+            .set("d", format!("M{:.1} {:.1}L{:.1} {:.1}", x1 + dx, y1 + dy, x2 + dx, y2 + dy))
+    });
+    // The mark stands on the side that the edge does not come from.
+    let mark = Some(child.node.mark.trim_end_matches(':')).filter(|mark| *mark != "-").map(|mark| {
+        Element::new("text", "")
+            .set("x", x2 + if x2 < x1 { -10.0 } else { 10.0 })
+            .set("y", y2 - 3.0)
+            .text(mark)
+    });
+    Element::new("g", &format!("xo-edge {} {}", kind(child.node.edge), child.change)).with(lines).with(mark)
+}
+
+fn kind(edge: EdgeKind) -> &'static str {
+    match edge {
+        EdgeKind::Anchor | EdgeKind::Child => "xo-child",
+        EdgeKind::Descendant => "xo-descendant",
+        EdgeKind::Computed => "xo-computed",
+        EdgeKind::Logic => "xo-logic",
+    }
+}

@@ -1,0 +1,60 @@
+//! Who may ask: a page of this server, opened at the address that was printed.
+
+use std::fmt::Write;
+
+use super::http::{Head, Response};
+use crate::error::{Error, Result};
+
+pub(super) struct Gate {
+    port: u16,
+    token: String,
+}
+
+impl Gate {
+    pub fn new(port: u16) -> Result<Self> {
+        Ok(Self { port, token: secret()? })
+    }
+
+    pub fn address(&self) -> String {
+        format!("http://127.0.0.1:{}/?token={}", self.port, self.token)
+    }
+
+    /// Gives the path that is asked for.
+    pub fn admit<'h>(&self, head: &'h Head) -> Result<&'h str, Response> {
+        let forbidden = |cause| Response::refusal("403 Forbidden", cause);
+        // Any other name is a site that has pointed its own DNS at this machine.
+        let host = match head.all("host")[..] {
+            [host] if self.is_own(host) => host,
+            _ => return Err(forbidden("the Host header does not name this server")),
+        };
+        if head.all("origin").iter().any(|origin| origin.strip_prefix("http://") != Some(host)) {
+            return Err(forbidden("the request comes from another origin"));
+        }
+        let (path, query) = head.target.split_once('?').unwrap_or((&head.target, ""));
+        match query.split('&').find_map(|pair| pair.strip_prefix("token=")) {
+            Some(token) if is_same_secret(token, &self.token) => Ok(path),
+            _ => Err(forbidden("the token is wrong or missing: open the address that `xolap serve` printed")),
+        }
+    }
+
+    fn is_own(&self, host: &str) -> bool {
+        let (name, port) = host.split_once(':').unwrap_or((host, "80"));
+        ["127.0.0.1", "localhost"].contains(&name) && port == self.port.to_string()
+    }
+}
+
+/// 128 bits from the operating system, in hexadecimal.
+pub(super) fn secret() -> Result<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes)
+        .map_err(|cause| Error::io("random numbers", &std::io::Error::other(cause.to_string())))?;
+    let mut text = String::new();
+    bytes.iter().for_each(|byte| _ = write!(text, "{byte:02x}"));
+    Ok(text)
+}
+
+/// Takes the same time wherever they differ.
+fn is_same_secret(a: &str, b: &str) -> bool {
+    a.len() == b.len()
+        && a.bytes().zip(b.bytes()).fold(0, |differs, (a, b)| std::hint::black_box(differs | (a ^ b))) == 0
+}
