@@ -7,7 +7,6 @@ const NAMES: [&str; 3] = ["a", "b", "c"];
 /// How much of the language a generator draws on. Each level has all that the one before has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Level {
-    Names,
     Wildcards,
     /// Values, attributes, `not` and `or`.
     Logic,
