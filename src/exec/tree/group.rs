@@ -156,8 +156,9 @@ pub(super) fn bind_measures(tree: &mut Witness<'_>, measures: &[Measure], values
 /// Each group takes on what its total across `label` binds, so that groups can be ordered by it.
 pub(super) fn spread<'a>(label: &Label, mut groups: Vec<Witness<'a>>) -> Forest<'a> {
     for head in &mut groups {
-        let mut held = head.held.iter().flat_map(|held| held.iter());
-        if let Some(total) = held.find(|tree| tree.get(label) == Some(&Slot::Row(Row::All))) {
+        let held = head.held.iter().flat_map(|held| held.iter());
+        let totals = held.filter(|tree| tree.get(label) == Some(&Slot::Row(Row::All)));
+        if let Some(total) = totals.min_by(|a, b| a.canonical_order(b)) {
             let mut total = total.clone();
             total.retain(|known| known != label && head.get(known).is_none());
             *head = head.joined(&total);
