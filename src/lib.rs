@@ -2,6 +2,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod algebra;
+mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod engine;
 mod error;
@@ -26,5 +28,7 @@ mod xpath;
 #[doc(hidden)]
 pub mod fuzz;
 
+pub use api::*;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;

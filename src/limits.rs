@@ -4,12 +4,12 @@ use crate::error::Error;
 
 macro_rules! limits {
     ($($name:ident = $default:expr, $flag:literal, $what:literal, $refusal:ident;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::Args)]
-        #[command(next_help_heading = "Limits")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        #[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Limits"))]
         pub(crate) struct Limits {
             $(
-                #[arg(long = $flag, value_name = "N", default_value_t = $default, global = true,
-                      hide_short_help = true, help = concat!("Limit on ", $what))]
+                #[cfg_attr(feature = "cli", arg(long = $flag, value_name = "N", default_value_t = $default,
+                           global = true, hide_short_help = true, help = concat!("Limit on ", $what)))]
                 pub $name: usize,
             )*
         }

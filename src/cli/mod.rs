@@ -16,6 +16,7 @@ mod report;
 mod rollup;
 mod rules;
 mod run;
+#[cfg(feature = "serve")]
 mod serve;
 mod snapshot;
 
@@ -49,6 +50,7 @@ enum Command {
     Compare(compare::Args),
     Snapshot(snapshot::Args),
     Report(report::Args),
+    #[cfg(feature = "serve")]
     Serve(serve::Args),
     Match(r#match::Args),
     Minimize(minimize::Args),
@@ -70,6 +72,7 @@ impl Command {
             Self::Compare(args) => compare::run(args, global),
             Self::Snapshot(args) => snapshot::run(args, global),
             Self::Report(args) => report::run(args, global),
+            #[cfg(feature = "serve")]
             Self::Serve(args) => serve::run(args, global),
             Self::Match(args) => r#match::run(args, global),
             Self::Minimize(args) => minimize::run(args, global),

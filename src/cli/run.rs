@@ -8,7 +8,7 @@ use super::flags::{EngineFlags, Target};
 use super::{Global, progress};
 use crate::algebra::{Answer, Program};
 use crate::engine::Job;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::{self, Format, file};
 
 /// Run a query or a plan, and print its result
@@ -64,6 +64,13 @@ impl OutputFlags {
     pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Vec<u8>> {
         if let Some(target) = self.file() {
             file::refuse_source(target, job.files().into_iter().chain(query))?;
+        }
+        if self.format().is_some_and(Format::is_binary)
+            && self.file().is_none()
+            && std::io::stdout().is_terminal()
+        {
+            let error = Error::query("this format is binary, and would garble the terminal");
+            return Err(error.with_help("name a file with -o, or use a pipe"));
         }
         let answer = progress::watching(&job.settings.read.progress, job.inputs.size(), || job.run())?.answer;
         let format = self.format().unwrap_or(if matches!(answer, Answer::Table(_)) {

@@ -12,9 +12,29 @@ use crate::text::{counted, nearest};
 use crate::xpath::{Expr, Label};
 
 pub(super) fn report(plan: &Plan, executed: &Executed, context: &Context<'_>) {
-    let Executed { answer, findings, .. } = executed;
-    let notes = &context.settings.read.notes;
+    let vocabulary = Vocabulary::new(&executed.findings.names, !plan.streams(), context);
+    report_with(plan, executed, vocabulary, &context.settings.read.notes);
+}
+
+/// For one part of a run: adds the names that a warning may need to the findings, while the part's inputs
+/// are at hand. Says whether the findings now have every name.
+pub(super) fn look_for_names(plan: &Plan, findings: &mut Findings, context: &Context<'_>) -> bool {
     let vocabulary = Vocabulary::new(&findings.names, !plan.streams(), context);
+    let mut diagnosis =
+        Diagnosis { findings, notes: &Notes::default(), vocabulary, explained: BTreeSet::new() };
+    diagnosis.paths(plan);
+    let (names, is_complete) = diagnosis.vocabulary.into_names();
+    findings.names = names;
+    is_complete
+}
+
+pub(super) fn report_on_parts(plan: &Plan, executed: &Executed, has_every_name: bool, context: &Context<'_>) {
+    let vocabulary = Vocabulary::settled(&executed.findings.names, has_every_name);
+    report_with(plan, executed, vocabulary, &context.settings.read.notes);
+}
+
+fn report_with(plan: &Plan, executed: &Executed, vocabulary: Vocabulary<'_>, notes: &Notes) {
+    let Executed { answer, findings, .. } = executed;
     let mut diagnosis = Diagnosis { findings, notes, vocabulary, explained: BTreeSet::new() };
     diagnosis.paths(plan);
 

@@ -11,7 +11,8 @@ use crate::optimize::{self, Optimized, RuleSet, Statistics};
 use crate::pattern::Constraints;
 use crate::xml::{Inputs, Passes};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum PlanKind {
     /// The cheapest plan that the rules give
     #[default]
@@ -20,7 +21,8 @@ pub(crate) enum PlanKind {
     Tax,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Executor {
     /// Whichever the cost model picks
     #[default]

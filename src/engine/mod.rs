@@ -2,6 +2,7 @@
 
 mod diagnose;
 mod job;
+pub(crate) mod parts;
 mod script;
 mod vocabulary;
 

@@ -25,6 +25,17 @@ impl<'a> Vocabulary<'a> {
         Self { names: names.clone(), unread: (!complete).then_some(context), elements: 0 }
     }
 
+    /// With no inputs to read again. If names may be lacking, it is as if a second look had given up.
+    pub fn settled(names: &BTreeSet<String>, complete: bool) -> Self {
+        Self { names: names.clone(), unread: None, elements: if complete { 0 } else { usize::MAX } }
+    }
+
+    /// The names, and whether they are all that the inputs have.
+    pub fn into_names(self) -> (BTreeSet<String>, bool) {
+        let is_complete = self.unread.is_none() && !self.has_enough();
+        (self.names, is_complete)
+    }
+
     /// Reads the inputs again, once, if they can be and the name is not yet known.
     pub fn lacks(&mut self, name: &str) -> bool {
         if !self.names.contains(name)

@@ -2,8 +2,10 @@
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
+use serde::{Deserialize, Serialize};
 
 use super::Tally;
+use super::partial::wire;
 use crate::error::Result;
 use crate::hierarchy::Row;
 
@@ -11,8 +13,8 @@ use crate::hierarchy::Row;
 pub(crate) type CellKey = (usize, Vec<Row>);
 
 /// The tallies of each cell that a fact reached, in the order of `Measuring::aggregates`.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Cells(pub HashMap<CellKey, Vec<Tally>>);
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Cells(#[serde(with = "wire::map")] pub HashMap<CellKey, Vec<Tally>>);
 
 impl Cells {
     pub fn add(&mut self, key: CellKey, tallies: Vec<Tally>) -> Result<()> {

@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 
+use super::partial::wire;
 use crate::error::Place;
 use crate::hierarchy::Member;
 use crate::xpath::Label;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Findings {
     /// For the label of each `Rows`, what climbing it showed.
     pub climbs: BTreeMap<Label, Climbed>,
@@ -20,11 +22,13 @@ pub(crate) struct Findings {
     pub names: BTreeSet<String>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Climbed {
     /// Child and parent, among the members reached. Kept for `Wanted::Every` alone, which shows an outline.
+    #[serde(with = "wire::set")]
     pub edges: HashSet<(Member, Member)>,
     /// The display names of rows' members; of several, the least.
+    #[serde(with = "wire::map")]
     pub captions: HashMap<Member, String>,
     /// Under `once`, the facts that reach several rows of one level, or several rows of a drill-down.
     pub overlapping: u64,
@@ -39,7 +43,7 @@ pub(crate) struct Climbed {
 }
 
 /// How often something happened, and the first few places, each with the text found there.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Occurrences {
     pub count: u64,
     pub first: BTreeSet<(Place, String)>,

@@ -22,23 +22,44 @@ pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {
     found
 }
 
+/// The links of each of those hierarchies in turn.
+pub(crate) fn all(plan: &Plan) -> impl Iterator<Item = &Link> {
+    linked_hierarchies(plan).into_iter().flat_map(|hierarchy| hierarchy.form.links())
+}
+
+pub(crate) fn is_in_inputs(link: &Link) -> bool {
+    matches!(link.source, LinkSource::Xml { file: None, .. })
+}
+
 /// Whether the inputs have to be read once more, for links that they hold.
 pub(crate) fn held_in_inputs(plan: &Plan) -> bool {
-    let mut links = linked_hierarchies(plan).into_iter().flat_map(|hierarchy| hierarchy.form.links());
-    links.any(|link| matches!(link.source, LinkSource::Xml { file: None, .. }))
+    all(plan).any(is_in_inputs)
 }
 
 /// Reads the links, with the executor that the plan uses, and gives the context to run it in.
 pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Settings) -> Result<Context<'a>> {
+    let pairs = all(plan).map(|link| read_link(link, inputs, settings, plan.streams()));
+    context_with(plan, &pairs.collect::<Result<Vec<_>>>()?, inputs, settings)
+}
+
+/// The same, given the pairs of [`all`] the links.
+pub(crate) fn context_with<'a>(
+    plan: &'a Plan,
+    mut pairs: &[LinkPairs],
+    inputs: &'a Inputs,
+    settings: &'a Settings,
+) -> Result<Context<'a>> {
     let mut graphs = Vec::new();
     for hierarchy in linked_hierarchies(plan) {
-        let graph = LinkGraph::new(&hierarchy.name, &read(hierarchy, inputs, settings, plan.streams())?);
+        let (name, own) =
+            (&hierarchy.name, pairs.split_off(..hierarchy.form.links().len()).unwrap_or_default());
+        warn_of_empty(hierarchy, own, settings);
+        let graph = LinkGraph::new(name, own);
         if let Some(cycle) = graph.graph.describe_cycle() {
             let is_split = |rows: &&Rows| rows.overlap == Overlap::Split;
             if plan.rows().into_iter().filter(is_split).any(|rows| same_links(&rows.hierarchy, hierarchy)) {
                 return Err(refusals::cycle_under_split(hierarchy, &cycle));
             }
-            let name = &hierarchy.name;
             settings
                 .read
                 .notes
@@ -56,29 +77,35 @@ pub(crate) fn read(
     settings: &Settings,
     streaming: bool,
 ) -> Result<Vec<LinkPairs>> {
-    let read_one = |link: &Link| {
-        let pairs = match &link.source {
-            LinkSource::Table { file, fields } => read_table(file, fields, &settings.read)?,
-            LinkSource::Xml { file, each, fields } => {
-                let own = file
-                    .as_ref()
-                    .map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
-                let own = own.transpose()?;
-                let context = Context::new(own.as_ref().unwrap_or(inputs), settings, Vec::new());
-                let streamed = if streaming { stream::link_pairs(each, fields, &context)? } else { None };
-                streamed.map_or_else(|| tree::link_pairs(each, fields, &context), Ok)?
-            }
-        };
-        if pairs.pairs.is_empty() {
-            settings.read.notes.warn(format!(
-                "a link of `{}` gave no pairs: {}",
-                hierarchy.name,
-                describe(link)
-            ));
+    let pairs = hierarchy.form.links().iter().map(|link| read_link(link, inputs, settings, streaming));
+    pairs.collect::<Result<Vec<_>>>().inspect(|pairs| warn_of_empty(hierarchy, pairs, settings))
+}
+
+fn warn_of_empty(hierarchy: &Hierarchy, pairs: &[LinkPairs], settings: &Settings) {
+    for (link, _) in hierarchy.form.links().iter().zip(pairs).filter(|(_, own)| own.pairs.is_empty()) {
+        settings.read.notes.warn(format!("a link of `{}` gave no pairs: {}", hierarchy.name, describe(link)));
+    }
+}
+
+pub(crate) fn read_link(
+    link: &Link,
+    inputs: &Inputs,
+    settings: &Settings,
+    streaming: bool,
+) -> Result<LinkPairs> {
+    let pairs = match &link.source {
+        LinkSource::Table { file, fields } => read_table(file, fields, &settings.read)?,
+        LinkSource::Xml { file, each, fields } => {
+            let own = file
+                .as_ref()
+                .map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
+            let own = own.transpose()?;
+            let context = Context::new(own.as_ref().unwrap_or(inputs), settings, Vec::new());
+            let streamed = if streaming { stream::link_pairs(each, fields, &context)? } else { None };
+            streamed.map_or_else(|| tree::link_pairs(each, fields, &context), Ok)?
         }
-        Ok(LinkPairs { level: link.level.clone(), separator: link.separator.clone(), ..pairs })
     };
-    hierarchy.form.links().iter().map(read_one).collect()
+    Ok(LinkPairs { level: link.level.clone(), separator: link.separator.clone(), ..pairs })
 }
 
 fn describe(link: &Link) -> String {

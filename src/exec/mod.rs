@@ -5,6 +5,7 @@ mod context;
 mod findings;
 pub(crate) mod links;
 mod pairs;
+pub(crate) mod partial;
 pub(crate) mod refusals;
 pub(crate) mod stream;
 mod tally;

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use crate::algebra::{Aggregate, Formula, Measure, Reducer};
 use crate::error::{Error, Result};
 use crate::number::{Decimal, Overflow, Quantity, Share, Total};
 use crate::xpath::Operator;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Tally {
     Count(Total),
     Distinct(BTreeSet<Box<str>>),

@@ -7,6 +7,7 @@ use ethnum::I256;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
 
 /// A number needs more than 38 digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ impl fmt::Display for Overflow {
 }
 
 /// `units / 10^scale`. Equality and order go by value, so `1.50` is `1.5`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Decimal {
     units: i128,
     scale: u8,
@@ -60,6 +61,14 @@ impl Decimal {
     #[inline]
     pub fn scale(self) -> u8 {
         self.scale
+    }
+
+    /// The same value with no trailing zeros after the point.
+    pub fn trimmed(mut self) -> Self {
+        while self.scale > 0 && self.units % 10 == 0 {
+            self = Self { units: self.units / 10, scale: self.scale - 1 };
+        }
+        self
     }
 
     pub fn is_negative(self) -> bool {

@@ -4,6 +4,7 @@ use ethnum::I256;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
+use serde::{Deserialize, Serialize};
 
 use super::decimal::power_of_ten;
 use super::{Decimal, Overflow, Share};
@@ -12,14 +13,20 @@ use super::{Decimal, Overflow, Share};
 const PLACES: u8 = 6;
 
 /// A sum of decimals, each weighted by a share.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Total {
     /// Values that count in full.
+    #[serde(with = "Words")]
     whole: I256,
     /// The other values, times their shares.
+    #[serde(with = "Words")]
     shared: I256,
     scale: u8,
 }
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "I256")]
+struct Words([i128; 2]);
 
 impl Total {
     pub fn add(&mut self, value: Decimal, share: Share) -> Result<(), Overflow> {

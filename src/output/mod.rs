@@ -1,7 +1,10 @@
 //! Answers as text, and files that are replaced whole or not at all.
 
+#[cfg(feature = "arrow")]
+pub(crate) mod arrow;
 mod csv;
 pub(crate) mod file;
+pub(crate) mod frame;
 pub(crate) mod grid;
 mod json;
 pub(crate) mod terminal;
@@ -9,32 +12,55 @@ mod xml;
 
 use std::path::Path;
 
-use crate::algebra::Answer;
+use crate::algebra::{Answer, Table};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Format {
     Table,
     Csv,
     Json,
     Xml,
+    Parquet,
+    Arrow,
 }
 
+#[cfg(feature = "cli")]
 impl Format {
     pub fn of_file(path: &Path) -> Option<Self> {
         clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Parquet | Self::Arrow)
     }
 }
 
 /// With `raw`, CSV keeps even the keys that a spreadsheet would run as formulas.
 pub(crate) fn render(answer: &Answer, format: Format, raw: bool) -> Result<Vec<u8>> {
     match (answer, format) {
-        (Answer::Table(table), Format::Table) => Ok(terminal::render(table).into_bytes()),
-        (Answer::Table(table), Format::Csv) => csv::render(table, raw),
-        (Answer::Table(table), Format::Json) => Ok(json::render(table).into_bytes()),
-        (Answer::Table(table), Format::Xml) => Ok(xml::table(table).into_bytes()),
+        (Answer::Table(table), _) => render_table(table, format, raw),
         (Answer::Forest(trees), Format::Xml) => Ok(xml::forest(trees).into_bytes()),
         (Answer::Forest(_), _) => Err(Error::query("this plan gives trees, which print only as XML")
             .with_help("use --format xml, or put a `table` operator on top")),
+    }
+}
+
+pub(crate) fn render_table(table: &Table, format: Format, raw: bool) -> Result<Vec<u8>> {
+    match format {
+        Format::Table => Ok(terminal::render(table).into_bytes()),
+        Format::Csv => csv::render(table, raw),
+        Format::Json => Ok(json::render(table).into_bytes()),
+        Format::Xml => Ok(xml::table(table).into_bytes()),
+        #[cfg(feature = "arrow")]
+        Format::Parquet => arrow::parquet_file(&frame::Frame::new(table)),
+        #[cfg(feature = "arrow")]
+        Format::Arrow => arrow::ipc_file(&frame::Frame::new(table)),
+        #[cfg(not(feature = "arrow"))]
+        Format::Parquet | Format::Arrow => {
+            Err(Error::query("this xolap was built without Arrow and Parquet")
+                .with_help("build it with the feature `arrow`"))
+        }
     }
 }

@@ -19,7 +19,7 @@ mod update;
 pub(crate) mod values;
 mod witness;
 
-pub(crate) use operators::{Executed, Measured, run, trace};
+pub(crate) use operators::{Executed, Measured, finish, part, run, trace};
 
 use super::{Context, pairs};
 use crate::algebra::LinkFields;

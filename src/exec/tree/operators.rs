@@ -15,10 +15,11 @@ use super::witness::{Forest, Slot, Witness};
 use super::{group, join, order, print, table, update};
 use crate::algebra::{Answer, JoinKind, Plan, Rollup};
 use crate::error::Result;
-use crate::exec::{Context, Findings, stream};
+use crate::exec::partial::{self, Partial};
+use crate::exec::{Cells, Context, Findings, stream};
 use crate::hierarchy::Row;
 use crate::pattern::{Anchor, Pattern};
-use crate::xml::{Inputs, Passes};
+use crate::xml::{Inputs, Passes, Source};
 use crate::xpath::{Item, Label, Node, NodeKind};
 
 pub(crate) struct Executed {
@@ -37,9 +38,37 @@ pub(crate) struct Measured {
 
 /// Runs a plan that has passed `Plan::schema`.
 pub(crate) fn run(plan: &Plan, context: &Context<'_>) -> Result<Executed> {
+    run_from(plan, None, context)
+}
+
+/// Runs what stands above the plan's leaves, on the cells that parts of the input gave for them.
+pub(crate) fn finish(plan: &Plan, merged: Partial, context: &Context<'_>) -> Result<Executed> {
+    run_from(plan, Some(merged), context)
+}
+
+/// The cells of each `rollup` over some of the inputs.
+pub(crate) fn part(rollups: &[&Plan], sources: &[Source], context: &Context<'_>) -> Result<Partial> {
+    let (store, reading) = (Store::default(), Reading::new(context));
+    let mut runner = Runner::new(&store, &reading);
+    runner.load(None, sources)?;
+    let mut cells = Vec::new();
+    for plan in rollups {
+        if let Plan::Rollup(rollup, input) = plan {
+            let input = runner.forest(input)?;
+            cells.push(runner.rollup(rollup, input)?);
+        }
+    }
+    runner.findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
+    Ok(Partial { cells, findings: runner.findings })
+}
+
+fn run_from(plan: &Plan, merged: Option<Partial>, context: &Context<'_>) -> Result<Executed> {
     let store = Store::default();
     let reading = Reading::new(context);
     let mut runner = Runner::new(&store, &reading);
+    if let Some(Partial { cells, findings }) = merged {
+        (runner.merged, runner.findings) = (Some(cells.into_iter()), findings);
+    }
     let forest = runner.forest(plan)?;
     let Runner { mut findings, mut measured, .. } = runner;
     findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
@@ -77,6 +106,8 @@ struct Runner<'r, 'a> {
     reading: &'r Reading<'r, 'a>,
     /// Each file is loaded once, so that its nodes are the same nodes throughout the plan.
     documents: HashMap<Option<PathBuf>, Vec<DomNode<'a>>>,
+    /// The cells of the leaves that are still to come, when they were computed in parts.
+    merged: Option<std::vec::IntoIter<Cells>>,
     findings: Findings,
     measured: Vec<Measured>,
 }
@@ -87,6 +118,7 @@ impl<'r, 'a> Runner<'r, 'a> {
             store,
             reading,
             documents: HashMap::new(),
+            merged: None,
             findings: Findings::default(),
             measured: Vec::new(),
         }
@@ -95,6 +127,9 @@ impl<'r, 'a> Runner<'r, 'a> {
     fn forest(&mut self, plan: &Plan) -> Result<Forest<'a>> {
         let at = self.measured.len();
         self.measured.push(Measured::default());
+        if let Some(merged) = self.merged.as_mut().filter(|_| partial::is_leaf(plan)) {
+            return trees_of(plan.own_rollups(), merged);
+        }
         let operands = plan.operands().into_iter().map(|operand| self.forest(operand));
         let mut operands = operands.collect::<Result<Vec<_>>>()?.into_iter();
         let (input, right) = (operands.next().unwrap_or_default(), operands.next().unwrap_or_default());
@@ -138,11 +173,8 @@ impl<'r, 'a> Runner<'r, 'a> {
                     if change.copies_nodes() { order::in_order(input, &[], findings) } else { input };
                 update::update(change, ordered, self.store, reading)?
             }
-            Plan::Rollup(rollup, _) => {
-                let facts = self.select(&rollup.pattern, input.trees)?;
-                cell_trees(rollup, self.climbing(|climber| climber.rollup(rollup, facts))?)?.into()
-            }
-            Plan::Stream(rollups) => self.stream(rollups)?.into(),
+            Plan::Rollup(rollup, _) => cell_trees(rollup, self.rollup(rollup, input)?)?.into(),
+            Plan::Stream(rollups) => self.stream(rollups)?,
             Plan::Table(..) => input,
         })
     }
@@ -152,11 +184,16 @@ impl<'r, 'a> Runner<'r, 'a> {
         if !self.documents.contains_key(&key) {
             let Context { inputs, settings, .. } = self.reading.context;
             let own = file.map(|file| Inputs::find(&[file], Passes::Several, &settings.read)).transpose()?;
-            let roots = self.store.load(own.as_ref().unwrap_or(inputs).sources(), &settings.read)?;
-            self.findings.names.extend(names(&roots));
-            self.documents.insert(key.clone(), roots);
+            self.load(key.clone(), own.as_ref().unwrap_or(inputs).sources())?;
         }
         Ok(self.documents[&key].iter().map(|&root| Witness::new(Some(root))).collect())
+    }
+
+    fn load(&mut self, file: Option<PathBuf>, sources: &[Source]) -> Result<()> {
+        let roots = self.store.load(sources, &self.reading.context.settings.read)?;
+        self.findings.names.extend(names(&roots));
+        self.documents.insert(file, roots);
+        Ok(())
     }
 
     fn select(&mut self, pattern: &Pattern, trees: Vec<Witness<'a>>) -> Result<Vec<Witness<'a>>> {
@@ -200,16 +237,25 @@ impl<'r, 'a> Runner<'r, 'a> {
         Ok(done)
     }
 
-    fn stream(&mut self, rollups: &[Rollup]) -> Result<Vec<Witness<'a>>> {
+    fn rollup(&mut self, rollup: &Rollup, input: Forest<'a>) -> Result<Cells> {
+        let facts = self.select(&rollup.pattern, input.trees)?;
+        self.climbing(|climber| climber.rollup(rollup, facts))
+    }
+
+    fn stream(&mut self, rollups: &[Rollup]) -> Result<Forest<'a>> {
         self.reading.context.settings.read.progress.restart();
         let (cells, findings) = stream::run(rollups, self.reading.context)?;
         self.findings.revisit(findings);
-        let mut trees = Vec::new();
-        for (rollup, cells) in rollups.iter().zip(cells) {
-            trees.extend(cell_trees(rollup, cells)?);
-        }
-        Ok(trees)
+        trees_of(rollups, cells)
     }
+}
+
+fn trees_of<'a>(rollups: &[Rollup], cells: impl IntoIterator<Item = Cells>) -> Result<Forest<'a>> {
+    let mut trees = Vec::new();
+    for (rollup, cells) in rollups.iter().zip(cells) {
+        trees.extend(cell_trees(rollup, cells)?);
+    }
+    Ok(trees.into())
 }
 
 /// Every element name and `@attribute` name.

@@ -76,7 +76,10 @@ impl<'a> Reader<'a> {
                     self.context.settings.read.notes.warn(warning);
                 }
                 Err(problem) => {
-                    return Err(item.node().unwrap_or(fact).blame(refusals::bad_value(problem, &text, label)));
+                    return Err(item
+                        .node()
+                        .unwrap_or(fact)
+                        .blame(refusals::bad_value(problem, &text, label)));
                 }
             }
         }

@@ -1,0 +1,44 @@
+//! The public API. Each type wraps the engine's own, so that those stay free to change.
+#![warn(missing_docs, missing_debug_implementations)]
+
+mod answer;
+mod dimension;
+mod error;
+mod input;
+mod options;
+mod parts;
+mod plan;
+mod query;
+mod reports;
+#[cfg(test)]
+mod tests;
+
+pub use answer::{Answer, Column, Format, Note, Number, Value};
+pub use dimension::{Dimension, Link};
+pub use error::{Error, ErrorKind, Result};
+pub use input::Input;
+pub use options::{Cancel, Executor, Options};
+pub use parts::{Links, Partial, SplitPlan};
+pub use plan::{Detail, Explanation, Plan};
+pub use query::{Overlap, Query, Totals};
+pub use reports::{Minimized, Report, minimize};
+
+use crate::exec::Settings;
+use crate::notes::Notes;
+
+/// Does the work of one call, on a stack as deep as the command's, with notes of its own that start as `notes`.
+fn call<T: Send>(
+    settings: &Settings,
+    notes: &[Note],
+    work: impl FnOnce(&Settings) -> crate::error::Result<T> + Send,
+) -> Result<(T, Vec<Note>)> {
+    let mut settings = settings.clone();
+    settings.read.notes = Notes::default();
+    notes.iter().for_each(|note| settings.read.notes.add(note.0.clone()));
+    match settings.read.limits.with_stack(|| work(&settings)).flatten() {
+        Ok(done) => Ok((done, settings.read.notes.take().into_iter().map(Note).collect())),
+        Err(error) => {
+            Err(settings.read.progress.check().map_or_else(Error::cancelled, |()| Error::new(error)))
+        }
+    }
+}

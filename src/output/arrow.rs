@@ -1,0 +1,76 @@
+//! Arrow record batches, Arrow IPC files and Parquet files, with exact decimals.
+
+use std::error::Error as AnyError;
+use std::sync::Arc;
+
+use arrow_array::types::{ArrowPrimitiveType, Decimal256Type};
+use arrow_array::{ArrayRef, Decimal128Array, Decimal256Array, RecordBatch, RecordBatchOptions, StringArray};
+use arrow_ipc::writer::FileWriter;
+use arrow_schema::{Field, Schema};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::{Compression, ZstdLevel};
+use parquet::file::properties::WriterProperties;
+
+use super::frame::{Frame, Values, decimal_type};
+use crate::error::{Error, Result};
+use crate::number::Decimal;
+
+type Wide = <Decimal256Type as ArrowPrimitiveType>::Native;
+type Attempt<T> = Result<T, Box<dyn AnyError + Send + Sync>>;
+
+pub(crate) fn batch(frame: &Frame) -> Result<RecordBatch> {
+    attempt("Arrow output", || {
+        let arrays = frame.columns.iter().map(array).collect::<Attempt<Vec<_>>>()?;
+        let field = |(name, array): (&String, &ArrayRef)| Field::new(name, array.data_type().clone(), true);
+        let schema = Schema::new(frame.names.iter().zip(&arrays).map(field).collect::<Vec<_>>());
+        let options = RecordBatchOptions::new().with_row_count(Some(frame.rows));
+        Ok(RecordBatch::try_new_with_options(schema.into(), arrays, &options)?)
+    })
+}
+
+pub(super) fn ipc_file(frame: &Frame) -> Result<Vec<u8>> {
+    let batch = batch(frame)?;
+    attempt("Arrow output", || {
+        let mut writer = FileWriter::try_new(Vec::new(), &batch.schema())?;
+        writer.write(&batch)?;
+        Ok(writer.into_inner()?)
+    })
+}
+
+pub(super) fn parquet_file(frame: &Frame) -> Result<Vec<u8>> {
+    let batch = batch(frame)?;
+    attempt("Parquet output", || {
+        let properties = WriterProperties::builder().set_compression(Compression::ZSTD(ZstdLevel::default()));
+        let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties.build()))?;
+        writer.write(&batch)?;
+        Ok(writer.into_inner()?)
+    })
+}
+
+fn attempt<T>(what: &str, work: impl FnOnce() -> Attempt<T>) -> Result<T> {
+    work().map_err(|cause| Error::io(what, &std::io::Error::other(cause)))
+}
+
+fn array(values: &Values) -> Attempt<ArrayRef> {
+    match values {
+        Values::Numbers(numbers) => decimals(numbers),
+        Values::Text(texts) if texts.iter().flatten().map(String::len).sum::<usize>() > i32::MAX as usize => {
+            Err("a column holds more than 2 GiB of text".into())
+        }
+        Values::Text(texts) => Ok(Arc::new(texts.iter().map(Option::as_deref).collect::<StringArray>())),
+    }
+}
+
+fn decimals(numbers: &[Option<Decimal>]) -> Attempt<ArrayRef> {
+    let (precision, scale) = decimal_type(numbers);
+    let factor = |number: Decimal| 10_i128.pow((scale - number.scale()).into());
+    Ok(if precision == Decimal::DIGITS {
+        let units = |number: Decimal| number.units() * factor(number);
+        let array: Decimal128Array = numbers.iter().map(|number| number.map(units)).collect();
+        Arc::new(array.with_precision_and_scale(precision, scale.cast_signed())?)
+    } else {
+        let units = |number: Decimal| Wide::from_i128(number.units()) * Wide::from_i128(factor(number));
+        let array: Decimal256Array = numbers.iter().map(|number| number.map(units)).collect();
+        Arc::new(array.with_precision_and_scale(precision, scale.cast_signed())?)
+    })
+}
