@@ -1,0 +1,200 @@
+"""The installed package on one machine, beside the command that it also installs."""
+
+import csv
+import doctest
+import gzip
+import io
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from decimal import Decimal
+from pathlib import Path
+
+import duckdb
+import polars
+import pyarrow
+import pyarrow.parquet
+import pytest
+
+import xolap
+
+PLANS = Path(__file__).resolve().parents[2] / "plans"
+BOOKS = PLANS / "books.toml"
+COMMAND = Path(sys.executable).with_name("xolap")
+QUERY = {
+    "facts": "//b",
+    "measures": {"total": "sum(@v)", "facts": "count()"},
+    "dimensions": {"k": {"members": "k"}},
+    "rollup": {"by": ["k"]},
+}
+DOCUMENT = b"<a><b v='9007199254740993.1'><k>x</k></b><b v='0.25'><k>x</k><k>&lt;y></k></b><b/></a>"
+ROWS = [
+    ("<y>", "k", Decimal("0.25"), 1),
+    ("x", "k", Decimal("9007199254740993.35"), 2),
+    (None, "k", None, 1),
+    (None, "(all)", Decimal("9007199254740993.35"), 3),
+]
+
+
+def command(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([COMMAND, *arguments], capture_output=True, text=True, check=False)
+
+
+def test_the_example_in_the_docstring() -> None:
+    assert doctest.testmod(xolap) == (0, 3)
+
+
+@pytest.mark.parametrize("query", sorted(PLANS.glob("*.toml")), ids=lambda query: query.stem)
+def test_a_result_has_the_fields_and_notes_of_the_command(query: Path) -> None:
+    result, printed = xolap.run(query), command("run", query, "--format=csv", "--raw")
+    header, *rows = csv.reader(io.StringIO(printed.stdout))
+    assert result.columns == header
+    assert [["" if field is None else str(field) for field in row] for row in result] == rows
+    assert result.notes == printed.stderr.splitlines()
+    assert result.to_bytes("raw-csv").decode() == printed.stdout
+
+
+def test_options_are_the_flags() -> None:
+    result = xolap.run(
+        str(BOOKS),
+        by=["category.C1", "year"],
+        slice={"category": "Software"},
+        overlap="split",
+        totals="cube",
+        pivot="year",
+        executor="tree",
+        plan="tax",
+        threads=1,
+    )
+    flags = "--by category.C1 --by year --slice category=Software --overlap split --totals cube --pivot year"
+    assert str(result) == command("run", BOOKS, *flags.split()).stdout
+
+
+def test_a_dict_and_every_kind_of_input(tmp_path: Path) -> None:
+    file = tmp_path / 'a "b"\\\n.xml.gz'
+    file.write_bytes(gzip.compress(DOCUMENT))
+    for inputs in (DOCUMENT, file, str(tmp_path), [tmp_path / "*.gz"], iter([file.read_bytes()])):
+        assert xolap.run(QUERY, inputs).rows() == ROWS
+    assert xolap.run({**QUERY, "inputs": [file], "where": None}).rows() == ROWS
+
+
+def test_data_frames_read_exact_values() -> None:
+    result = xolap.run(QUERY, DOCUMENT)
+    table = pyarrow.table(result)
+    assert table.schema.field("total").type == pyarrow.decimal128(38, 2)
+    assert [tuple(row.values()) for row in table.to_pylist()] == ROWS
+    assert pyarrow.parquet.read_table(io.BytesIO(result.to_bytes("parquet"))) == table
+    assert polars.DataFrame(result).rows() == ROWS
+    assert duckdb.sql("select * from result").fetchall() == ROWS
+
+    frame = result.to_pandas()
+    assert list(frame.columns) == result.columns
+    assert frame["total"].tolist() == [row[2] for row in ROWS]
+    assert frame["facts"].dtype == "Int64"
+    assert frame["k"].isna().tolist() == [False, False, True, True]
+    assert result.to_pandas(exact=False)["total"].dtype == float
+
+
+def test_errors_are_typed_and_placed(tmp_path: Path) -> None:
+    query, data = tmp_path / "query.toml", tmp_path / "data.xml"
+    query.write_text('facts = "//b"\nmeasure = 1\n')
+    with pytest.raises(xolap.QueryError, match="did you mean `measures`") as in_query:
+        xolap.run(query)
+    assert (in_query.value.file, in_query.value.line, in_query.value.column) == (str(query), 2, 1)
+
+    data.write_text("<a>\n\n<b></a>")
+    with pytest.raises(xolap.InputError) as in_data:
+        xolap.run(QUERY, data)
+    assert (in_data.value.file, in_data.value.line) == (str(data), 3)
+    assert str(pickle.loads(pickle.dumps(in_data.value))) == str(in_data.value)
+
+    with pytest.raises(xolap.QueryError, match=r"^unknown key `fact`"):
+        xolap.run({"fact": "//b"})
+    with pytest.raises(xolap.FileError, match=r"data\.xm\b"):
+        xolap.run(QUERY, tmp_path / "data.xm")
+    with pytest.raises(xolap.LimitError):
+        xolap.run(QUERY, DOCUMENT, limits={"max-depth": 2})
+    with pytest.raises(xolap.QueryError, match="as bytes"):
+        xolap.run(QUERY, DOCUMENT.decode())
+    with pytest.raises(xolap.QueryError, match="once, split"):
+        xolap.run(BOOKS, overlap="share")  # type: ignore[arg-type]
+    with pytest.raises(TypeError, match="overlaps"):
+        xolap.run(BOOKS, overlaps="split")  # type: ignore[call-arg]
+
+
+def test_a_warning_points_at_the_caller() -> None:
+    with pytest.warns(xolap.ResultWarning, match="`@vv` never matched") as caught:
+        xolap.run({"facts": "//b", "measures": {"total": "sum(@vv)"}}, DOCUMENT)
+    assert caught[0].filename == __file__
+
+
+def test_other_threads_run_meanwhile(tmp_path: Path) -> None:
+    """The run cannot end until a thread of this interpreter has written its input."""
+    os.mkfifo(pipe := tmp_path / "pipe")
+    writer = threading.Timer(0.1, pipe.write_bytes, [DOCUMENT])
+    writer.start()
+    assert xolap.run(QUERY, pipe).rows() == ROWS
+    writer.join()
+
+
+@pytest.mark.parametrize("is_command", [False, True])
+def test_ctrl_c_stops_a_run_that_would_not_end(tmp_path: Path, is_command: bool) -> None:
+    os.mkfifo(pipe := tmp_path / "pipe")
+    script = "import sys, xolap\ntry: xolap.run(*sys.argv[1:])\nexcept KeyboardInterrupt: sys.exit(7)"
+    program: list[str | Path] = [COMMAND, "run"] if is_command else [sys.executable, "-c", script]
+
+    def heed_interrupts() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    # Opening the pipe waits until the run has opened its other end.
+    with subprocess.Popen([*program, BOOKS, pipe], preexec_fn=heed_interrupts) as process,  # noqa: PLW1509 pipe.open("wb"):
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=60) == (-signal.SIGINT if is_command else 7)
+
+
+def test_the_command_has_its_exit_statuses() -> None:
+    assert command("--version").stdout == f"xolap {xolap.__version__}\n"
+    assert command("contains", "//a", "//a[b]").returncode == 1
+    assert command("run", "no-such.toml").returncode == 2
+
+
+def test_explain_is_the_commands() -> None:
+    explanation = xolap.explain(BOOKS, steps=True, alternatives=2)
+    flags = ("--steps", "--alternatives=2")
+    assert str(explanation) == command("explain", BOOKS, *flags).stdout
+    assert explanation.to_dict() == json.loads(command("explain", BOOKS, *flags, "--format=json").stdout)
+    assert explanation.dot.startswith("digraph")
+
+
+def test_notebooks_get_drawings_and_text_stays_text() -> None:
+    drawn = xolap.explain({**QUERY, "where": "k = '<img src=x>'"}, DOCUMENT)._repr_html_()
+    assert "<svg" in drawn
+    assert "&lt;img" in drawn
+    assert "<img" not in drawn
+    assert "&lt;y&gt;</td>" in xolap.run(QUERY, DOCUMENT)._repr_html_()
+
+
+def test_compare_finds_classic_tax_wrong() -> None:
+    report = xolap.compare(BOOKS)
+    verdicts = {plan["id"]: plan["answer"] for plan in report.to_dict()["plans"]}
+    assert report.passed
+    assert (verdicts["classic-tax"], verdicts["single-pattern"]) == ("wrong", "right")
+    assert "classic TAX" in str(report)
+
+
+def test_check_is_the_commands() -> None:
+    report, printed = xolap.check(BOOKS), command("check", BOOKS)
+    assert (str(report), report.passed) == (printed.stdout, printed.returncode == 0)
+    assert report.to_dict() == json.loads(command("check", BOOKS, "--format=json").stdout)
+
+
+def test_minimize() -> None:
+    smallest = xolap.minimize("//book[title][.//title][price]", require="book/price")
+    assert (smallest.pattern, len(smallest.removals), smallest.proved_minimal) == ("//book[title]", 2, True)
+    with pytest.raises(xolap.QueryError) as refused:
+        xolap.minimize("//book[")
+    assert refused.value.line == 1

@@ -1,0 +1,162 @@
+"""Lists the inputs, and deals them out to tasks."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from .._errors import FileError, InputError, QueryError
+from .._request import Inputs, listed
+from ._tasks import Numbered
+
+if TYPE_CHECKING:
+    from pyspark import RDD
+    from pyspark.sql import Row, SparkSession
+
+T = TypeVar("T")
+
+# More than this in a task makes a retry costly, and one slow machine hold up the rest.
+_TASK_BYTES = 1 << 30
+# Opening a file takes about as long as scanning this much.
+_OPENING_BYTES = 16 << 10
+
+
+class Stored(NamedTuple):
+    """A file that only Spark can read."""
+
+    uri: str
+    size: int
+    is_named: bool
+
+
+class Place(NamedTuple):
+    """Inputs on a mounted disk, which tasks open themselves, and the files on other file systems."""
+
+    local: list[str] | None
+    remote: list[Stored]
+
+    @staticmethod
+    def of(spark: SparkSession, inputs: Inputs | None) -> Place:
+        if inputs is None:
+            return Place(None, [])
+        hadoop = _Hadoop(spark)
+        local: list[str] = []
+        remote: list[Stored] = []
+        for given in listed(inputs):
+            if not isinstance(given, str | os.PathLike):
+                raise QueryError(
+                    f"Spark reads only files, and an input is of the type {type(given).__name__}"
+                )
+            name = os.fsdecode(given)
+            if on_disk := re.fullmatch(r"file:(?://(?:localhost)?)?(/.*)", name, re.DOTALL):
+                local.append(on_disk[1])
+            elif hadoop.is_local and not re.match(r"[A-Za-z][\w+.-]+:/", name):
+                local.append(name)
+            else:
+                remote += hadoop.files(name)
+        return Place(local, remote)
+
+
+class _Hadoop:
+    """The file systems of a session. PySpark has no other way to them than its gateway to Java."""
+
+    def __init__(self, spark: Any) -> None:
+        self._path = spark._jvm.org.apache.hadoop.fs.Path
+        self._configuration = spark._jsparkSession.sessionState().newHadoopConf()
+        self.is_local: bool = self._configuration.get("fs.defaultFS", "file:").startswith("file:")
+
+    def files(self, name: str) -> list[Stored]:
+        path = self._path(name)
+        system = path.getFileSystem(self._configuration)
+        if system.exists(path):
+            found = list(self._below(system, system.getFileStatus(path), is_named=True))
+        elif matches := system.globStatus(path):
+            found = [file for match in matches for file in self._below(system, match, is_named=False)]
+        else:
+            raise FileError(f"{name}: no file matches")
+        if not found:
+            raise InputError(f"{name}: holds no XML files")
+        return found
+
+    def _below(self, system: Any, status: Any, *, is_named: bool) -> Iterator[Stored]:
+        path = status.getPath()
+        name = path.getName()
+        if not is_named and (name.startswith(".") or name in ("__MACOSX", "_temporary")):
+            return
+        if status.isDirectory():
+            for child in sorted(system.listStatus(path), key=lambda child: child.getPath().getName()):
+                yield from self._below(system, child, is_named=False)
+        elif not (name.startswith(("_", ".")) or name.endswith("._COPYING_")):
+            yield Stored(path.toString(), status.getLen(), is_named)
+        elif is_named or ".xml" in name.lower():
+            raise FileError(
+                f"{path.toString()}: Spark does not read a file with such a name", help="rename it"
+            )
+
+
+def balanced(sizes: Sequence[int], tasks: int) -> list[list[int]]:
+    """The positions of the files of each task. The largest file goes first, to the task that has least."""
+    loads = [(0, task) for task in range(min(tasks, len(sizes)))]
+    shares: list[list[int]] = [[] for _ in loads]
+    for file in sorted(range(len(sizes)), key=lambda file: -sizes[file]):
+        load, task = loads[0]
+        shares[task].append(file)
+        heapq.heapreplace(loads, (load + sizes[file] + _OPENING_BYTES, task))
+    return [sorted(share) for share in shares]
+
+
+class Files:
+    """All the inputs of a job, in partitions."""
+
+    def __init__(
+        self, spark: SparkSession, local: list[str], remote: list[Stored], tasks: int | None
+    ) -> None:
+        self.context = spark.sparkContext
+        self.count = len(local) + len(remote)
+        if not self.count:
+            raise QueryError("there is no input", help="name a file after the query, or in its `inputs`")
+        numbered = list(enumerate(remote, len(local)))
+
+        # Spark would pass over an empty file in silence.
+        empty = [(number, file) for number, file in numbered if not file.size]
+        opened: list[Numbered] = [(number, os.path.abspath(file)) for number, file in enumerate(local)]
+        opened += [(number, (file.uri, b"", file.is_named)) for number, file in empty]
+        sizes = [os.path.getsize(file) for file in local] + [0] * len(empty)
+        cores = self.context.defaultParallelism
+        tasks = tasks or cores * max(1, math.ceil(sum(sizes) / _TASK_BYTES / cores))
+        self._shares = [[opened[file] for file in share] for share in balanced(sizes, tasks)]
+
+        self._stored: dict[str, list[tuple[int, bool]]] = {}
+        for number, file in numbered:
+            if file.size:
+                self._stored.setdefault(file.uri, []).append((number, file.is_named))
+        # Spark packs these into partitions by size.
+        self._contents = _contents(spark, self._stored) if self._stored else None
+
+    def map_partitions(self, work: Callable[[Iterable[Numbered]], Iterable[T]]) -> RDD[T]:
+        results = []
+        if self._shares:
+            shares = self.context.parallelize(self._shares, len(self._shares))
+            results.append(shares.mapPartitions(lambda held: work(chain.from_iterable(held))))
+        if self._contents:
+            results.append(self._contents.flatMap(partial(_numbered, self._stored)).mapPartitions(work))
+        return results[0] if len(results) == 1 else self.context.union(results)
+
+
+def _contents(spark: SparkSession, uris: Iterable[str]) -> RDD[Row]:
+    reader = spark.read.format("binaryFile")
+    reader = reader.options(recursiveFileLookup=True, ignoreCorruptFiles=False, ignoreMissingFiles=False)
+    return (
+        reader.load([re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri) for uri in uris]).select("path", "content").rdd
+    )
+
+
+def _numbered(stored: dict[str, list[tuple[int, bool]]], row: Row) -> list[Numbered]:
+    """A file that was named twice counts twice, as on one machine."""
+    return [(number, (row.path, bytes(row.content), is_named)) for number, is_named in stored[row.path]]
