@@ -108,9 +108,9 @@ fn every_example_gives_our_rows_in_every_mode() {
 fn files_as_users_save_them_give_our_rows() {
     let scratch = Scratch::new();
     scratch.write("in.xml", "<!DOCTYPE r SYSTEM 'absent.dtd'><r><f k='a'/><f k='=b,\"c'/><f k='é'/></r>");
-    scratch.write("odd + 1%41/in.xml", "<!DOCTYPE r SYSTEM 'r.dtd'><r><f/><f k='&e;'/></r>");
-    scratch.write("odd + 1%41/r.dtd", "<!ATTLIST f k CDATA 'a'><!ENTITY e 'é'>");
-    scratch.write("é #1.xml", b"<?xml version='1.0' encoding='ISO-8859-1'?><r><f k='\xe9'/></r>");
+    scratch.write("odd + 1/in.xml", "<!DOCTYPE r SYSTEM 'r.dtd'><r><f/><f k='&e;'/></r>");
+    scratch.write("odd + 1/r.dtd", "<!ATTLIST f k CDATA 'a'><!ENTITY e 'é'>");
+    scratch.write("é #1%41.xml", b"<?xml version='1.0' encoding='ISO-8859-1'?><r><f k='\xe9'/></r>");
     let tables: [(&str, &[u8]); 4] = [
         ("bom.csv", "\u{feff}n;p;c\r\n\"x; \"\"y\"\"\";P;a\r\n\r\n;Q;\"=b,\"\"c\"\r\n;R\r\n".as_bytes()),
         ("tabs.tsv", b"c\tp\tn\na\tP\t 5\" disk \n"),
@@ -127,6 +127,6 @@ fn files_as_users_save_them_give_our_rows() {
         "a plain table is read when the module runs"
     );
     let mut calls: Vec<Vec<&str>> = queries.iter().map(|query| vec![query.as_str()]).collect();
-    calls.extend([vec!["bom.csv.toml", "odd + 1%41", "é #1.xml"], vec!["bom.csv.toml", "--raw"]]);
+    calls.extend([vec!["bom.csv.toml", "odd + 1", "é #1%41.xml"], vec!["bom.csv.toml", "--raw"]]);
     same_on_basex(&scratch, &calls);
 }
