@@ -29,18 +29,14 @@ mod tests;
 
 use std::fmt;
 
-#[allow(unused_imports)]
-pub(crate) use {
-    cost::{CostModel, Estimate, Statistics},
-    derivation::Step,
-    removals::Removal,
-    rules::{Rule, RuleSet},
-    saturate::Budget,
-};
-
+pub(crate) use self::cost::{CostModel, Estimate, Statistics};
+pub(crate) use self::derivation::Step;
 use self::extract::Choice;
 use self::graph::Graph;
+pub(crate) use self::removals::Removal;
 use self::rules::Context;
+pub(crate) use self::rules::{Rule, RuleSet};
+pub(crate) use self::saturate::Budget;
 use self::saturate::{Rewrite, Search};
 use crate::algebra::Plan;
 use crate::algebra::term::vocabulary::Keyword;

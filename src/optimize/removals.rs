@@ -46,17 +46,17 @@ fn of_step<'r>(step: &Step<'r>, constraints: &Constraints) -> Vec<Removal<'r>> {
     lost.into_iter().filter_map(removal).collect()
 }
 
-/// In the one list where two terms differ: what only the first has, and what the second has.
-fn difference<'t>(before: &'t Term, after: &'t Term) -> (Vec<&'t Term>, &'t [Term]) {
+/// In the one list where two terms differ: what only the first has, and what both have.
+fn difference<'t>(before: &'t Term, after: &'t Term) -> (Vec<&'t Term>, Vec<&'t Term>) {
     if before.head().is_unordered() {
         let mut lost: Vec<&Term> = before.children().iter().collect();
         for kept in after.children() {
             lost.iter().position(|branch| *branch == kept).map(|index| lost.remove(index));
         }
-        return (lost, after.children());
+        return (lost, after.children().iter().filter(|kept| before.children().contains(kept)).collect());
     }
     let changed = before.children().iter().zip(after.children()).find(|(old, new)| old != new);
-    changed.map_or((Vec::new(), &[]), |(old, new)| difference(old, new))
+    changed.map_or(Default::default(), |(old, new)| difference(old, new))
 }
 
 impl fmt::Display for Removal<'_> {
@@ -64,7 +64,13 @@ impl fmt::Display for Removal<'_> {
         write!(f, "removed {}: ", self.branch)?;
         match &self.implied_by {
             Some(sibling) => write!(f, "implied by {sibling}")?,
-            None => f.write_str(self.rule.summary())?,
+            None => {
+                let mut letters = self.rule.summary().chars();
+                let first = letters
+                    .next()
+                    .map_or_else(|| "by a rule".to_owned(), |first| first.to_lowercase().to_string());
+                write!(f, "{first}{}", letters.as_str())?;
+            }
         }
         write!(f, " ({})", self.rule.name)
     }

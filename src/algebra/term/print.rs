@@ -128,7 +128,7 @@ impl fmt::Display for Head {
         match self {
             Self::Word(word) => f.write_str(word),
             Self::List => f.write_str("[]"),
-            Self::Label(label) => write!(f, "${}", label.name()),
+            Self::Label(label) => label.fmt(f),
             Self::Text(text) => quote(text, f),
             Self::File(path) => quote(&path.to_string_lossy(), f),
             Self::Number(digits) => f.write_str(digits),

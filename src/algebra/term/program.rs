@@ -7,8 +7,8 @@ use foldhash::HashMap;
 
 use super::decode::{misused, options};
 use super::encode::form;
-use super::{Decoder, Encode, Head, Reader, Term};
-use crate::algebra::Program;
+use super::{Decoder, Encode, Head, Reader, Term, vocabulary};
+use crate::algebra::{Plan, Program};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::number::DecimalMark;
@@ -17,11 +17,12 @@ const VERSION: usize = 1;
 const HEADER: [&str; 5] = ["version", "inputs", "decimal", "require", "dtd"];
 
 impl Program {
-    /// Reads the text of a `.plan` file. The files that it names are relative to `file`.
+    /// Reads and checks the text of a `.plan` file. The files that it names are relative to `file`.
     pub fn parse(file: &str, text: &str, limits: &Limits) -> Result<Self> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        read(Decoder::for_file(Path::new(file), limits), text, limits)
-            .map_err(|error| error.within(file, text, 0))
+        let checked = read(Decoder::for_file(Path::new(file), limits), text, limits)
+            .and_then(|(program, term)| check(&program.plan, &term).map(|()| program));
+        checked.map_err(|error| error.within(file, text, 0))
     }
 
     /// The same program with each file name changed, for printing it to be read from elsewhere.
@@ -40,7 +41,17 @@ impl Program {
     }
 }
 
-fn read(decoder: Decoder<'_>, text: &str, limits: &Limits) -> Result<Program> {
+/// The plan check, with its error at the lowest operator that fails it.
+fn check(plan: &Plan, term: &Term) -> Result<()> {
+    let Err(error) = plan.schema() else { return Ok(()) };
+    let operands = plan.operands();
+    let terms = &term.children()[term.children().len() - operands.len()..];
+    operands.into_iter().zip(terms).try_for_each(|(operand, term)| check(operand, term))?;
+    Err(error.at_offset(term.offset()))
+}
+
+/// Also gives the plan's term, which knows where each part was read.
+pub(super) fn read(decoder: Decoder<'_>, text: &str, limits: &Limits) -> Result<(Program, Term)> {
     let mut reader = Reader::new(text, limits);
     let mut names = Names { defined: HashMap::default(), limits };
     let (mut header, mut plan) = (Vec::new(), None);
@@ -55,8 +66,7 @@ fn read(decoder: Decoder<'_>, text: &str, limits: &Limits) -> Result<Program> {
             ("let", _) => names.define(&term)?,
             (word, _) if HEADER.contains(&word) => header.push(term),
             (word, [_, ..]) if !term.is_plan() && word != "rollup" => {
-                let operators =
-                    super::vocabulary::OPERATORS.iter().map(|usage| super::vocabulary::Usage(usage).word());
+                let operators = vocabulary::OPERATORS.iter().map(|usage| vocabulary::Usage(usage).word());
                 let known = HEADER.into_iter().chain(["let"]).chain(operators);
                 return Err(term.expected("an operator, `let` or a header").suggesting(word, known));
             }
@@ -70,13 +80,14 @@ fn read(decoder: Decoder<'_>, text: &str, limits: &Limits) -> Result<Program> {
     let mark = |term: &Term| {
         DecimalMark::from_symbol(&decoder.text(term)?).ok_or_else(|| term.expected("`\".\"` or `\",\"`"))
     };
-    Ok(Program {
+    let program = Program {
         inputs: decoder.each(values(inputs), Decoder::file)?,
         decimal: only_value(decimal, "decimal \"MARK\"")?.map(mark).transpose()?,
         requires: decoder.each(values(requires), Decoder::text)?,
         constraints_dtd: only_value(dtd, "dtd \"FILE\"")?.map(|file| decoder.file(file)).transpose()?,
         plan: decoder.plan(&plan).map_err(|error| names.suggest(error, &plan))?,
-    })
+    };
+    Ok((program, plan))
 }
 
 fn only_value<'t>(line: Option<&'t Term>, usage: &'static str) -> Result<Option<&'t Term>> {

@@ -3,6 +3,7 @@
 use super::{Head, Term};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::xpath::{Label, closing_brace};
 
 pub(crate) struct Reader<'a> {
     text: &'a str,
@@ -98,6 +99,9 @@ impl<'a> Reader<'a> {
                 (Head::List, ']')
             }
             Some('"') => return Ok(Term::read_at(start, self.string()?, Vec::new())),
+            Some('$') if self.rest()[1..].starts_with(['"', '\'']) => {
+                return Ok(Term::read_at(start, self.quoted_label()?, Vec::new()));
+            }
             Some('{') => return Ok(Term::read_at(start, self.braces()?, Vec::new())),
             Some(_) => return Ok(Term::read_at(start, self.atom()?, Vec::new())),
         };
@@ -128,7 +132,7 @@ impl<'a> Reader<'a> {
             let found = self.rest().chars().next().unwrap_or(' ');
             return Err(self.error(format!("unexpected `{found}`")));
         } else if let Some(name) = token.strip_prefix('$') {
-            Head::Label(crate::xpath::Label::new(name))
+            Head::Label(Label::new(name))
         } else if let Some(name) = token.strip_prefix('?') {
             name.strip_suffix("...")
                 .map_or_else(|| Head::Variable(name.into()), |name| Head::Segment(name.into()))
@@ -168,9 +172,23 @@ impl<'a> Reader<'a> {
         Ok(Head::Text(value.into()))
     }
 
+    /// It is quoted as in a pattern, where a doubled quote stands for one.
+    fn quoted_label(&mut self) -> Result<Head> {
+        let opening = self.at + 1;
+        let quote = &self.text[opening..=opening];
+        let mut parts = Vec::new();
+        self.at = opening;
+        while let Some(rest) = self.rest().strip_prefix(quote) {
+            let (part, _) = rest.split_once(quote).ok_or_else(|| self.never_closed(opening))?;
+            parts.push(part);
+            self.at += part.len() + 2;
+        }
+        Ok(Head::Label(Label::new(&parts.join(quote))))
+    }
+
     fn braces(&mut self) -> Result<Head> {
         let inside = &self.rest()[1..];
-        let end = crate::xpath::closing_brace(inside).ok_or_else(|| self.never_closed(self.at))?;
+        let end = closing_brace(inside).ok_or_else(|| self.never_closed(self.at))?;
         self.at += end + 2;
         Ok(Head::Braces(inside[..end].into()))
     }

@@ -5,6 +5,12 @@ fn parse(text: &str) -> crate::error::Result<Program> {
     Program::parse("q.plan", text, &Limits::default())
 }
 
+/// Without the plan check, which a plan made only to hold every word would not pass.
+fn unchecked(text: &str) -> Program {
+    let limits = Limits::default();
+    super::program::read(super::Decoder::for_file("q.plan".as_ref(), &limits), text, &limits).unwrap().0
+}
+
 const EVERY_WORD: &str = r#"
 (version 1) (inputs "a \"b\".xml" "-") (decimal ",") (require "a/b" "a//c") (dtd "x.dtd")
 (let books (select {/sales/book$f[*: price$p][not(a or b = '}')][x[1]/text()][Q{u'r}*][p:q][comment()]} input))
@@ -22,7 +28,7 @@ const EVERY_WORD: &str = r#"
 (let sums [(measure $n (count)) (measure $r (div (sum $p) (* 2.5 (count-distinct $p))))])
 (table "r" [$a (column $b "B b") (column $c "c" captioned)] [$n (column $r "ratio")]
   (union
-    (project [$f] (product books (document "other.xml")))
+    (project [$f $"a ""b"" (c)"] (product books (document "other.xml")))
     (join [(same $f) (equal $a $b)] books (outer-join [(parent $a $b) (ancestor $a $b)] books books))
     (aggregate sums (group [$a] (distinct [$f (value $a)] (climb kinds books))))
     (limit 3 (order [(ascending $a) (descending $b) (listed $c "x" "y")] (summarize [] sums books)))
@@ -34,9 +40,9 @@ const EVERY_WORD: &str = r#"
 
 #[test]
 fn every_word_prints_and_parses_back_the_same() {
-    let program = parse(EVERY_WORD).unwrap();
+    let program = unchecked(EVERY_WORD);
     let printed = program.to_string();
-    assert_eq!(parse(&printed).unwrap(), program, "{printed}");
+    assert_eq!(unchecked(&printed), program, "{printed}");
     for usage in super::vocabulary::OPERATORS {
         assert!(printed.contains(super::vocabulary::Usage(usage).word()), "{usage}");
     }
@@ -44,8 +50,8 @@ fn every_word_prints_and_parses_back_the_same() {
 
 #[test]
 fn a_bom_and_crlf_change_nothing() {
-    let text = format!("# a comment\n{}", EVERY_WORD.replace("'v'", "'two\nlines'"));
-    assert_eq!(parse(&format!("\u{feff}{}", text.replace('\n', "\r\n"))), parse(&text));
+    let text = "# a comment\n(inputs \"a.xml\")\n(select {/a[. = 'two\nlines']} # another\n  input)\n";
+    assert_eq!(parse(&format!("\u{feff}{}", text.replace('\n', "\r\n"))).unwrap(), parse(text).unwrap());
 }
 
 #[test]
@@ -87,6 +93,8 @@ fn mistakes_have_a_place_and_a_way_out() {
         ("(inputs \"a\\b\") input", "1:11", "unknown escape"),
         ("(decimal \";\") input", "1:10", "expected"),
         ("(dtd \"a\") (dtd \"b\") input", "1:11", "given twice"),
+        ("(limit 1\n (project [$b] (select {/a$a} input)))", "2:2", "`$b` is not bound"),
+        ("(project [$\"a] input)", "1:12", "never closed"),
         ("(rollup)", "1:1", "wrong parts"),
     ] {
         let message = parse(text).unwrap_err().to_string();

@@ -129,3 +129,25 @@ impl fmt::Display for Rule {
         writeln!(f, "{}", self.text)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    /// The first cell of each row in the table under a heading of the manual.
+    fn documented(heading: &str) -> Vec<String> {
+        let lines =
+            include_str!("../../../docs/rules.md").lines().skip_while(|line| *line != heading).skip(1);
+        let rows =
+            lines.take_while(|line| !line.starts_with('#')).filter_map(|line| line.strip_prefix("| `"));
+        rows.map(|row| row.split('`').next().unwrap().trim_matches(['(', ')']).to_owned()).collect()
+    }
+
+    #[test]
+    fn the_manual_lists_every_guard_and_function() {
+        assert_eq!(
+            documented("### Guards"),
+            super::guards::GUARDS.iter().map(|guard| guard.usage).collect::<Vec<_>>()
+        );
+        let functions = super::functions::FUNCTIONS.iter().map(|function| function.usage);
+        assert_eq!(documented("### Functions"), functions.collect::<Vec<_>>());
+    }
+}

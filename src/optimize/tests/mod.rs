@@ -7,11 +7,9 @@ use crate::algebra::Program;
 use crate::limits::Limits;
 
 fn plan(text: &str) -> Plan {
-    let plan = Program::parse("test.plan", text, &Limits::default())
+    Program::parse("test.plan", text, &Limits::default())
         .unwrap_or_else(|error| panic!("{error}\n{text}"))
-        .plan;
-    plan.schema().unwrap_or_else(|error| panic!("{error}\n{text}"));
-    plan
+        .plan
 }
 
 fn requiring(requires: &[&str]) -> Constraints {

@@ -22,8 +22,9 @@ const LABELS: [&str; 6] = ["$f", "$p", "$m", "$d", "$t", "$n"];
 pub(super) struct Corpus {
     pub plans: Vec<Term>,
     fillers: BTreeMap<Position, Vec<Term>>,
-    /// For each word, the plans and the parts of them that a term with that word can replace.
+    /// The operators that have a part at each position, with that part.
     hosts: BTreeMap<Position, Vec<(Term, Term)>>,
+    /// Where each word has been seen.
     positions: BTreeMap<String, BTreeSet<Position>>,
 }
 
@@ -40,7 +41,7 @@ impl Corpus {
         };
         for _ in 0..size {
             let mut ours = LABELS;
-            rng.shuffle(&mut ours[..labels.len().max(3).min(LABELS.len())]);
+            rng.shuffle(&mut ours[..labels.len().clamp(3, LABELS.len())]);
             let rename = |text: String| {
                 let marked = ours
                     .iter()

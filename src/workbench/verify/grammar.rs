@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use crate::algebra::Program;
 use crate::algebra::term::{Encode, Term};
-use crate::algebra::{Plan, Program};
 use crate::limits::Limits;
 
 /// Past this depth a choice takes its first line, which ends the recursion.
@@ -29,8 +29,7 @@ impl Grammar {
     /// A well-formed plan, with `rename` applied to its text.
     pub fn plan(&self, rng: &mut Rng, rename: impl Fn(String) -> String) -> Option<Term> {
         let text = rename(self.expand("%PLAN", 0, &mut BTreeMap::new(), rng));
-        let plan: Plan = Program::parse("", &text, &Limits::default()).ok()?.plan;
-        plan.schema().is_ok().then(|| plan.term().canonical())
+        Some(Program::parse("", &text, &Limits::default()).ok()?.plan.term().canonical())
     }
 
     fn expand(

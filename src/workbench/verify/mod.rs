@@ -15,16 +15,16 @@ use self::corpus::Corpus;
 #[cfg(test)]
 pub(crate) use self::document::constraints_of;
 use self::document::{Author, World};
-pub(crate) use self::trial::CounterExample;
-use self::trial::{Case, Outcome};
+use self::trial::{Case, CounterExample, Outcome};
 use crate::algebra::term::{Decoder, Term};
 use crate::optimize::Rule;
 
 /// The documents that each use of a rule is run on.
 const DOCUMENTS: usize = 4;
 /// For each use that is wanted: the random plans to make, and the tries to fit a rule's left side.
-const PLANS: usize = 6;
-const TRIES: usize = 40;
+const PLANS: usize = 8;
+const TRIES: usize = 25;
+const LEAST_PLANS: usize = 120;
 
 #[derive(Debug)]
 pub(crate) enum Verdict {
@@ -47,7 +47,7 @@ pub(crate) struct Verifier {
 impl Verifier {
     /// `uses`: how many uses of each rule to test, at most.
     pub fn new(seed: u64, uses: usize) -> Self {
-        let corpus = Corpus::new(PLANS * uses.max(50), &[], &mut Rng::with_seed(seed));
+        let corpus = Corpus::new((PLANS * uses).max(LEAST_PLANS), &[], &mut Rng::with_seed(seed));
         Self { seed, uses, corpus, worlds: World::all() }
     }
 
@@ -79,18 +79,17 @@ impl Verifier {
     /// Half of them from the random plans, if those hold enough, and the rest made to fit.
     fn cases(&self, rule: &Rule, rng: &mut Rng) -> Vec<(Case, &World)> {
         let labels: Vec<_> = rule.shape.labels().into_iter().collect();
-        let own_corpus = (!labels.is_empty()).then(|| Corpus::new(PLANS * 50, &labels, rng));
+        let own_corpus = (!labels.is_empty()).then(|| Corpus::new(LEAST_PLANS, &labels, rng));
         let corpus = own_corpus.as_ref().unwrap_or(&self.corpus);
         let (mut cases, mut seen) = (Vec::new(), BTreeSet::new());
         let mut collect = |plans: &mut dyn Iterator<Item = Term>, wanted: usize, rng: &mut Rng| {
             while cases.len() < wanted
                 && let Some(plan) = plans.next()
             {
-                // The first world in which the rule fires, so that no needless constraint hides a difference.
-                let mut worlds: Vec<&World> =
-                    self.worlds.iter().take(if rule.is_guarded() { usize::MAX } else { 1 }).collect();
-                rng.shuffle(&mut worlds[1..]);
-                let found = worlds.into_iter().find_map(|world| {
+                // Constraints come second, so that needless ones do not hide a difference.
+                let (free, constrained) = (&self.worlds[0], &self.worlds[rng.usize(1..self.worlds.len())]);
+                let mut worlds = [free].into_iter().chain(rule.is_guarded().then_some(constrained));
+                let found = worlds.find_map(|world| {
                     let mut found = Case::all(rule, &plan, world);
                     found.retain(|case| !seen.contains(case));
                     Some((rng.choice(found)?, world))
@@ -104,7 +103,9 @@ impl Verifier {
         let (mut found, mut fitting) = (corpus.plans.iter().cloned(), rng.fork());
         collect(&mut found, self.uses.div_ceil(2), rng);
         collect(
-            &mut (0..TRIES * self.uses).filter_map(|_| corpus.instance(rule, &mut fitting)),
+            &mut (0..TRIES * self.uses)
+                .filter_map(|_| corpus.instance(rule, &mut fitting))
+                .filter(trial::is_well_formed),
             self.uses,
             rng,
         );

@@ -32,7 +32,7 @@ impl Case {
         let mut cases = Vec::new();
         for (old, new) in uses_of(rule, plan, &world.constraints) {
             let before = holder(plan, &old).unwrap_or(plan);
-            if Decoder::TERMS.plan(before).is_ok_and(|before| before.schema().is_ok()) {
+            if is_well_formed(before) {
                 cases.push(Self { before: before.clone(), after: before.replacing(&old, &new) });
             }
         }
@@ -53,6 +53,13 @@ impl Case {
         }
         Outcome::Same { is_empty }
     }
+}
+
+/// Parts of random plans may not fit together, or may put a label where pattern text allows none.
+pub(super) fn is_well_formed(plan: &Term) -> bool {
+    let mut hides_label = false;
+    plan.walk(&mut |part| hides_label |= matches!(part.parts().0, "not" | "or") && part.binds());
+    !hides_label && Decoder::TERMS.plan(plan).is_ok_and(|plan| plan.schema().is_ok())
 }
 
 fn holder<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
