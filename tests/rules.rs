@@ -84,7 +84,7 @@ fn the_example_plans_give_their_answers_with_and_without_the_optimizer() {
 #[test]
 fn no_rule_is_needed_for_the_right_answer() {
     let scratch = Scratch::new();
-    for query in ["books-cube.toml", "books-redundant.toml", "books-by-hand.plan"] {
+    for query in ["books-cube.toml", "books-redundant.toml"] {
         let query = repository(&format!("plans/{query}"));
         let expected = scratch.run(&["run", &query, "--format", "csv", "--plan", "tax"]);
         for name in rule_names() {

@@ -201,6 +201,15 @@ impl<'a> Optimized<'a> {
         fired
     }
 
+    /// The plans and subplans that rules matched or made, and that stages chose.
+    pub fn plans_made(&self) -> impl Iterator<Item = &Term> {
+        let rounds = self.rounds.iter().filter(|round| !round.rewrites.is_empty());
+        let terms = rounds.flat_map(|round| {
+            round.rewrites.iter().flat_map(|rewrite| [&rewrite.before, &rewrite.after]).chain([&round.last])
+        });
+        terms.filter(|term| term.is_plan())
+    }
+
     /// From the first plan to the chosen one, a rule a step.
     pub fn derivation(&self) -> Vec<Step<'a>> {
         self.rounds.iter().flat_map(derivation::steps).collect()

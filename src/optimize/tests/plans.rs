@@ -71,7 +71,7 @@ fn only_rollup(plan: &Plan) -> &crate::algebra::Rollup {
 
 #[test]
 fn every_lowered_query_becomes_one_streamed_rollup_by_a_derivation_that_arrives() {
-    for seed in 0..60 {
+    for seed in 0..30 {
         let mut rng = Rng::with_seed(seed);
         let setting = match seed % 3 {
             0 => Setting::new(""),

@@ -1,27 +1,33 @@
-//! The plans that rules are tried on: random ones, those that optimizing them passes through, and
-//! ones made to fit a rule's left side.
+//! The plans that rules are tried on: random ones, those that optimizing them makes, and ones made
+//! to fit a rule's left side.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
+use foldhash::HashSet;
 
-use super::document::World;
 use super::grammar::Grammar;
-use crate::algebra::term::{Decoder, Encode, Head, Term};
+use crate::algebra::term::{Decoder, Head, Term};
 use crate::optimize::{Options, Rule, RuleSet, Statistics, optimize};
+use crate::pattern::Constraints;
 use crate::xpath::Label;
 
 /// Where a term stands: the word above it, its index there, and whether it is an item of a list at that place.
 type Position = (String, usize, bool);
 
+/// The position of every plan, whatever stands above it.
+const ANY_PLAN: Position = (String::new(), 0, false);
 /// Words whose children are all alike.
 const VARIADIC: [&str; 9] = ["and", "or", "using", "by", "measures", "sets", "stream", "keys", "levels"];
 /// The grammar's labels that a rule's own labels take the place of.
 const LABELS: [&str; 6] = ["$f", "$p", "$m", "$d", "$t", "$n"];
 
+#[derive(Default)]
 pub(super) struct Corpus {
     pub plans: Vec<Term>,
-    fillers: BTreeMap<Position, Vec<Term>>,
+    indexed: HashSet<Term>,
+    /// What has stood at each position, by kind, so that a rare kind is picked as often as a common one.
+    fillers: BTreeMap<Position, BTreeMap<Head, Vec<Term>>>,
     /// The operators that have a part at each position, with that part.
     hosts: BTreeMap<Position, Vec<(Term, Term)>>,
     /// Where each word has been seen.
@@ -31,61 +37,61 @@ pub(super) struct Corpus {
 impl Corpus {
     /// `labels` are used in place of some of the grammar's own.
     pub fn new(size: usize, labels: &[Label], rng: &mut Rng) -> Self {
-        let (grammar, rules, statistics) = (Grammar::new(), RuleSet::built_in(), Statistics::default());
-        let (world, mut plans) = (World::free(), Vec::new());
-        let options = Options {
-            rules: &rules,
-            constraints: &world.constraints,
-            statistics: &statistics,
-            streaming: true,
-        };
+        let grammar = Grammar::new();
+        let (rules, constraints, statistics) =
+            (&RuleSet::built_in(), &Constraints::default(), &Statistics::default());
+        let options = Options { rules, constraints, statistics, streaming: true };
+        let mut plans = Vec::new();
         for _ in 0..size {
             let mut ours = LABELS;
             rng.shuffle(&mut ours[..labels.len().clamp(3, LABELS.len())]);
-            let rename = |text: String| {
-                let marked = ours
-                    .iter()
-                    .take(labels.len())
-                    .enumerate()
-                    .fold(text, |text, (at, ours)| text.replace(ours, &format!("\0{at}")));
-                labels
-                    .iter()
-                    .enumerate()
-                    .fold(marked, |text, (at, label)| text.replace(&format!("\0{at}"), &label.to_string()))
+            let Some(plan) = (0..100).find_map(|_| grammar.plan(rng, |text| relabelled(text, &ours, labels)))
+            else {
+                continue;
             };
-            let Some(plan) = (0..100).find_map(|_| grammar.plan(rng, rename)) else { continue };
             if let Ok(optimized) = Decoder::TERMS.plan(&plan).and_then(|plan| optimize(&plan, &options)) {
-                plans.extend(optimized.derivation().iter().filter_map(|step| Some(step.plan().ok()?.term())));
+                plans.extend(optimized.plans_made().cloned());
             }
             plans.push(plan);
         }
         rng.shuffle(&mut plans);
-        let mut corpus = Self {
-            plans: Vec::new(),
-            fillers: BTreeMap::new(),
-            hosts: BTreeMap::new(),
-            positions: BTreeMap::new(),
-        };
-        plans.iter().for_each(|plan| corpus.index(plan, plan, &Position::default()));
+        let mut corpus = Self::default();
+        plans.iter().for_each(|plan| corpus.index_plan(plan));
         Self { plans, ..corpus }
     }
 
+    fn index_plan(&mut self, plan: &Term) {
+        if self.indexed.insert(plan.clone()) {
+            self.note(ANY_PLAN, plan);
+            self.index(plan, plan, &ANY_PLAN);
+        }
+    }
+
     fn index(&mut self, operator: &Term, term: &Term, at: &Position) {
-        let operator = if term.is_plan() { term } else { operator };
         for (index, child) in term.children().iter().enumerate() {
             let position = position_in(term, index, at);
-            self.fillers.entry(position.clone()).or_default().push(child.clone());
-            if !child.is_plan() {
-                self.hosts.entry(position.clone()).or_default().push((operator.clone(), child.clone()));
-                self.positions.entry(child.parts().0.to_owned()).or_default().insert(position.clone());
+            self.note(position.clone(), child);
+            if child.is_plan() {
+                self.index_plan(child);
+                continue;
             }
+            self.hosts.entry(position.clone()).or_default().push((operator.clone(), child.clone()));
+            self.positions.entry(child.parts().0.to_owned()).or_default().insert(position.clone());
             self.index(operator, child, &position);
         }
     }
 
+    fn note(&mut self, position: Position, term: &Term) {
+        let kind = match term.parts() {
+            ("pattern", [anchor, ..]) => anchor.head(),
+            _ => term.head(),
+        };
+        self.fillers.entry(position).or_default().entry(kind.clone()).or_default().push(term.clone());
+    }
+
     /// A plan that holds the rule's left side, with parts of other plans for its variables. It may be ill-formed.
     pub fn instance(&self, rule: &Rule, rng: &mut Rng) -> Option<Term> {
-        let part = self.filled(&rule.shape, &Position::default(), &mut BTreeMap::new(), rng)?.pop()?;
+        let part = self.filled(&rule.shape, &ANY_PLAN, &mut BTreeMap::new(), rng)?.pop()?;
         if part.is_plan() {
             return Some(part.canonical());
         }
@@ -101,32 +107,48 @@ impl Corpus {
         bound: &mut BTreeMap<Head, Vec<Term>>,
         rng: &mut Rng,
     ) -> Option<Vec<Term>> {
-        let count = match shape.head() {
-            Head::Variable(_) => 1,
-            Head::Segment(_) => rng.usize(..3).min(rng.usize(..4)),
+        let picked = match shape.head() {
+            variable if bound.contains_key(variable) => return bound.get(variable).cloned(),
+            Head::Variable(_) => vec![self.filler(at, rng)?],
+            Head::Segment(_) => {
+                (0..rng.usize(..3).min(rng.usize(..4))).filter_map(|_| self.filler(at, rng)).collect()
+            }
             _ => {
                 let mut children = Vec::new();
                 for child in shape.children() {
-                    children.extend(self.filled(
-                        child,
-                        &position_in(shape, children.len(), at),
-                        bound,
-                        rng,
-                    )?);
+                    let position = position_in(shape, children.len(), at);
+                    children.extend(self.filled(child, &position, bound, rng)?);
                 }
                 return Some(vec![shape.with_children(children)]);
             }
         };
-        if !bound.contains_key(shape.head()) {
-            let fillers = self.fillers.get(at).map_or(&[][..], Vec::as_slice);
-            let picked: Vec<Term> = (0..count).filter_map(|_| rng.choice(fillers).cloned()).collect();
-            bound.insert(shape.head().clone(), picked);
-        }
-        bound
-            .get(shape.head())
-            .filter(|terms| !terms.is_empty() || matches!(shape.head(), Head::Segment(_)))
-            .cloned()
+        bound.insert(shape.head().clone(), picked.clone());
+        Some(picked)
     }
+
+    fn filler(&self, at: &Position, rng: &mut Rng) -> Option<Term> {
+        let kinds = self.fillers.get(at)?;
+        let terms = if rng.bool() {
+            rng.choice(kinds.values())?
+        } else {
+            // Half the time by how common a kind is, since common parts most often fit together.
+            let mut left = rng.usize(..kinds.values().map(Vec::len).sum::<usize>());
+            kinds.values().find(|terms| left.checked_sub(terms.len()).map(|rest| left = rest).is_none())?
+        };
+        let term = rng.choice(terms)?;
+        if term.is_plan() && *at != ANY_PLAN && rng.bool() {
+            self.filler(&ANY_PLAN, rng)
+        } else {
+            Some(term.clone())
+        }
+    }
+}
+
+/// In two steps, since one of the new labels may be one of the old.
+fn relabelled(text: String, old: &[&str], new: &[Label]) -> String {
+    let pairs = || old.iter().zip(new);
+    let marked = pairs().fold(text, |text, (old, _)| text.replace(old, &old.replace('$', "\0")));
+    pairs().fold(marked, |text, (old, new)| text.replace(&old.replace('$', "\0"), &new.to_string()))
 }
 
 fn position_in(parent: &Term, index: usize, at: &Position) -> Position {
