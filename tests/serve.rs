@@ -1,4 +1,5 @@
 //! `xolap serve` and its guards. Each test talks only to a server that it has started itself.
+#![cfg(feature = "serve")]
 
 mod common;
 

@@ -18,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use crate::parts::{Links, Partial, SplitPlan, split};
     #[pymodule_export]
-    use crate::workbench::{check, explain, minimize};
+    use crate::workbench::{check, compare, explain, minimize};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -21,7 +21,12 @@ pub fn explain(
 ) -> PyResult<(String, String, String, String)> {
     let detail = Detail::new().steps(steps).analyze(analyze).alternatives(alternatives);
     let shown = interruptibly(py, move |cancel| request.optimize(cancel)?.explain_with(detail))?;
-    Ok((shown.to_string(), shown.json().to_owned(), shown.dot().to_owned(), String::new()))
+    Ok((shown.to_string(), shown.json().to_owned(), shown.dot().to_owned(), shown.html().to_owned()))
+}
+
+#[pyfunction]
+pub fn compare(py: Python<'_>, request: Request) -> PyResult<Report> {
+    report(py, request, xolap::Query::compare)
 }
 
 #[pyfunction]

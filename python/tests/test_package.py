@@ -3,6 +3,7 @@
 import csv
 import doctest
 import gzip
+import http.client
 import io
 import json
 import os
@@ -13,6 +14,7 @@ import sys
 import threading
 from decimal import Decimal
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import duckdb
 import polars
@@ -147,11 +149,10 @@ def test_ctrl_c_stops_a_run_that_would_not_end(tmp_path: Path, is_command: bool)
     script = "import sys, xolap\ntry: xolap.run(*sys.argv[1:])\nexcept KeyboardInterrupt: sys.exit(7)"
     program: list[str | Path] = [COMMAND, "run"] if is_command else [sys.executable, "-c", script]
 
-    def heed_interrupts() -> None:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
+    # A shell may have started the tests with Ctrl-C ignored, and a child would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Opening the pipe waits until the run has opened its other end.
-    with subprocess.Popen([*program, BOOKS, pipe], preexec_fn=heed_interrupts) as process,  # noqa: PLW1509 pipe.open("wb"):
+    with subprocess.Popen([*program, BOOKS, pipe]) as process, pipe.open("wb"):
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=60) == (-signal.SIGINT if is_command else 7)
 
@@ -160,6 +161,18 @@ def test_the_command_has_its_exit_statuses() -> None:
     assert command("--version").stdout == f"xolap {xolap.__version__}\n"
     assert command("contains", "//a", "//a[b]").returncode == 1
     assert command("run", "no-such.toml").returncode == 2
+
+
+def test_the_command_serves_and_starts_itself_again_for_a_query() -> None:
+    with subprocess.Popen([COMMAND, "serve", BOOKS], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            address = urlsplit(server.stdout.readline().strip())
+            connection = http.client.HTTPConnection(address.netloc, timeout=120)
+            connection.request("POST", f"/run?{address.query}", json.dumps({"text": BOOKS.read_text()}))
+            assert len(json.load(connection.getresponse())["view"]["result"]["rows"]) == len(xolap.run(BOOKS))
+        finally:
+            server.terminate()
 
 
 def test_explain_is_the_commands() -> None:

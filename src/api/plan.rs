@@ -8,6 +8,7 @@ use crate::engine::parts::Split;
 use crate::engine::{Job, execute};
 use crate::output::file;
 use crate::workbench::explain::{self, Extras, dot, text};
+use crate::workbench::page;
 
 /// The chosen plan for a query, with its inputs. [`Query::optimize`](crate::Query::optimize) makes one.
 ///
@@ -45,6 +46,7 @@ pub struct Explanation {
     text: String,
     json: String,
     dot: String,
+    html: String,
 }
 
 impl Plan {
@@ -68,10 +70,13 @@ impl Plan {
             let executed = analyze.then(|| execute(job.plan(), &job.inputs, settings)).transpose()?;
             let measured = executed.as_ref().map(|executed| executed.measured.as_slice());
             let inner = explain::Explanation::new(job, Extras { steps, alternatives, measured })?;
+            let (before, after) = (page::fragment(&inner.before), page::fragment(&inner.after));
+            let html = format!("<h4>Before</h4>{before}<h4>After</h4>{after}");
             Ok(Explanation {
                 text: text::render(&inner),
                 json: file::json(&inner)?,
                 dot: dot::render(&inner),
+                html,
                 inner,
             })
         });
@@ -141,6 +146,11 @@ impl Explanation {
     /// For Graphviz.
     pub fn dot(&self) -> &str {
         &self.dot
+    }
+
+    /// The plan before and after, drawn with its patterns: a piece of HTML that needs no script and no other file.
+    pub fn html(&self) -> &str {
+        &self.html
     }
 }
 

@@ -5,10 +5,11 @@ use std::fmt;
 use super::{Note, Options, Query, Result, call};
 use crate::engine::Script;
 use crate::error::Error;
-use crate::optimize;
+use crate::optimize::{self, RuleSet};
 use crate::output::file;
 use crate::pattern::{Constraints, Pattern};
 use crate::workbench::check;
+use crate::workbench::compare::{self, Bench};
 use crate::xpath::Syntax;
 
 /// What [`Query::compare`] or [`Query::check`] found. It prints as the command does.
@@ -29,6 +30,22 @@ pub struct Minimized {
 }
 
 impl Query {
+    /// Runs classic TAX, correct TAX and the single pattern side by side, and the plans of any rules that
+    /// the options change. The report has passed if the plans that should agree do.
+    pub fn compare(&self, options: &Options) -> Result<Report> {
+        let ((text, json, passed), notes) = call(&options.settings()?, &[], |settings| {
+            let script = self.script(settings)?;
+            let program = script.program(&settings.read.limits)?;
+            let inputs = self.find_inputs(&program.inputs, settings)?;
+            let bench = Bench::over(program, inputs.into(), settings)?;
+            let (rules, changed_rules) = (&RuleSet::built_in(), &options.rule_set(settings)?);
+            let how = compare::Options { rules, changed_rules, runs: None, folder: None };
+            let comparison = compare::compare(&script, &bench, &how)?;
+            Ok((comparison.to_text(false), file::json(&comparison)?, comparison.agree))
+        })?;
+        Ok(Report { text, json, passed, notes })
+    }
+
     /// Examines the hierarchies in the data. The report has passed if the rows of each level count every fact once.
     pub fn check(&self, options: &Options) -> Result<Report> {
         let ((text, json, passed), notes) = call(&options.settings()?, &[], |settings| {
