@@ -198,7 +198,8 @@ impl Reads<'_> {
         let containers = self.containers(from);
         let one = |spot: Spot| {
             // The root element is open whenever a fact is, so naming it is no reason to wait.
-            if spot.state == 0 && step == Move::Child && matches!(class, NodeClass::Element(_)) {
+            let is_document = spot.state == 0 && spot.within.base == Base::Document;
+            if is_document && step == Move::Child && matches!(class, NodeClass::Element(_)) {
                 return Spot {
                     state: self.projection.follow(0, step, class, false),
                     within: Hold::outermost(None),

@@ -72,3 +72,6 @@ fn link_pairs_at(
     others.into_iter().for_each(|other: Distinct| own.merge(other));
     Ok(Some(own.in_document_order()))
 }
+
+#[cfg(test)]
+mod tests;

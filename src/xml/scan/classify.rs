@@ -1,5 +1,6 @@
 //! Classifies text, 64 bytes at a time, into one bitmap for each kind of byte that ends a token.
 
+use super::page::PAGE;
 use super::simd;
 
 pub(super) const BLOCK: usize = 64;
@@ -20,17 +21,18 @@ impl AsciiSet {
         Self(rows)
     }
 
-    const fn contains(self, byte: u8) -> bool {
+    pub const fn contains(self, byte: u8) -> bool {
         byte.is_ascii() && self.0[(byte & 15) as usize] >> (byte >> 4) & 1 == 1
     }
 }
 
-/// What ends text, what ends an attribute value, what continues a name, and what XML forbids.
-/// NUL pads the text, and so ends every token.
-pub(super) const SETS: [AsciiSet; 4] = [
+/// What may end an attribute value, or the first piece of a tag, or calls for more than copying.
+pub(super) const VALUE_ENDS: AsciiSet = AsciiSet::of(b"\"'><&\t\n\r\0");
+
+/// What ends text, what ends a value, and what XML forbids. NUL pads the text, and so ends every token.
+pub(super) const SETS: [AsciiSet; 3] = [
     AsciiSet::of(b"<&]\0"),
-    AsciiSet::of(b"<&\"'\t\n\r\0"),
-    AsciiSet::of(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-."),
+    VALUE_ENDS,
     AsciiSet::of(
         b"\0\x01\x02\x03\x04\x05\x06\x07\x08\x0b\x0c\x0e\x0f\
           \x10\x11\x12\x13\x14\x15\x16\x17\x18\x19\x1a\x1b\x1c\x1d\x1e\x1f",
@@ -49,78 +51,49 @@ pub(crate) enum Instructions {
     Portable,
 }
 
-/// One bit for each byte of a text.
-#[derive(Clone, Copy)]
-pub(super) struct Bitmap<'a>(&'a [u8]);
+/// One bit for each byte of a page, and a spare word.
+pub(super) type Bitmap = [[u8; 8]; PAGE / BLOCK + 1];
 
-impl Bitmap<'_> {
-    /// The first set bit at or after `at`. The padding makes sure that there is one.
-    #[inline(always)]
-    pub fn next(self, mut at: usize) -> usize {
-        loop {
-            // An unaligned load sees at least 57 bits, so a short token never costs a second turn.
-            let word = self.0[at / 8..at / 8 + 8].try_into().expect("eight bytes");
-            let bits = u64::from_le_bytes(word) >> (at % 8);
-            if bits != 0 {
-                return at + bits.trailing_zeros() as usize;
-            }
-            at += 56;
-        }
-    }
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Masks {
+    pub text_ends: Bitmap,
+    pub value_ends: Bitmap,
 }
 
-#[derive(Clone, Default, Debug, PartialEq, Eq)]
-pub(super) struct Masks {
-    text_ends: Vec<[u8; 8]>,
-    value_ends: Vec<[u8; 8]>,
-    name_ends: Vec<[u8; 8]>,
-    first_control: usize,
+impl Default for Masks {
+    fn default() -> Self {
+        let empty = [[0; 8]; _];
+        Self { text_ends: empty, value_ends: empty }
+    }
 }
 
 impl Masks {
-    /// Classifies `padded`, which is whole blocks.
-    pub fn classify(&mut self, padded: &[u8], instructions: Instructions) {
-        if instructions != Instructions::Best || !simd::classify(self, padded) {
-            self.fill(padded, portable);
-        }
+    /// Classifies whole blocks, and finds the first control character that XML forbids.
+    /// The bitmaps are of use only if the blocks fit a page.
+    pub fn classify(&mut self, padded: &[u8], instructions: Instructions) -> Option<usize> {
+        padded.chunks(PAGE).enumerate().find_map(|(index, page)| {
+            let vectorized =
+                if instructions == Instructions::Best { simd::classify(self, page) } else { None };
+            let control = vectorized.unwrap_or_else(|| self.fill(page, portable));
+            (control < page.len()).then_some(index * PAGE + control)
+        })
     }
 
+    /// Gives the position of the first control character, or else the length.
     #[inline(always)]
-    pub fn fill(&mut self, padded: &[u8], classify: impl Fn(&[u8; BLOCK]) -> BlockBits) {
-        let blocks = padded.as_chunks().0;
-        for bitmap in [&mut self.text_ends, &mut self.value_ends, &mut self.name_ends] {
-            bitmap.resize(blocks.len(), [0; 8]);
-        }
-        let mut first_control = padded.len();
-        let words = self.text_ends.iter_mut().zip(&mut self.value_ends).zip(&mut self.name_ends);
-        for (index, (block, ((text, value), name))) in blocks.iter().zip(words).enumerate() {
-            let [text_ends, value_ends, name_bytes, controls] = classify(block);
+    pub fn fill(&mut self, page: &[u8], classify: impl Fn(&[u8; BLOCK]) -> BlockBits) -> usize {
+        let mut first_control = page.len();
+        let words = self.text_ends.iter_mut().zip(&mut self.value_ends);
+        for (index, (block, (text, value))) in page.as_chunks().0.iter().zip(words).enumerate() {
+            let [text_ends, value_ends, controls] = classify(block);
             *text = text_ends.to_le_bytes();
             *value = value_ends.to_le_bytes();
-            *name = (!name_bytes).to_le_bytes();
             if controls != 0 {
+                std::hint::cold_path();
                 first_control = first_control.min(index * BLOCK + controls.trailing_zeros() as usize);
             }
         }
-        self.first_control = first_control;
-    }
-
-    pub fn text_ends(&self) -> Bitmap<'_> {
-        Bitmap(self.text_ends.as_flattened())
-    }
-
-    pub fn value_ends(&self) -> Bitmap<'_> {
-        Bitmap(self.value_ends.as_flattened())
-    }
-
-    /// Every byte but the ASCII name characters; a colon ends a name too.
-    pub fn name_ends(&self) -> Bitmap<'_> {
-        Bitmap(self.name_ends.as_flattened())
-    }
-
-    /// The first control character that XML forbids, which at the latest is the padding.
-    pub fn first_control(&self) -> usize {
-        self.first_control
+        first_control
     }
 }
 

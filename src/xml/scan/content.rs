@@ -155,7 +155,7 @@ impl<'a> Parser<'a> {
     pub fn close_element<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
         let State { open, namespaces, phase, .. } = &mut self.state;
         visitor.end(open.innermost().unwrap_or_default().into())?;
-        namespaces.leave(open.depth());
+        self.workspace.shapes.era += u64::from(namespaces.leave(open.depth()));
         open.pop();
         if open.depth() == 0 {
             *phase = Phase::Epilog;

@@ -2,33 +2,26 @@
 
 use std::sync::{Arc, LazyLock};
 
-use hashbrown::HashSet;
-
 use crate::xml::dtd::{Attribute, AttributeKind, Dtd};
 
 #[derive(Clone, Default)]
-pub(super) struct Doctype {
-    dtd: Option<Arc<Dtd>>,
-    altered: Option<Arc<HashSet<Box<str>>>>,
-}
+pub(super) struct Doctype(Option<Arc<Dtd>>);
 
 impl Doctype {
     pub fn new(dtd: Arc<Dtd>) -> Self {
-        let alters =
-            |attribute: &Attribute| attribute.default.is_some() || attribute.kind != AttributeKind::Cdata;
-        let lists = dtd.attribute_lists().filter(|(_, attributes)| attributes.iter().any(alters));
-        let altered: HashSet<Box<str>> = lists.map(|(element, _)| element.into()).collect();
-        Self { dtd: Some(dtd), altered: (!altered.is_empty()).then(|| Arc::new(altered)) }
+        Self(Some(dtd))
     }
 
     pub fn dtd(&self) -> &Dtd {
         static NO_DECLARATIONS: LazyLock<Dtd> = LazyLock::new(Dtd::default);
-        self.dtd.as_deref().unwrap_or(&NO_DECLARATIONS)
+        self.0.as_deref().unwrap_or(&NO_DECLARATIONS)
     }
 
-    /// The elements whose attributes may be other than they are written, if there are any.
-    pub fn altered_elements(&self) -> Option<&HashSet<Box<str>>> {
-        self.altered.as_deref()
+    /// Whether the element's attributes may be other than they are written.
+    pub fn alters(&self, element: &str) -> bool {
+        let alters =
+            |attribute: &Attribute| attribute.default.is_some() || attribute.kind != AttributeKind::Cdata;
+        self.dtd().attributes(element).iter().any(alters)
     }
 }
 

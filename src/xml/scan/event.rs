@@ -32,6 +32,14 @@ pub(crate) trait Visitor {
         true
     }
 
+    /// While this is true, the scanner may keep quiet about all that the innermost element holds.
+    fn ignores_content(&self) -> bool {
+        false
+    }
+
+    /// The scanner has kept quiet about the start of so many elements, whose ends are yet to be reported.
+    fn passed_into(&mut self, elements: usize) {}
+
     /// A piece of a text node, never empty. References, CDATA sections and line ends divide the pieces.
     fn text(&mut self, text: Word<'_>, offset: usize) -> Result<()> {
         Ok(())
@@ -74,7 +82,7 @@ impl<'a> Word<'a> {
         self.end - self.start
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_str(self) -> &'a str {
         &self.text[self.start..self.end]
     }
@@ -87,7 +95,7 @@ impl<'a> Word<'a> {
     /// The `N` bytes from the start, whether or not they all belong to the word, if the text has them.
     #[inline(always)]
     pub fn leading<const N: usize>(self) -> Option<&'a [u8; N]> {
-        self.text.as_bytes().get(self.start..self.start + N)?.try_into().ok()
+        self.text.as_bytes().get(self.start..)?.first_chunk()
     }
 
     /// The first 16 bytes as a little-endian number, filled up with zeros.
@@ -95,7 +103,10 @@ impl<'a> Word<'a> {
     pub fn head(self) -> u128 {
         match self.leading() {
             Some(bytes) => keep_bytes(u128::from_le_bytes(*bytes), self.len()),
-            None => head_of(self.as_bytes()),
+            None => {
+                std::hint::cold_path();
+                head_of(self.as_bytes())
+            }
         }
     }
 }
@@ -122,6 +133,7 @@ pub(crate) fn keep_bytes(bits: u128, count: usize) -> u128 {
 }
 
 /// What `Word::head` gives for these bytes.
+#[inline(never)]
 pub(crate) fn head_of(bytes: &[u8]) -> u128 {
     let mut head = [0; 16];
     let length = bytes.len().min(16);
@@ -138,10 +150,10 @@ pub(super) struct NameSpan {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct AttributeSpan {
-    pub name: NameSpan,
-    pub value_start: usize,
-    pub value_end: usize,
+pub(super) struct ValueSpan {
+    pub start: usize,
+    pub end: usize,
+    /// Of the attribute.
     pub offset: usize,
 }
 
@@ -164,6 +176,7 @@ impl<'a> Name<'a> {
     }
 
     /// Empty when there is none.
+    #[inline(always)]
     pub fn prefix(self) -> &'a str {
         &self.text[self.span.start..self.span.local.saturating_sub(1).max(self.span.start)]
     }
@@ -178,11 +191,19 @@ pub(crate) struct Attribute<'a> {
 }
 
 /// A start tag.
+#[derive(Clone, Copy)]
 pub(crate) struct Tag<'a> {
     pub name: Name<'a>,
     /// Of the `<`.
     pub offset: usize,
-    pub(super) attributes: &'a [AttributeSpan],
+    /// Unless it is 0, all tags to which one scanner gives this number have the same names, in the same order.
+    pub shape: u64,
+    /// In the text of `name`.
+    pub(super) attribute_names: &'a [NameSpan],
+    /// Holds the values, whose offsets count from `origin`. There may be more spans than attributes.
+    pub(super) text: &'a str,
+    pub(super) origin: usize,
+    pub(super) values: &'a [ValueSpan],
     pub(super) namespaces: &'a Namespaces,
     pub(super) declared: usize,
 }
@@ -191,12 +212,18 @@ impl<'a> Tag<'a> {
     /// The attributes as written, then the defaults. Namespace declarations are not among them.
     #[inline(always)]
     pub fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
-        let text = self.name.text;
-        self.attributes.iter().map(move |span| Attribute {
-            name: Name { text, span: span.name },
-            value: Word::within(text, span.value_start, span.value_end),
-            offset: span.offset,
+        let tag = *self;
+        (0..self.attribute_names.len()).map(move |index| {
+            let (value, offset) = tag.value(index);
+            Attribute { name: Name { span: tag.attribute_names[index], ..tag.name }, value, offset }
         })
+    }
+
+    /// The value and the offset of one of `attributes`.
+    #[inline(always)]
+    pub fn value(&self, index: usize) -> (Word<'a>, usize) {
+        let span = &self.values[index];
+        (Word::within(self.text, span.start, span.end), self.origin + span.offset)
     }
 
     /// The prefixes that this tag binds, with their namespaces. The default namespace has the empty prefix.
@@ -205,11 +232,13 @@ impl<'a> Tag<'a> {
     }
 
     /// The element's namespace; empty when it has none.
+    #[inline(always)]
     pub fn namespace(&self) -> &'a str {
         self.namespaces.resolve(self.name.prefix()).unwrap_or_default()
     }
 
     /// The namespace of one of this tag's attributes; empty when it has none.
+    #[inline(always)]
     pub fn namespace_of(&self, attribute: &Attribute<'_>) -> &'a str {
         match attribute.name.prefix() {
             "" => "",

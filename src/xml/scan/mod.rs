@@ -1,8 +1,8 @@
 //! The scanner: checks that input is well-formed XML with namespaces, and turns it into events.
 //!
 //! [`Scanner`] cuts the input into windows. Each is classified into bitmaps with vector instructions
-//! (`classify`), and then read by two parsers in turn: a tight loop for plain tags and text (`plain`),
-//! and a general one for everything else, mistakes included (`content`, `tag`, `prolog`).
+//! (`classify`), and then read by two parsers in turn: a general one that knows all of XML (`content`,
+//! `tag`, `prolog`), and a tight loop (`plain`) for text and for tags like those that it has accepted (`shapes`).
 
 mod classify;
 mod content;
@@ -10,10 +10,12 @@ mod doctype;
 mod event;
 mod lexical;
 mod namespaces;
+mod page;
 mod plain;
 mod position;
 mod prolog;
 mod scanner;
+mod shapes;
 mod simd;
 mod state;
 mod tag;

@@ -40,14 +40,16 @@ impl Namespaces {
         Ok(())
     }
 
-    /// Drops the bindings of the element at `depth`.
-    pub fn leave(&mut self, depth: usize) {
+    /// Drops the bindings of the element at `depth`, and says whether it had any.
+    pub fn leave(&mut self, depth: usize) -> bool {
+        let count = self.bindings.len();
         while let Some(binding) = self.bindings.pop_if(|binding| binding.depth == depth) {
             match binding.hides {
                 Some(outer) => self.innermost.insert(binding.prefix, outer),
                 None => self.innermost.remove(&binding.prefix),
             };
         }
+        self.bindings.len() < count
     }
 
     pub fn resolve(&self, prefix: &str) -> Option<&str> {

@@ -1,7 +1,8 @@
 //! Lines and columns, counted a piece of input at a time rather than a token at a time.
 
-use memchr::{memchr, memchr_iter, memrchr2};
+use memchr::memrchr2;
 
+use super::simd;
 use crate::error::Place;
 
 /// A line and a column, both counted from 1; columns count characters.
@@ -30,12 +31,27 @@ impl Position {
         let Some(last_end) = memrchr2(b'\n', b'\r', bytes) else {
             return Self { column: self.column + characters(bytes), ..self };
         };
-        let mut ends = memchr_iter(b'\n', bytes).count();
-        if memchr(b'\r', bytes).is_some() {
-            ends += memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n')).count();
-        }
+        let ends = simd::count_line_ends(&bytes[..=last_end]);
         Self { line: self.line + ends as u64, column: characters(&bytes[last_end + 1..]) + 1 }
     }
+}
+
+/// Counts each LF, and each CR with no LF behind it. Written so that the compiler makes vector code of it.
+#[inline(always)]
+pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
+    const LANES: usize = 64;
+    let ends_line = |byte: u8, next: u8| (byte == b'\n') | (byte == b'\r') & (next != b'\n');
+    let (mut count, mut at) = (0, 0);
+    while at + LANES < bytes.len() {
+        let mut counts = [0_u8; LANES];
+        let pairs = bytes[at..].as_chunks::<LANES>().0.iter().zip(bytes[at + 1..].as_chunks::<LANES>().0);
+        for (block, next) in pairs.take(u8::MAX.into()) {
+            (0..LANES).for_each(|lane| counts[lane] += u8::from(ends_line(block[lane], next[lane])));
+            at += LANES;
+        }
+        count += counts.iter().map(|&count| usize::from(count)).sum::<usize>();
+    }
+    count + (at..bytes.len()).filter(|&at| ends_line(bytes[at], *bytes.get(at + 1).unwrap_or(&0))).count()
 }
 
 /// Finds the positions of offsets in the input that was just scanned. Ascending offsets cost one pass in all.

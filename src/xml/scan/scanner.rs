@@ -5,7 +5,7 @@ use super::content::Parser;
 use super::event::Visitor;
 use super::position::{Locator, Position};
 use super::state::{Phase, State};
-use super::window::{Fault, Window, unfinished_character};
+use super::window::{Buffer, Fault, Window, unfinished_character};
 use crate::error::{Error, Result};
 use crate::xml::dtd::Budget;
 use crate::xml::{ReadOptions, Source};
@@ -17,14 +17,13 @@ const WINDOW: usize = 16 << 10;
 /// neither the events nor the error.
 pub(crate) struct Scanner<'a> {
     parser: Parser<'a>,
-    /// The bytes that are not yet parsed.
-    buffer: Vec<u8>,
-    /// How many of them the parser has seen, and left for lack of their token's end.
+    buffer: Buffer,
+    /// How many of its bytes the parser has seen, and left for lack of their token's end.
     stalled: usize,
     /// Where the buffer starts.
     offset: usize,
     position: Position,
-    masks: Masks,
+    masks: Box<Masks>,
     instructions: Instructions,
 }
 
@@ -35,11 +34,11 @@ impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
         Self {
             parser: Parser::new(source, options),
-            buffer: Vec::new(),
+            buffer: Buffer::default(),
             stalled: 0,
             offset: 0,
             position: Position::START,
-            masks: Masks::default(),
+            masks: Box::default(),
             instructions: Instructions::Best,
         }
     }
@@ -53,15 +52,13 @@ impl<'a> Scanner<'a> {
     pub fn feed<V: Visitor>(&mut self, mut bytes: &[u8], visitor: &mut V) -> Result<()> {
         // A long token is read again only when it has doubled, which keeps its cost linear.
         if self.stalled > WINDOW && self.buffer.len() + bytes.len() < self.window_length() {
-            self.buffer.extend_from_slice(bytes);
+            self.buffer.extend(bytes);
             return Ok(());
         }
         self.located(bytes, visitor, |scanner, visitor| {
             while !bytes.is_empty() && !visitor.has_enough() {
                 let room = scanner.window_length() - scanner.buffer.len();
-                scanner
-                    .buffer
-                    .extend_from_slice(bytes.split_off(..bytes.len().min(room)).unwrap_or_default());
+                scanner.buffer.extend(bytes.split_off(..bytes.len().min(room)).unwrap_or_default());
                 scanner.parse_characters(visitor)?;
             }
             Ok(())
@@ -95,8 +92,9 @@ impl<'a> Scanner<'a> {
     pub fn restart(&mut self, source: &'a Source) {
         self.parser.source = source;
         self.parser.state = State::default();
+        self.parser.workspace.shapes.era += 1;
         self.parser.budget = Budget::new(&self.parser.options.limits);
-        self.buffer.clear();
+        self.buffer.keep(0..0);
         (self.stalled, self.offset, self.position) = (0, 0, Position::START);
     }
 
@@ -122,7 +120,7 @@ impl<'a> Scanner<'a> {
 
     /// Whether it has just read the `<` of a tag, and is in this state.
     pub fn is_at(&self, checkpoint: &Checkpoint) -> bool {
-        self.buffer == b"<" && self.parser.state == checkpoint.0
+        *self.buffer == *b"<" && self.parser.state == checkpoint.0
     }
 
     /// Starts behind a `<` at `offset`. Lines, columns and expanded entities are counted afresh,
@@ -130,7 +128,7 @@ impl<'a> Scanner<'a> {
     pub fn resume(&mut self, source: &'a Source, checkpoint: &Checkpoint, offset: usize) {
         self.restart(source);
         self.parser.state.clone_from(&checkpoint.0);
-        self.buffer.push(b'<');
+        self.buffer.extend(b"<");
         self.offset = offset;
     }
 
@@ -161,7 +159,7 @@ impl<'a> Scanner<'a> {
         visitor: &mut V,
         read: impl FnOnce(&mut Self, &mut V) -> Result<()>,
     ) -> Result<()> {
-        let held_back = self.buffer.clone();
+        let held_back = self.buffer.to_vec();
         let mut locator = Locator::new([&held_back, bytes], self.offset, self.position);
         read(self, visitor).map_err(|error| {
             let position = locator.position(error.offset().unwrap_or(self.offset));
@@ -174,9 +172,11 @@ impl<'a> Scanner<'a> {
 
     /// Parses the buffer, but for a character that is split between two pieces.
     fn parse_characters<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
-        let split = self.buffer.split_off(self.buffer.len() - unfinished_character(&self.buffer));
+        let whole = self.buffer.len() - unfinished_character(&self.buffer);
+        let split = self.buffer[whole..].to_vec();
+        self.buffer.keep(0..whole);
         self.parse(visitor)?;
-        self.buffer.extend(split);
+        self.buffer.extend(&split);
         self.stalled = self.buffer.len();
         if self.stalled == self.longest_window() {
             return Err(self.parser.options.limits.token_too_long());
@@ -192,9 +192,7 @@ impl<'a> Scanner<'a> {
         };
         let parsed = self.parser.parse(&window, visitor)?;
         self.offset += parsed;
-        let length = window.length;
-        self.buffer.truncate(length);
-        self.buffer.drain(..parsed);
+        self.buffer.keep(parsed..self.buffer.len());
         Ok(())
     }
 
@@ -202,7 +200,7 @@ impl<'a> Scanner<'a> {
     #[cold]
     fn refuse<V: Visitor>(&mut self, fault: Fault, visitor: &mut V) -> Error {
         let offset = self.offset + fault.at;
-        self.buffer.truncate(fault.at);
+        self.buffer.keep(0..fault.at);
         self.parse(visitor).err().unwrap_or_else(|| fault.error.at_offset(offset))
     }
 }

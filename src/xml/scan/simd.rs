@@ -2,23 +2,36 @@
 #![allow(unsafe_code)]
 
 use super::classify::Masks;
+use super::position;
 
-/// Classifies `padded` and returns true, if this processor has the instructions.
-pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> bool {
+/// `Masks::fill`, if this processor has the instructions.
+pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> Option<usize> {
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2, which is all that the function asks for.
-        unsafe { avx2::classify(masks, padded) };
-        return true;
+        return Some(unsafe { avx2::classify(masks, padded) });
     }
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     if std::arch::is_aarch64_feature_detected!("neon") {
         // SAFETY: the processor has NEON, which is all that the function asks for.
-        unsafe { neon::classify(masks, padded) };
-        return true;
+        return Some(unsafe { neon::classify(masks, padded) });
     }
     let _ = (masks, padded);
-    false
+    None
+}
+
+/// `position::count_line_ends`, compiled for the widest vectors that this processor has.
+pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn wide(bytes: &[u8]) -> usize {
+            position::count_line_ends(bytes)
+        }
+        // SAFETY: the processor has AVX2, which is all that the function asks for.
+        return unsafe { wide(bytes) };
+    }
+    position::count_line_ends(bytes)
 }
 
 /// For each high nibble, its bit in a row of an `AsciiSet`. Bytes beyond ASCII have none.
@@ -43,7 +56,7 @@ mod avx2 {
     }
 
     #[target_feature(enable = "avx2")]
-    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) {
+    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> usize {
         let high_nibble_bits = table(super::HIGH_NIBBLE_BITS);
         let sets = SETS.map(|set| table(set.0));
         masks.fill(padded, |block| {
@@ -58,8 +71,8 @@ mod avx2 {
                     *outside |= u64::from(absent.cast_unsigned()) << (32 * half);
                 }
             }
-            [!outside[0], !outside[1], !outside[2], !outside[3]]
-        });
+            [!outside[0], !outside[1], !outside[2]]
+        })
     }
 }
 
@@ -76,7 +89,7 @@ mod neon {
     }
 
     #[target_feature(enable = "neon")]
-    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) {
+    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> usize {
         let high_nibble_bits = load(&super::HIGH_NIBBLE_BITS);
         let lane_bits = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
         let sets = SETS.map(|set| load(&set.0));
@@ -92,6 +105,6 @@ mod neon {
                 let sums = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
                 vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)))
             })
-        });
+        })
     }
 }

@@ -3,11 +3,18 @@
 use memchr::memchr2;
 
 use super::content::Parser;
-use super::event::{AttributeSpan, Name, NameSpan, Tag, Visitor};
+use super::event::{Name, NameSpan, Tag, ValueSpan, Visitor};
 use super::lexical::{Cursor, Halt, Parsed};
+use super::shapes::MOST_ATTRIBUTES;
 use super::state::Phase;
 use crate::error::{Error, Result};
 use crate::xml::dtd::Budget;
+
+#[derive(Clone, Copy)]
+struct AttributeSpan {
+    name: NameSpan,
+    value: ValueSpan,
+}
 
 /// A tag's names and normalized values, one after another.
 #[derive(Default)]
@@ -15,6 +22,8 @@ pub(super) struct TagBuffer {
     text: String,
     attributes: Vec<AttributeSpan>,
     value: String,
+    /// `attributes` again, as a `Tag` has them.
+    parts: (Vec<NameSpan>, Vec<ValueSpan>),
 }
 
 impl TagBuffer {
@@ -23,18 +32,18 @@ impl TagBuffer {
     }
 
     fn value(&self, attribute: &AttributeSpan) -> &str {
-        &self.text[attribute.value_start..attribute.value_end]
+        &self.text[attribute.value.start..attribute.value.end]
     }
 
     fn push(&mut self, name: &str, value: &str, offset: usize) {
         let name = NameSpan::append(&mut self.text, name);
         self.text.push_str(value);
-        self.attributes.push(AttributeSpan {
-            name,
-            value_start: name.end,
-            value_end: self.text.len(),
-            offset,
-        });
+        let value = ValueSpan { start: name.end, end: self.text.len(), offset };
+        self.attributes.push(AttributeSpan { name, value });
+    }
+
+    fn has_prefixed_attribute(&self) -> bool {
+        self.attributes.iter().any(|span| span.name.local > span.name.start)
     }
 
     /// The first attribute that has the same `key` as an earlier one.
@@ -52,7 +61,7 @@ impl TagBuffer {
 
 impl Parser<'_> {
     pub(super) fn start_tag<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {
-        let offset = cursor.offset();
+        let (start, offset) = (cursor.at, cursor.offset());
         cursor.at += 1;
         let element = cursor.qualified_name("an element name after `<` (write a literal `<` as `&lt;`)")?;
         self.tag.text.clear();
@@ -70,17 +79,53 @@ impl Parser<'_> {
         if let Some(repeat) = self.tag.first_repeat(|name| name.qualified().as_str()) {
             let name = self.tag.name(repeat.name).qualified().as_str();
             let error = Error::input(format!("<{element}> has a duplicate attribute `{name}`"));
-            return Err(error.at_offset(repeat.offset).into());
+            return Err(error.at_offset(repeat.value.offset).into());
         }
         self.add_defaults(element, offset)?;
         let declared = self.bind_namespaces()?;
         self.check_prefixes(span, offset)?;
-        let (attributes, namespaces) = (&self.tag.attributes, &self.state.namespaces);
-        visitor.start(&Tag { name: self.tag.name(span), offset, attributes, namespaces, declared })?;
+        // A root element may come with a new DTD.
+        self.workspace.shapes.era += u64::from(declared > 0 || self.state.open.depth() == 1);
+        if declared == 0 && !cursor.in_entity() && self.state.open.depth() > 1 {
+            self.learn(&cursor.text[start..cursor.at], element, offset);
+        }
+
+        let TagBuffer { text, attributes, parts, .. } = &mut self.tag;
+        parts.0.clear();
+        parts.1.clear();
+        parts.extend(attributes.iter().map(|span| (span.name, span.value)));
+        let (name, (attribute_names, values), namespaces) =
+            (Name { text, span }, parts, &self.state.namespaces);
+        visitor.start(&Tag {
+            name,
+            offset,
+            shape: 0,
+            attribute_names,
+            text,
+            origin: 0,
+            values,
+            namespaces,
+            declared,
+        })?;
         if empty {
             self.close_element(visitor)?;
         }
         Ok(())
+    }
+
+    /// Lets the plain loop take tags like this one, unless other bindings could make its attributes duplicates.
+    fn learn(&mut self, written: &str, element: &str, offset: usize) {
+        let tag = &self.tag;
+        if tag.attributes.len() <= MOST_ATTRIBUTES
+            && !self.state.doctype.alters(element)
+            && !(tag.has_prefixed_attribute() && tag.first_repeat(|name| name.local().as_str()).is_some())
+        {
+            let names = tag
+                .attributes
+                .iter()
+                .map(|span| (tag.name(span.name).qualified().as_str(), span.value.offset - offset));
+            self.workspace.shapes.learn(written, element, names);
+        }
     }
 
     /// Reads to the end of the tag, and says whether it is an empty-element tag.
@@ -142,7 +187,7 @@ impl Parser<'_> {
                 }
             };
             let bound = self.state.namespaces.bind(prefix, self.tag.value(&span), self.state.open.depth());
-            bound.map_err(|error| error.at_offset(span.offset))?;
+            bound.map_err(|error| error.at_offset(span.value.offset))?;
         }
         self.tag.attributes.truncate(kept);
         Ok(count - kept)
@@ -153,7 +198,7 @@ impl Parser<'_> {
             "" => Some(""),
             prefix => self.state.namespaces.resolve(prefix),
         };
-        let attributes = self.tag.attributes.iter().map(|span| (span.name, span.offset));
+        let attributes = self.tag.attributes.iter().map(|span| (span.name, span.value.offset));
         for (span, offset) in std::iter::once((element, offset)).chain(attributes) {
             let name = self.tag.name(span);
             if namespace(name).is_none() {
@@ -163,12 +208,12 @@ impl Parser<'_> {
                 return Err(error.at_offset(offset));
             }
         }
-        if self.tag.attributes.iter().any(|span| span.name.local > span.name.start)
+        if self.tag.has_prefixed_attribute()
             && let Some(repeat) = self.tag.first_repeat(|name| (namespace(name), name.local().as_str()))
         {
             let name = self.tag.name(repeat.name).qualified().as_str();
             let cause = format!("the attribute `{name}` is a duplicate: another has its name and namespace");
-            return Err(Error::input(cause).at_offset(repeat.offset));
+            return Err(Error::input(cause).at_offset(repeat.value.offset));
         }
         Ok(())
     }

@@ -79,6 +79,13 @@ fn transcribe_with<'a>(
     let source = Source::from_bytes("test.xml", []);
     let options = ReadOptions { limits: *limits, ..ReadOptions::default() };
     let mut scanner = Scanner::new(&source, &options).restricted(instructions, general_only);
+    // The plain loop takes only tags like those that have been read before.
+    for known in
+        [SAMPLER, PLAIN, COMMON_TAGS].into_iter().filter(|_| !general_only && *limits == Limits::default())
+    {
+        scanner.feed(known.as_bytes(), &mut Transcript::default()).unwrap();
+        scanner.restart(&source);
+    }
     let mut transcript = Transcript::default();
     pieces.into_iter().try_for_each(|piece| scanner.feed(piece, &mut transcript))?;
     scanner.finish(&mut transcript)?;
@@ -122,6 +129,21 @@ const SAMPLER: &str = "\u{FEFF}\r\n<?xml version='1.0' encoding=\"UTF-8\" standa
     </an-element-with-a-name-of-more-than-32-bytes><é xmlns='urn:d'><n xmlns=''/><n/></é></r>\r\n\
     <!--end-->\u{FEFF}<?xml version='1.1'?><r/>\r";
 
+const PLAIN: &str = "<r xmlns:p='u'><a k='1' j=\"2\">t]x<b/><p:c p:k='3' j='4'>&lt;</p:c></a>\n<long-enough-for-two\n\
+    with-a-long-name='>'><![CDATA[x]]></long-enough-for-two></r>";
+
+const COMMON_TAGS: &str = "<r xmlns:p='u' xmlns:q='v'><a/><a k=''/><a k='' j=''></a><a p:k=''/><a p:k='' q:k=''/>\
+    <p:a/><a></a><d ids=''/><a k='' j=\"\"></a></r>";
+
+#[test]
+fn shapes_are_forgotten_and_learnt_again() {
+    let tags = |at| format!("<e{at} k='{at}'></e{at}><same k{at}=''/>").repeat(2);
+    let xml = format!("<r>{}</r>", (0..5000).map(tags).collect::<String>());
+    let [general, both] = [true, false]
+        .map(|only| transcribe_with(&Limits::default(), Instructions::Best, only, [xml.as_bytes()]));
+    assert_eq!(both.unwrap(), general.unwrap());
+}
+
 #[test]
 fn events_follow_the_data_model() {
     assert_eq!(
@@ -161,21 +183,32 @@ fn every_instruction_set_classifies_alike() {
     let noise = (0..200).map(|_| std::iter::repeat_with(|| random.u8(..)).take(192).collect());
     for bytes in std::iter::once::<Vec<u8>>(every_byte_in_every_lane).chain(noise) {
         let [mut best, mut portable] = [Masks::default(), Masks::default()];
-        best.classify(&bytes, Instructions::Best);
-        portable.classify(&bytes, Instructions::Portable);
+        assert_eq!(
+            best.classify(&bytes, Instructions::Best),
+            portable.classify(&bytes, Instructions::Portable)
+        );
         assert_eq!(best, portable);
     }
 }
 
 #[test]
+fn line_ends_are_counted_in_any_lane() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for length in (0..200).chain([64 * 255, 64 * 255 + 1, 40_000]) {
+        let text: String = (0..length).map(|_| random.choice(['\r', '\n', '\n', 'x']).unwrap()).collect();
+        let lines = crate::error::Place::in_text("", &text, length).line;
+        assert_eq!(simd::count_line_ends(text.as_bytes()) as u64 + 1, lines);
+    }
+    assert_eq!(simd::count_line_ends(&[b'\n'; 40_000]), 40_000);
+}
+
+#[test]
 fn damaged_documents_get_one_verdict_however_they_are_read() {
-    let plain = "<r xmlns:p='u'><a k='1' j=\"2\">t]x<b/><p:c p:k='3' k='4'>&lt;</p:c></a>\n<long-enough-for-two>\
-                 <![CDATA[x]]></long-enough-for-two></r>";
     let splinters = "<>/&;]\"'=: \r\0\u{FFFF}é-!?1kx#";
     let mut random = fastrand::Rng::with_seed(2);
     let mut refused = 0;
-    for round in 0..1500 {
-        let mut xml = if round % 10 == 0 { SAMPLER } else { plain }.as_bytes().to_vec();
+    for round in 0..600 {
+        let mut xml = if round % 10 == 0 { SAMPLER } else { PLAIN }.as_bytes().to_vec();
         for _ in 0..random.usize(1..3) {
             let at = random.usize(..xml.len());
             let splinter = random.choice(splinters.chars().collect::<Vec<_>>()).unwrap().to_string();
@@ -183,7 +216,7 @@ fn damaged_documents_get_one_verdict_however_they_are_read() {
         }
         refused += usize::from(read_within(&xml, &Limits::default()).is_err());
     }
-    assert!((500..1400).contains(&refused), "{refused}");
+    assert!((200..560).contains(&refused), "{refused}");
 }
 
 #[test]

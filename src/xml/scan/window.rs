@@ -1,18 +1,23 @@
 //! A stretch of input that is ready to parse: valid characters only, padded and classified.
 
-use memchr::{memchr, memchr_iter};
+use std::ops::Range;
+
+use memchr::{memchr_iter, memchr2};
 
 use super::classify::{BLOCK, Instructions, Masks};
+use super::page::{PAGE, Page};
 use crate::error::Error;
 use crate::xml::not_utf8;
 
+#[derive(Clone, Copy)]
 pub(super) struct Window<'a> {
     /// The text, and at least two blocks of NUL.
     pub padded: &'a str,
     pub length: usize,
     /// Of the first byte, in the input.
     pub offset: usize,
-    pub masks: &'a Masks,
+    /// None for a window that a long token has made longer than a page.
+    pub page: Option<Page<'a>>,
     pub has_cr: bool,
 }
 
@@ -22,23 +27,65 @@ pub(super) struct Fault {
     pub error: Error,
 }
 
+/// The bytes that are not yet parsed, with room behind them for padding and for a whole page.
+pub(super) struct Buffer {
+    bytes: Vec<u8>,
+    length: usize,
+}
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self { bytes: vec![0; PAGE + BLOCK], length: 0 }
+    }
+}
+
+impl std::ops::Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+}
+
+impl Buffer {
+    pub fn extend(&mut self, bytes: &[u8]) {
+        let end = self.length + bytes.len();
+        self.bytes.resize(self.bytes.len().max(padded_length(end)), 0);
+        self.bytes[self.length..end].copy_from_slice(bytes);
+        self.length = end;
+    }
+
+    pub fn keep(&mut self, range: Range<usize>) {
+        self.length = range.len();
+        self.bytes.copy_within(range, 0);
+    }
+}
+
+fn padded_length(length: usize) -> usize {
+    length.next_multiple_of(BLOCK) + 2 * BLOCK
+}
+
 impl<'a> Window<'a> {
-    /// Leaves the padding in `buffer`.
     pub fn prepare(
-        buffer: &'a mut Vec<u8>,
+        buffer: &'a mut Buffer,
         masks: &'a mut Masks,
         offset: usize,
         instructions: Instructions,
     ) -> Result<Self, Fault> {
-        let length = buffer.len();
-        buffer.resize(length.next_multiple_of(BLOCK) + 2 * BLOCK, 0);
-        masks.classify(buffer, instructions);
-        let bytes = &buffer[..length];
-        match (simdutf8::basic::from_utf8(buffer), first_forbidden(bytes, masks.first_control())) {
+        let length = buffer.length;
+        buffer.bytes[length..padded_length(length)].fill(0);
+        let (bytes, padded) = (&buffer.bytes[..length], &buffer.bytes[..padded_length(length)]);
+        let first_control = masks.classify(padded, instructions).unwrap_or(length);
+        let page =
+            buffer.bytes.first_chunk().filter(|_| padded.len() <= PAGE).map(|bytes| Page { bytes, masks });
+        // Most windows have no CR and no character near U+FFFF, which one search shows.
+        let is_usual = memchr2(b'\r', 0xEF, bytes).is_none() && first_control == length;
+        let forbidden = if is_usual { None } else { first_forbidden(bytes, first_control) };
+        match (simdutf8::basic::from_utf8(padded), forbidden) {
             (Ok(padded), None) => {
-                Ok(Self { padded, length, offset, masks, has_cr: memchr(b'\r', bytes).is_some() })
+                Ok(Self { padded, length, offset, page, has_cr: !is_usual && bytes.contains(&b'\r') })
             }
-            (_, forbidden) => Err(first_fault(bytes, forbidden)),
+            _ => Err(first_fault(bytes, forbidden)),
         }
     }
 

@@ -1,7 +1,9 @@
 //! The nodes that a pass holds: the open elements, and what has been kept below them, in document order.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::automaton::{RoleId, START};
 use super::text::{Buffer, HEAD, Key};
 use crate::error::{Error, Place};
 use crate::xml::scan::{Locator, Position, Word};
@@ -29,26 +31,101 @@ pub(super) struct Entry {
     pub kind: NodeKind,
     /// The rank tests that it passed, a bit each.
     pub ranks: u16,
+    /// These two matter only while it is open.
+    pub role: RoleId,
+    pub treatment: Treatment,
 }
 
 impl Entry {
+    #[inline(always)]
+    fn is_text(&self) -> bool {
+        matches!(self.kind, NodeKind::Element | NodeKind::Text | NodeKind::Root)
+    }
+
     #[inline(always)]
     pub fn head(&self) -> u128 {
         u128::from_le_bytes(self.head)
     }
 }
 
-/// How much an arena held at some time.
+/// What becomes of an element and of the text in it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Mark {
-    pub nodes: NodeId,
-    pub text: usize,
-    pub strings: usize,
+pub(super) struct Treatment(u8);
+
+impl Treatment {
+    pub const NONE: Self = Self(0);
+    const IN_VALUE: u8 = 1;
+    const LEAVES: u8 = 2;
+    const JUST_KEPT: u8 = 4;
+
+    pub fn new(is_in_value: bool, keeps_leaves: bool, is_just_kept: bool) -> Self {
+        let flags =
+            [(is_in_value, Self::IN_VALUE), (keeps_leaves, Self::LEAVES), (is_just_kept, Self::JUST_KEPT)];
+        Self(flags.iter().map(|&(is_set, flag)| u8::from(is_set) * flag).sum())
+    }
+
+    #[inline(always)]
+    pub fn wants_text(self) -> bool {
+        self.0 & (Self::IN_VALUE | Self::LEAVES) != 0
+    }
+
+    /// Nothing happens when it closes, unless facts wait in it.
+    #[inline(always)]
+    pub fn is_just_kept(self) -> bool {
+        self.0 & Self::JUST_KEPT != 0
+    }
+
+    /// The text is part of a value that is read.
+    #[inline(always)]
+    pub fn is_in_value(self) -> bool {
+        self.0 & Self::IN_VALUE != 0
+    }
+
+    /// The text is kept as nodes, and so are comments and instructions.
+    #[inline(always)]
+    pub fn keeps_leaves(self) -> bool {
+        self.0 & Self::LEAVES != 0
+    }
+
+    #[inline(always)]
+    pub fn inherited_by(self, child: Self) -> Self {
+        Self(self.0 & Self::IN_VALUE | child.0)
+    }
+}
+
+/// An element, a text node or the document, whose value is the text from its start until it is closed.
+pub(super) struct Opening {
+    pub kind: NodeKind,
+    pub parent: NodeId,
+    pub head: u128,
+    pub offset: usize,
+    pub role: RoleId,
+    pub treatment: Treatment,
+}
+
+impl Opening {
+    pub fn bare(kind: NodeKind, parent: NodeId, offset: usize) -> Self {
+        Self { kind, parent, head: 0, offset, role: START, treatment: Treatment::NONE }
+    }
+}
+
+/// Differs between arenas, and changes whenever the nodes of one may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Generation {
+    arena: u64,
+    renewals: u64,
+}
+
+impl Default for Generation {
+    fn default() -> Self {
+        static ARENAS: AtomicU64 = AtomicU64::new(0);
+        Self { arena: ARENAS.fetch_add(1, Ordering::Relaxed), renewals: 0 }
+    }
 }
 
 #[derive(Default)]
 pub(in crate::exec::stream) struct Arena {
-    pub(super) entries: Vec<Entry>,
+    entries: Vec<Entry>,
     /// Character data alone, so that the value of an element is one stretch of it.
     text: Buffer,
     strings: Buffer,
@@ -58,8 +135,7 @@ pub(in crate::exec::stream) struct Arena {
     inherited: usize,
     file: String,
     source: usize,
-    /// Changes whenever the nodes may have.
-    generation: u64,
+    generation: Generation,
     /// The elements by name and parent, and by name alone; sorted when a large subtree is first searched.
     pub(super) by_parent: OnceLock<Vec<NodeId>>,
     pub(super) by_name: OnceLock<Vec<NodeId>>,
@@ -114,8 +190,7 @@ impl Arena {
     #[inline(always)]
     pub fn text(&self, node: NodeId) -> Key<'_> {
         let entry = self.entry(node);
-        let is_text = matches!(entry.kind, NodeKind::Element | NodeKind::Text | NodeKind::Root);
-        if is_text { &self.text } else { &self.strings }.key(entry.start, entry.finish)
+        if entry.is_text() { &self.text } else { &self.strings }.key(entry.start, entry.finish)
     }
 
     #[inline(always)]
@@ -123,7 +198,64 @@ impl Arena {
         &self.entries[node as usize]
     }
 
-    pub(super) fn generation(&self) -> u64 {
+    #[inline(always)]
+    pub(super) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    #[inline(always)]
+    pub(super) fn entry_mut(&mut self, node: NodeId) -> &mut Entry {
+        &mut self.entries[node as usize]
+    }
+
+    /// The node and its ancestors.
+    #[inline(always)]
+    pub(super) fn upwards(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| (node != DOCUMENT).then(|| self.entry(node).parent))
+    }
+
+    /// For the node that has closed last.
+    pub(super) fn has_children(&self, node: NodeId) -> bool {
+        let inside = &self.entries[node as usize + 1..];
+        inside.last().is_some_and(|last| last.kind != NodeKind::Attribute || last.parent != node)
+    }
+
+    /// The values of the attributes of `node` that have a short name with this head.
+    #[inline(always)]
+    pub(super) fn attribute_values(&self, node: NodeId, head: u128) -> impl Iterator<Item = Key<'_>> {
+        let own = move |entry: &&Entry| entry.kind == NodeKind::Attribute && entry.parent == node;
+        let named = self.entries[node as usize + 1..]
+            .iter()
+            .take_while(own)
+            .filter(move |entry| entry.head() == head);
+        named.map(|entry| self.strings.key(entry.start, entry.finish))
+    }
+
+    /// The head of the name and the one attribute's value of each element from `top` inwards, if that
+    /// is all there is to them: no long names, no other attribute than one with this head, and no siblings.
+    #[inline(always)]
+    pub(in crate::exec::stream) fn chain(
+        &self,
+        top: NodeId,
+        attribute: u128,
+    ) -> Option<impl Iterator<Item = (u128, Key<'_>)>> {
+        let end = self.entry(top).end;
+        let (links, []) = self.entries.get(top as usize..end as usize)?.as_chunks() else { return None };
+        let is_link = |[element, key]: &[Entry; 2]| {
+            (element.kind, element.end, element.head[HEAD - 1]) == (NodeKind::Element, end, 0)
+                && (key.kind, key.head()) == (NodeKind::Attribute, attribute)
+        };
+        let read = |[element, key]: &[Entry; 2]| (element.head(), self.strings.key(key.start, key.finish));
+        links.iter().all(is_link).then(|| links.iter().map(read))
+    }
+
+    /// So far, of an open node.
+    #[inline(always)]
+    pub(super) fn text_length(&self, node: NodeId) -> usize {
+        self.text.len() - self.entry(node).start
+    }
+
+    pub(super) fn generation(&self) -> Generation {
         self.generation
     }
 
@@ -141,30 +273,48 @@ impl Arena {
     /// Forgets all that was worked out from the nodes, because they have changed.
     #[inline]
     pub(super) fn renew(&mut self) {
-        self.generation += 1;
-        self.by_parent.take();
-        self.by_name.take();
+        self.generation.renewals += 1;
+        if self.by_parent.get().or(self.by_name.get()).is_some() {
+            (self.by_parent, self.by_name) = Default::default();
+        }
     }
 
+    /// How long `text` and `strings` were when a node that is no attribute was added, or would be.
     #[inline(always)]
-    pub(super) fn mark(&self) -> Mark {
-        Mark { nodes: self.entries.len() as NodeId, text: self.text.len(), strings: self.strings.len() }
+    fn lengths_before(&self, node: NodeId) -> (usize, usize) {
+        let rest = &self.entries[node as usize..];
+        let first_string = |entry: &Entry| {
+            Some(if entry.is_text() { entry.spelling } else { entry.start }).filter(|&at| at != NOT_SPELLED)
+        };
+        (
+            rest.first().map_or(self.text.len(), |entry| entry.start),
+            rest.iter().find_map(first_string).unwrap_or(self.strings.len()),
+        )
     }
 
+    pub(super) fn bytes_before(&self, node: NodeId) -> usize {
+        let (text, strings) = self.lengths_before(node);
+        node as usize * size_of::<Entry>() + text + strings
+    }
+
+    /// Drops an element or the document, with all that is behind it.
     #[inline(always)]
-    pub(super) fn truncate(&mut self, mark: Mark) {
-        let nodes = mark.nodes as usize;
+    pub(super) fn drop_from(&mut self, node: NodeId, keeps_text: bool) {
+        let ((text, strings), nodes) = (self.lengths_before(node), node as usize);
         self.entries.truncate(nodes);
         self.positions.truncate(nodes);
         self.inherited = self.inherited.min(nodes);
-        self.text.truncate(mark.text);
-        self.strings.truncate(mark.strings);
+        self.text.truncate(if keeps_text { self.text.len() } else { text });
+        self.strings.truncate(strings);
     }
 
-    /// Adds an element, a text node or the document, whose value is the text from here until it is closed.
     #[inline(always)]
-    pub(super) fn open(&mut self, kind: NodeKind, parent: NodeId, head: u128, offset: usize) -> NodeId {
-        let (head, start, spelling) = (head.to_le_bytes(), self.text.len(), NOT_SPELLED);
+    pub(super) fn open(
+        &mut self,
+        Opening { kind, parent, head, offset, role, treatment }: Opening,
+    ) -> NodeId {
+        let (head, start, node) = (head.to_le_bytes(), self.text.len(), self.entries.len() as NodeId);
+        let (spelling, end) = (NOT_SPELLED, STILL_OPEN);
         self.entries.push(Entry {
             head,
             spelling,
@@ -172,18 +322,22 @@ impl Arena {
             finish: start,
             offset,
             parent,
-            end: STILL_OPEN,
+            end,
             kind,
             ranks: 0,
+            role,
+            treatment,
         });
-        (self.entries.len() - 1) as NodeId
+        node
     }
 
+    /// Gives its parent.
     #[inline(always)]
-    pub(super) fn close(&mut self, node: NodeId) {
+    pub(super) fn close(&mut self, node: NodeId) -> NodeId {
         let end = self.entries.len() as NodeId;
         let entry = &mut self.entries[node as usize];
         (entry.end, entry.finish) = (end, self.text.len());
+        entry.parent
     }
 
     #[inline(always)]
@@ -196,10 +350,11 @@ impl Arena {
     pub(super) fn add(&mut self, kind: NodeKind, parent: NodeId, head: u128, value: Word<'_>, offset: usize) {
         let (start, end) = (self.strings.len(), self.entries.len() as NodeId + 1);
         self.strings.push(value);
-        let (head, finish) = (head.to_le_bytes(), self.strings.len());
+        let (head, finish, spelling) = (head.to_le_bytes(), self.strings.len(), NOT_SPELLED);
+        let (role, treatment) = (START, Treatment::NONE);
         self.entries.push(Entry {
             head,
-            spelling: NOT_SPELLED,
+            spelling,
             start,
             finish,
             offset,
@@ -207,16 +362,18 @@ impl Arena {
             end,
             kind,
             ranks: 0,
+            role,
+            treatment,
         });
     }
 
     /// Completes the name of the last node.
     #[inline(never)]
-    pub(super) fn spell(&mut self, parts: [&str; 3]) {
+    pub(super) fn spell(&mut self, local: &str, prefix: &str, namespace: &str) {
         if let Some(entry) = self.entries.last_mut() {
             entry.spelling = self.strings.len();
         }
-        for part in parts {
+        for part in [local, prefix, namespace] {
             self.strings.push_bytes(part.as_bytes());
             self.strings.push_bytes(&[0]);
         }
@@ -227,20 +384,21 @@ impl Arena {
         self.positions.extend(unlocated.iter().map(|entry| locator.position(entry.offset)));
     }
 
-    /// Takes the nodes that `other` had at `mark`, which were open or whole then as they are now.
-    pub(super) fn copy_from(&mut self, other: &Self, mark: Mark) {
-        self.inherited = mark.nodes as usize;
+    /// Takes the first nodes of `other`, each of which is either open or wholly among them.
+    pub(super) fn copy_from(&mut self, other: &Self, nodes: NodeId) {
+        let (text, strings) = other.lengths_before(nodes);
+        self.inherited = nodes as usize;
         self.entries.clear();
         self.entries.extend_from_slice(&other.entries[..self.inherited]);
         self.positions.clear();
         self.positions.resize(self.inherited, Position::START);
-        self.text.copy_from(&other.text, mark.text);
-        self.strings.copy_from(&other.strings, mark.strings);
+        self.text.copy_from(&other.text, text);
+        self.strings.copy_from(&other.strings, strings);
     }
 
     /// Whether no path could tell the two apart.
     pub(super) fn reads_like(&self, other: &Self) -> bool {
-        let anywhere = |entry: &Entry| Entry { offset: 0, ..*entry };
+        let anywhere = |entry: &Entry| Entry { offset: 0, role: START, ..*entry };
         self.entries.iter().map(anywhere).eq(other.entries.iter().map(anywhere))
             && self.text.as_bytes() == other.text.as_bytes()
             && self.strings.as_bytes() == other.strings.as_bytes()

@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::text::KnownName;
+use super::arena::Treatment;
+use super::text::HEAD;
 use crate::algebra::streamable::{Edge, Move, NodeClass, Projection, StateId};
 
 pub(super) type RoleId = u32;
@@ -11,7 +12,6 @@ pub(super) type RoleId = u32;
 pub(super) const START: RoleId = 0;
 /// Of an element in which nothing is read.
 pub(super) const IGNORED: RoleId = RoleId::MAX;
-const UNEXPLORED: RoleId = RoleId::MAX - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Standing {
@@ -23,13 +23,14 @@ enum Standing {
 
 /// What to do with an element, given the names on the way to it.
 #[derive(Default)]
-pub(super) struct Role {
-    children: Vec<(KnownName, RoleId)>,
-    other_children: RoleId,
-    pub attributes: Vec<KnownName>,
-    pub keeps_all_attributes: bool,
-    pub keeps_leaves: bool,
-    pub needs_value: bool,
+pub(super) struct Role<'a> {
+    /// The roles of children, as far as they are known: by name, and for all other names.
+    children: Vec<(&'a str, Option<RoleId>)>,
+    other_children: Option<RoleId>,
+    attributes: Vec<&'a Option<String>>,
+    pub treatment: Treatment,
+    /// The length from which a name is kept in full, with its prefix and namespace.
+    pub spelled_from: usize,
     /// A path from above may come down to it.
     pub is_content: bool,
     /// A path from above may pass through it.
@@ -38,10 +39,21 @@ pub(super) struct Role {
     pub rank_tests: Vec<usize>,
 }
 
+impl Role<'_> {
+    pub fn keeps_attribute(&self, name: &str) -> bool {
+        self.attributes.iter().any(|wanted| wanted.as_ref().is_none_or(|wanted| wanted == name))
+    }
+
+    fn child(&mut self, name: &str) -> &mut Option<RoleId> {
+        let named = self.children.iter_mut().find(|(known, _)| *known == name);
+        named.map_or(&mut self.other_children, |(_, child)| child)
+    }
+}
+
 pub(super) struct Automaton<'a> {
     projection: &'a Projection,
     standings: IndexSet<Vec<Standing>>,
-    roles: Vec<Role>,
+    roles: Vec<Role<'a>>,
 }
 
 impl<'a> Automaton<'a> {
@@ -52,38 +64,28 @@ impl<'a> Automaton<'a> {
     }
 
     #[inline(always)]
-    pub fn role(&self, id: RoleId) -> &Role {
+    pub fn role(&self, id: RoleId) -> &Role<'a> {
         &self.roles[id as usize]
     }
 
-    /// The role of a child element, whose local name has this `head`.
-    #[inline(always)]
-    pub fn child<'n>(&mut self, parent: RoleId, head: u128, name: impl Fn() -> &'n [u8]) -> RoleId {
-        let role = self.role(parent);
-        let named = role.children.iter().find(|(known, _)| known.is(head, &name));
-        match named.map_or(role.other_children, |&(_, child)| child) {
-            UNEXPLORED => self.explore(parent, name()),
-            child => child,
+    /// The role of a child element with this local name.
+    pub fn child(&mut self, parent: RoleId, name: &str) -> RoleId {
+        if let Some(known) = *self.roles[parent as usize].child(name) {
+            return known;
         }
-    }
-
-    #[cold]
-    fn explore(&mut self, parent: RoleId, name: &[u8]) -> RoleId {
         let mut standings = Vec::new();
         for (from, edge) in edges(self.projection, &self.standings[parent as usize]) {
             if edge.step == Move::Descendant {
                 standings.push(Standing::Below(from));
             }
-            if matches!(&edge.class, NodeClass::Element(wanted) if wanted.as_ref().is_none_or(|wanted| wanted.as_bytes() == name))
+            if let NodeClass::Element(wanted) = &edge.class
+                && wanted.as_ref().is_none_or(|wanted| wanted == name)
             {
                 standings.push(Standing::In(edge.to));
             }
         }
         let child = if standings.is_empty() { IGNORED } else { self.intern(sorted(standings)) };
-        let role = &mut self.roles[parent as usize];
-        let named = role.children.iter_mut().find(|(known, _)| known.as_str().as_bytes() == name);
-        *named.map_or(&mut role.other_children, |(_, child)| child) = child;
-        child
+        *self.roles[parent as usize].child(name).insert(child)
     }
 
     fn intern(&mut self, standings: Vec<Standing>) -> RoleId {
@@ -107,24 +109,22 @@ fn edges<'a>(
     })
 }
 
-fn role(projection: &Projection, standings: &[Standing]) -> Role {
-    let mut role = Role { other_children: UNEXPLORED, ..Role::default() };
-    let (mut children, mut attributes) = (Vec::new(), Vec::new());
+fn role<'a>(projection: &'a Projection, standings: &[Standing]) -> Role<'a> {
+    let mut role = Role::default();
+    let (mut needs_value, mut keeps_leaves, mut keeps_children) = (false, false, false);
     for (_, edge) in edges(projection, standings) {
         match &edge.class {
-            NodeClass::Element(name) => children.extend(name),
-            NodeClass::Attribute(Some(name)) => attributes.push(name),
-            NodeClass::Attribute(None) => role.keeps_all_attributes = true,
-            NodeClass::Leaf => role.keeps_leaves = true,
+            NodeClass::Element(name) => role.children.extend(name.as_deref().map(|name| (name, None))),
+            NodeClass::Attribute(name) => role.attributes.push(name),
+            NodeClass::Leaf => keeps_leaves = true,
         }
+        keeps_children |= !matches!(edge.class, NodeClass::Attribute(_));
     }
-    role.children = sorted(children).into_iter().map(|name| (KnownName::new(name), UNEXPLORED)).collect();
-    role.attributes = sorted(attributes).into_iter().map(|name| KnownName::new(name)).collect();
     for &standing in standings {
         match standing {
             Standing::In(state) => {
                 let state = &projection.states[state];
-                role.needs_value |= state.needs_value;
+                needs_value |= state.needs_value;
                 role.is_content |= state.is_content;
                 role.fact_of.extend(&state.fact_of);
                 role.rank_tests.extend(&state.rank_tests);
@@ -135,7 +135,16 @@ fn role(projection: &Projection, standings: &[Standing]) -> Role {
             }
         }
     }
-    Role { fact_of: sorted(role.fact_of), ..role }
+    // The size of a value is checked as it grows, unless it is spread over several nodes.
+    let is_just_kept =
+        role.is_content && projection.rank_tests.is_empty() && !(needs_value && keeps_children);
+    Role {
+        children: sorted(role.children),
+        treatment: Treatment::new(needs_value, keeps_leaves, is_just_kept),
+        spelled_from: if projection.reads_namespaces { 0 } else { HEAD },
+        fact_of: sorted(role.fact_of),
+        ..role
+    }
 }
 
 fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {

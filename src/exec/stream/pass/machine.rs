@@ -3,16 +3,14 @@
 use memchr::memmem::Finder;
 
 use super::Consumer;
-use super::arena::Mark;
-use super::automaton::START;
-use super::projector::{Progress, Projector, Reading};
+use super::progress::Progress;
+use super::projector::{Projector, Reading};
 use crate::algebra::streamable::Projection;
 use crate::error::Result;
 use crate::xml::scan::{Checkpoint, Scanner};
 use crate::xml::{ReadOptions, Source};
 
 /// A state with more in it than this is too costly to copy, and unlikely to come again.
-const MOST_GUESSED_NODES: u32 = 1024;
 const MOST_GUESSED_BYTES: usize = 64 << 10;
 /// How far down the open elements are searched for one that recurs.
 const MOST_GUESSED_DEPTH: usize = 16;
@@ -55,24 +53,16 @@ impl<'a> Machine<'a> {
     /// Starts at the beginning of the source with this number.
     pub fn restart(&mut self, number: usize, source: &'a Source) {
         self.scanner.restart(source);
-        self.projector.progress.copy_from(&Progress::default(), 0);
+        self.projector.progress.clear();
         self.projector.progress.arena.set_source(number, source.name());
     }
 
     /// Starts behind the `<` at `offset`, in the guessed state.
     pub fn resume(&mut self, number: usize, source: &'a Source, guess: &Guess, offset: usize) {
         self.scanner.resume(source, &guess.scanner, offset);
-        let Projector { automaton, progress, .. } = &mut self.projector;
-        progress.copy_from(&guess.progress, guess.depth + 1);
-        progress.arena.set_source(number, source.name());
-        // Each automaton numbers its roles in its own order.
-        let mut role = START;
-        for frame in progress.frames.iter_mut().skip(1) {
-            let name = progress.arena.local_name(frame.mark.nodes);
-            role = automaton.child(role, name.head, || name.bytes);
-            frame.role = role;
-        }
-        self.projector.settle();
+        self.projector.progress.copy_from(&guess.progress, guess.depth);
+        self.projector.progress.arena.set_source(number, source.name());
+        self.projector.adopt();
     }
 
     pub fn feed<C: Consumer>(
@@ -115,36 +105,10 @@ impl<'a> Machine<'a> {
     pub fn guess_at(&self, depth: usize) -> Option<Guess> {
         let tag = Finder::new(&format!("<{}", self.scanner.open_elements().nth(depth)?)).into_owned();
         let own = &self.projector.progress;
-        let mark = own.mark_at(depth + 1);
-        (mark.nodes <= MOST_GUESSED_NODES && mark.text + mark.strings <= MOST_GUESSED_BYTES).then(|| {
+        (own.arena.bytes_before(own.nodes_at(depth)) <= MOST_GUESSED_BYTES).then(|| {
             let mut progress = Progress::default();
-            progress.copy_from(own, depth + 1);
+            progress.copy_from(own, depth);
             Guess { tag, depth, scanner: self.scanner.checkpoint(depth), progress }
         })
-    }
-}
-
-impl Progress {
-    /// The arena as it was when only `open` nodes were, the document among them.
-    fn mark_at(&self, open: usize) -> Mark {
-        self.frames.get(open).map_or(self.arena.mark(), |frame| frame.mark)
-    }
-
-    /// Becomes what `other` was when only `open` nodes were.
-    fn copy_from(&mut self, other: &Self, open: usize) {
-        let mark = other.mark_at(open);
-        self.arena.copy_from(&other.arena, mark);
-        self.frames = other.frames.iter().copied().take(open).collect();
-        self.ignored = open - self.frames.len();
-        self.waiting = other.waiting.iter().copied().take_while(|fact| fact.node < mark.nodes).collect();
-        self.counts = other.counts.iter().copied().take_while(|count| count.depth < open).collect();
-        self.failure = None;
-    }
-
-    /// The frames follow from the arena, and so need no comparing.
-    fn continues_like(&self, other: &Self) -> bool {
-        self.failure.is_none()
-            && (self.ignored, &self.waiting, &self.counts) == (other.ignored, &other.waiting, &other.counts)
-            && self.arena.reads_like(&other.arena)
     }
 }

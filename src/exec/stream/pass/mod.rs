@@ -3,8 +3,10 @@
 mod arena;
 mod automaton;
 mod handle;
+mod handling;
 mod machine;
 mod paths;
+mod progress;
 mod projector;
 mod schedule;
 mod selection;

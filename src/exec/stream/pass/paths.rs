@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::arena::{Arena, DOCUMENT, NodeId};
+use super::arena::{Arena, DOCUMENT, Generation, NodeId};
 use super::handle::Handle;
 use super::text::{Key, KnownName};
 use crate::number::{BadNumber, Decimal, DecimalMark};
@@ -78,7 +78,7 @@ impl Items {
     }
 
     /// None for a blank value.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
         let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
         let known = match item {
@@ -116,6 +116,8 @@ impl Items {
 pub(in crate::exec::stream) struct Path<'a> {
     expr: &'a Expr,
     shape: Shape<'a>,
+    /// The head of its name, if the path is one attribute with a short name.
+    pub attribute: Option<u128>,
 }
 
 enum Shape<'a> {
@@ -132,8 +134,8 @@ enum Shape<'a> {
 
 #[derive(Default)]
 struct Answer {
-    /// The arena's generation, and the ancestor.
-    question: Option<(u64, NodeId)>,
+    /// When, and from which ancestor.
+    question: Option<(Generation, NodeId)>,
     found: Vec<Found>,
 }
 
@@ -142,6 +144,7 @@ struct NameTest(Option<KnownName>);
 
 struct PlainStep<'a> {
     axis: Axis,
+    kind: NodeKind,
     name: NameTest,
     conditions: Vec<Condition<'a>>,
 }
@@ -164,7 +167,38 @@ impl<'a> Path<'a> {
             Expr::Path(Start::Context, steps) => Shape::of(steps),
             _ => None,
         };
-        Self { expr, shape: shape.unwrap_or(Shape::General) }
+        let attribute = match &shape {
+            Some(Shape::Down(steps)) => match &steps[..] {
+                [PlainStep { axis: Axis::Attribute, name, conditions, .. }] if conditions.is_empty() => {
+                    name.0.as_ref()
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        Self { expr, attribute: attribute.and_then(KnownName::short), shape: shape.unwrap_or(Shape::General) }
+    }
+
+    /// Visits the text of each item that the path gives.
+    #[inline(always)]
+    pub fn for_each_text(
+        &self,
+        items: &mut Items,
+        arena: &Arena,
+        from: Found,
+        mut visit: impl FnMut(Key<'_>),
+    ) {
+        if let (Some(head), Found::Node(node)) = (self.attribute, from) {
+            for value in arena.attribute_values(node, head) {
+                visit(value);
+            }
+            return;
+        }
+        let found = self.select(items, arena, from);
+        for &item in &items.found[found.clone()] {
+            visit(items.text(arena, item));
+        }
+        items.found.truncate(found.start);
     }
 
     /// Pushes what the path gives, and says where on the stack that is.
@@ -205,6 +239,7 @@ impl<'a> Shape<'a> {
             let name = NameTest::of(&step.test).filter(|_| is_plain && !step.is_positional())?;
             Some(PlainStep {
                 axis: step.axis,
+                kind: step.axis.principal_kind(),
                 name,
                 conditions: step.predicates.iter().map(Condition::new).collect(),
             })
@@ -224,9 +259,8 @@ struct Several;
 /// `Axis::Itself` stands for `..`, which unlike `parent::*` may give the document.
 fn ascend(steps: &[(Axis, NameTest)], arena: &Arena, mut node: NodeId) -> Result<Option<NodeId>, Several> {
     for (axis, name) in steps {
-        let parent = |&node: &NodeId| (node != DOCUMENT).then(|| arena.entry(node).parent);
         let reach = if *axis == Axis::Ancestor { usize::MAX } else { 1 };
-        let ancestors = std::iter::successors(parent(&node), parent).take(reach);
+        let ancestors = arena.upwards(node).skip(1).take(reach);
         let mut named = ancestors
             .filter(|&above| *axis == Axis::Itself || above != DOCUMENT && name.accepts(arena, above));
         match (named.next(), named.next()) {
@@ -254,24 +288,32 @@ impl Answer {
 #[inline(always)]
 fn descend(steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: NodeId) {
     let Some((step, rest)) = steps.split_first() else { return items.found.push(Found::Node(from)) };
-    let (mut node, end, kind) = (from + 1, arena.end(from), step.axis.principal_kind());
-    while node < end {
-        let entry = arena.entry(node);
-        if entry.kind == kind {
-            if step.name.accepts(arena, node)
-                && step.conditions.iter().all(|condition| condition.holds(items, arena, node))
-            {
-                if rest.is_empty() {
-                    items.found.push(Found::Node(node))
-                } else {
-                    descend_further(rest, items, arena, node)
-                }
+    let (mut node, inside) = (from + 1, &arena.entries()[..arena.end(from) as usize]);
+    while let Some(entry) = inside.get(node as usize) {
+        if entry.kind != step.kind {
+            if step.kind == NodeKind::Attribute {
+                break;
             }
-        } else if kind == NodeKind::Attribute {
-            break;
+        } else if step
+            .name
+            .0
+            .as_ref()
+            .is_none_or(|name| name.is(entry.head(), move || arena.name_part(node, 0)))
+            && (step.conditions.is_empty() || all_hold(&step.conditions, items, arena, node))
+        {
+            if rest.is_empty() {
+                items.found.push(Found::Node(node))
+            } else {
+                descend_further(rest, items, arena, node)
+            }
         }
         node = if step.axis == Axis::Child { entry.end } else { node + 1 };
     }
+}
+
+#[inline(never)]
+fn all_hold(conditions: &[Condition<'_>], items: &mut Items, arena: &Arena, node: NodeId) -> bool {
+    conditions.iter().all(|condition| condition.holds(items, arena, node))
 }
 
 fn descend_further(steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: NodeId) {
@@ -321,7 +363,7 @@ impl<'a> Condition<'a> {
             Self::Compares(path, comparison, constant) => some(path, &|items, item| {
                 Constant::Text(items.value(arena, item)).compare(*comparison, constant)
             }),
-            Self::All(parts) => parts.iter().all(|part| part.holds(items, arena, node)),
+            Self::All(parts) => all_hold(parts, items, arena, node),
             Self::Any(parts) => parts.iter().any(|part| part.holds(items, arena, node)),
             Self::Not(part) => !part.holds(items, arena, node),
             Self::General(expr) => {

@@ -2,234 +2,179 @@
 //! and drops what no fact can need any more.
 
 use super::Consumer;
-use super::arena::{Arena, DOCUMENT, Mark, NodeId};
+use super::arena::{Arena, DOCUMENT, NodeId, Opening, Treatment};
 use super::automaton::{Automaton, IGNORED, RoleId, START};
-use super::text::HEAD;
-use crate::algebra::streamable::{Base, Hold, Projection};
-use crate::error::{Error, Result};
+use super::handling::{Handling, Handlings};
+use super::progress::Progress;
+use crate::algebra::streamable::Projection;
+use crate::error::Result;
 use crate::limits::Limits;
-use crate::xml::scan::{Locator, Name, Tag, Visitor, Word};
+use crate::xml::scan::{Locator, Tag, Visitor, Word};
 use crate::xpath::NodeKind;
 
-/// An open element that is in the arena, or the document.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Frame {
-    /// The arena in front of it; so `mark.nodes` is the node itself.
-    pub mark: Mark,
-    /// Where the text starts of the innermost open element whose value is needed.
-    value_start: usize,
-    pub role: RoleId,
-}
-
-const NO_VALUE: usize = usize::MAX;
-
-/// A candidate fact that waits for the element at `depth` to close.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Waiting {
-    pub node: NodeId,
-    depth: u32,
-    target: usize,
-}
-
-/// How many children of the open element at `depth` have been put to a rank test.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Count {
-    pub depth: usize,
-    test: usize,
-    children: u64,
-}
-
-/// Where a pass stands in a document.
-#[derive(Default)]
-pub(super) struct Progress {
-    pub arena: Arena,
-    pub frames: Vec<Frame>,
-    /// How many open elements, below the frames, are ignored.
-    pub ignored: usize,
-    pub waiting: Vec<Waiting>,
-    pub counts: Vec<Count>,
-    /// The refusal of a fact, which stands unless a fact that began earlier is refused too.
-    pub failure: Option<(NodeId, Error)>,
-}
-
 pub(super) struct Projector<'a> {
-    pub projection: &'a Projection,
-    pub automaton: Automaton<'a>,
+    projection: &'a Projection,
+    automaton: Automaton<'a>,
+    handlings: Handlings,
     pub progress: Progress,
-    limits: &'a Limits,
-    /// The role of the innermost frame.
+    limits: Limits,
+    /// Those of the current node.
     role: RoleId,
-    wants_text: bool,
-    /// The text node that more text would go on.
-    text_node: Option<NodeId>,
+    treatment: Treatment,
+    /// The text node that more text would go on, or else `DOCUMENT`.
+    text_node: NodeId,
 }
 
 impl<'a> Projector<'a> {
-    pub fn new(projection: &'a Projection, limits: &'a Limits) -> Self {
-        let (automaton, progress) = (Automaton::new(projection), Progress::default());
-        Self { projection, automaton, progress, limits, role: START, wants_text: false, text_node: None }
-    }
-
-    /// Brings the fields that repeat the innermost frame up to date.
-    #[inline(always)]
-    pub fn settle(&mut self) {
-        self.text_node = None;
-        if let Some(frame) = self.progress.frames.last() {
-            self.role = frame.role;
-            self.wants_text = frame.value_start != NO_VALUE || self.automaton.role(frame.role).keeps_leaves;
+    pub fn new(projection: &'a Projection, limits: &Limits) -> Self {
+        let (automaton, progress, treatment) =
+            (Automaton::new(projection), Progress::default(), Treatment::NONE);
+        Self {
+            projection,
+            automaton,
+            handlings: Handlings::default(),
+            progress,
+            limits: *limits,
+            role: START,
+            treatment,
+            text_node: DOCUMENT,
         }
     }
 
-    #[inline(always)]
-    fn innermost(&self) -> Frame {
-        *self.progress.frames.last().expect("events come inside a document")
+    /// Takes up progress that was copied from elsewhere, where roles have other numbers.
+    pub fn adopt(&mut self) {
+        let mut role = START;
+        for node in self.progress.spine().into_iter().skip(1) {
+            role = self.automaton.child(role, self.progress.arena.local_name(node).as_str());
+            self.progress.arena.entry_mut(node).role = role;
+        }
+        self.return_to(self.progress.current);
     }
 
     #[inline(always)]
-    fn enter(&mut self, id: RoleId, head: u128, tag: &Tag<'_>) {
-        let outer = self.innermost();
-        let (role, arena) = (self.automaton.role(id), &mut self.progress.arena);
-        let spells_all = self.projection.reads_namespaces;
-        let mark = arena.mark();
-        let node = arena.open(NodeKind::Element, outer.mark.nodes, head, tag.offset);
-        if spells_all || tag.name.local().len() >= HEAD {
-            spell(arena, tag.name, tag.namespace());
+    fn return_to(&mut self, node: NodeId) {
+        let entry = self.progress.arena.entry(node);
+        (self.role, self.treatment, self.text_node) = (entry.role, entry.treatment, DOCUMENT);
+        self.progress.current = node;
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, tag: &Tag<'_>) {
+        self.text_node = DOCUMENT;
+        let handling = self.handlings.get(tag, self.role, &mut self.automaton);
+        let (&Handling { role, head, .. }, Progress { arena, current, ignored, .. }) =
+            (handling, &mut self.progress);
+        if role == IGNORED {
+            *ignored = 1;
+            return;
         }
-        if role.keeps_all_attributes || !role.attributes.is_empty() {
-            for attribute in tag.attributes() {
-                let name = attribute.name.local();
-                let head = name.head();
-                if role.keeps_all_attributes
-                    || role.attributes.iter().any(|known| known.is(head, || name.as_bytes()))
-                {
-                    arena.add(NodeKind::Attribute, node, head, attribute.value, attribute.offset);
-                    if spells_all || name.len() >= HEAD {
-                        spell(arena, attribute.name, tag.namespace_of(&attribute));
-                    }
-                }
+        let treatment = self.treatment.inherited_by(handling.treatment);
+        let node = arena.open(Opening {
+            kind: NodeKind::Element,
+            parent: *current,
+            head,
+            offset: tag.offset,
+            role,
+            treatment,
+        });
+        (*current, self.role, self.treatment) = (node, role, treatment);
+        if handling.spells {
+            add_spelled(arena, node, *tag, &handling.attributes);
+        } else {
+            for &(index, head) in &handling.attributes {
+                let (value, offset) = tag.value(index);
+                arena.add(NodeKind::Attribute, node, head, value, offset);
             }
         }
-        let value_start = if role.needs_value { mark.text } else { outer.value_start };
-        self.progress.frames.push(Frame { mark, value_start, role: id });
-        (self.role, self.wants_text) = (id, value_start != NO_VALUE || role.keeps_leaves);
-        for &test in &role.rank_tests {
-            self.progress.rank(node, test, self.projection);
-        }
-        for &target in &role.fact_of {
-            let holds = self.projection.targets[target].holds.iter();
-            let own = self.progress.frames.len() - 1;
-            let depth = holds.filter_map(|hold| self.progress.depth_of(hold)).fold(own, usize::min);
-            self.progress.waiting.push(Waiting { node, depth: depth as u32, target });
+        if handling.is_watched {
+            self.watch();
         }
     }
 
-    /// Closes the innermost frame.
+    #[inline(never)]
+    fn watch(&mut self) {
+        let role = self.automaton.role(self.role);
+        for &test in &role.rank_tests {
+            self.progress.rank(test, self.projection.rank_tests[test]);
+        }
+        for &target in &role.fact_of {
+            self.progress.await_fact(target, &self.projection.targets[target].holds);
+        }
+    }
+
+    /// Closes the current node.
     #[inline(always)]
     fn leave<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
-        let Frame { mark, role, .. } = self.progress.frames.pop().expect("an end has its start");
+        let (node, treatment) = (self.progress.current, self.treatment);
+        let parent = self.progress.arena.close(node);
+        self.return_to(parent);
+        if treatment.is_just_kept() && !self.progress.has_facts_from(node) {
+            Ok(())
+        } else {
+            self.settle(node, consumer, ledger)
+        }
+    }
+
+    /// Deals with the facts in a node that has just closed, and drops it unless something may still read it.
+    #[inline(never)]
+    fn settle<C: Consumer>(&mut self, node: NodeId, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
         let progress = &mut self.progress;
-        progress.arena.close(mark.nodes);
-        while progress.counts.pop_if(|count| count.depth == progress.frames.len()).is_some() {}
-        let holds_facts =
-            |progress: &Progress| progress.waiting.last().is_some_and(|last| last.node >= mark.nodes);
-        if holds_facts(progress) {
-            progress.release(mark.nodes, consumer, ledger)?;
+        let role = self.automaton.role(progress.arena.entry(node).role);
+        if role.treatment.is_in_value() && progress.arena.text(node).bytes.len() > self.limits.token_bytes {
+            return Err(progress.arena.blame(node, self.limits.token_too_long()));
         }
-        let role = self.automaton.role(role);
-        let has_children = || {
-            progress.arena.entries.last().is_some_and(|last| {
-                let is_own = last.kind == NodeKind::Attribute && last.parent == mark.nodes;
-                !is_own && progress.arena.entries.len() > mark.nodes as usize + 1
-            })
-        };
-        if !(role.is_content || holds_facts(progress) || role.is_passage && has_children()) {
-            let is_in_value = progress.frames.last().is_some_and(|outer| outer.value_start != NO_VALUE);
-            let text = if is_in_value { progress.arena.mark().text } else { mark.text };
-            progress.arena.truncate(Mark { text, ..mark });
+        progress.release(node, consumer, ledger)?;
+        if !(role.is_content
+            || progress.has_facts_from(node)
+            || role.is_passage && progress.arena.has_children(node))
+        {
+            progress.arena.drop_from(node, node != DOCUMENT && self.treatment.is_in_value());
         }
-        self.settle();
         Ok(())
     }
 
     fn keeps_leaves(&self) -> bool {
-        self.progress.ignored == 0 && self.automaton.role(self.role).keeps_leaves
+        self.progress.ignored == 0 && self.treatment.keeps_leaves()
+    }
+
+    #[inline(never)]
+    fn add_text_node(&mut self, text: &str, offset: usize) -> Result<()> {
+        let Progress { arena, current, .. } = &mut self.progress;
+        if self.text_node == DOCUMENT {
+            self.text_node = arena.open(Opening::bare(NodeKind::Text, *current, offset));
+        }
+        arena.push_text(text.into());
+        arena.close(self.text_node);
+        if arena.text_length(self.text_node) > self.limits.token_bytes {
+            Err(self.limits.token_too_long())
+        } else {
+            Ok(())
+        }
     }
 
     fn add_leaf(&mut self, kind: NodeKind, name: &str, value: &str, offset: usize) {
-        self.text_node = None;
+        self.text_node = DOCUMENT;
         if self.keeps_leaves() {
-            let parent = self.innermost().mark.nodes;
-            self.progress.arena.add(kind, parent, Word::from(name).head(), value.into(), offset);
-            self.progress.arena.spell([name, "", ""]);
+            let Progress { arena, current, .. } = &mut self.progress;
+            arena.add(kind, *current, Word::from(name).head(), value.into(), offset);
+            arena.spell(name, "", "");
         }
     }
 }
 
-fn spell(arena: &mut Arena, name: Name<'_>, namespace: &str) {
-    arena.spell([name.local().as_str(), name.prefix(), namespace]);
-}
-
-impl Progress {
-    /// The depth of the frame that a hold names for the innermost one, if there is such an ancestor.
-    fn depth_of(&self, hold: &Hold) -> Option<usize> {
-        let own = self.frames.len() - 1;
-        let is_named =
-            |frame: &Frame, name: &str| self.arena.local_name(frame.mark.nodes).bytes == name.as_bytes();
-        let base = match &hold.base {
-            Base::Fact => own,
-            Base::Nearest(name) => self.frames[..own].iter().rposition(|frame| is_named(frame, name))?,
-            Base::Outermost(name) => self.frames.iter().position(|frame| is_named(frame, name))?,
-            Base::RootElement => 1,
-            Base::Document => 0,
-        };
-        // An inner namesake may have the parents that the outermost one lacks.
-        Some(base.saturating_sub(hold.parents))
-    }
-
-    fn rank(&mut self, node: NodeId, test: usize, projection: &Projection) {
-        let (depth, rank_test) = (self.frames.len() - 2, projection.rank_tests[test]);
-        let of_parent = self.counts.iter().rev().take_while(|count| count.depth == depth);
-        let at = of_parent
-            .into_iter()
-            .position(|count| count.test == test)
-            .map(|back| self.counts.len() - 1 - back);
-        let at = at.unwrap_or_else(|| {
-            self.counts.push(Count { depth, test, children: 0 });
-            self.counts.len() - 1
-        });
-        // Counting stops behind the bound, so that from there on all blocks start from one state.
-        let children = &mut self.counts[at].children;
-        *children += u64::from(*children == 0 || *children as f64 <= rank_test.bound);
-        let passes = rank_test.comparison.of_numbers(*children as f64, rank_test.bound);
-        self.arena.entries[node as usize].ranks |= u16::from(passes) << test;
-    }
-
-    /// Evaluates the facts that have waited for `node`, which has just closed.
-    #[inline(never)]
-    fn release<C: Consumer>(&mut self, node: NodeId, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
-        self.arena.renew();
-        let first = self.waiting.iter().rposition(|fact| fact.node < node).map_or(0, |before| before + 1);
-        let mut kept = first;
-        for at in first..self.waiting.len() {
-            let fact = self.waiting[at];
-            if fact.depth as usize != self.frames.len() {
-                self.waiting[kept] = fact;
-                kept += 1;
-            } else if self.failure.as_ref().is_none_or(|(failed, _)| fact.node < *failed)
-                && let Err(error) = consumer.fact(&self.arena, fact.target, fact.node, ledger)
-            {
-                self.failure = Some((fact.node, error));
-            }
-        }
-        self.waiting.truncate(kept);
-        if let Some((failed, _)) = &mut self.failure {
-            // Its node may now be dropped; whatever takes that place comes later than it did.
-            *failed = (*failed).min(self.waiting.last().map_or(0, |last| last.node + 1));
-        }
-        match self.failure.take_if(|(failed, _)| self.waiting.first().is_none_or(|fact| fact.node >= *failed))
-        {
-            Some((_, error)) => Err(error),
-            None => Ok(()),
+/// Adds the name of an element that has just been opened, and the attributes with theirs.
+#[cold]
+fn add_spelled(arena: &mut Arena, element: NodeId, tag: Tag<'_>, kept: &[(usize, u128)]) {
+    arena.spell(tag.name.local().as_str(), tag.name.prefix(), tag.namespace());
+    let mut kept = kept.iter().peekable();
+    for (index, attribute) in tag.attributes().enumerate() {
+        if let Some(&(_, head)) = kept.next_if(|&&(wanted, _)| wanted == index) {
+            arena.add(NodeKind::Attribute, element, head, attribute.value, attribute.offset);
+            arena.spell(
+                attribute.name.local().as_str(),
+                attribute.name.prefix(),
+                tag.namespace_of(&attribute),
+            );
         }
     }
 }
@@ -243,11 +188,12 @@ pub(super) struct Reading<'r, 'a, C: Consumer> {
 
 impl<C: Consumer> Visitor for Reading<'_, '_, C> {
     fn start_document(&mut self) -> Result<()> {
-        let projector = &mut *self.projector;
-        let value_start = if projector.automaton.role(START).needs_value { 0 } else { NO_VALUE };
-        projector.progress.arena.open(NodeKind::Root, DOCUMENT, 0, 0);
-        projector.progress.frames.push(Frame { mark: Mark::default(), value_start, role: START });
-        projector.settle();
+        let treatment = self.projector.automaton.role(START).treatment;
+        self.projector
+            .progress
+            .arena
+            .open(Opening { treatment, ..Opening::bare(NodeKind::Root, DOCUMENT, 0) });
+        self.projector.return_to(DOCUMENT);
         Ok(())
     }
 
@@ -257,17 +203,9 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
 
     #[inline(always)]
     fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
-        let projector = &mut *self.projector;
-        if projector.progress.ignored > 0 {
-            projector.progress.ignored += 1;
-            return Ok(());
-        }
-        let name = tag.name.local();
-        let head = name.head();
-        projector.text_node = None;
-        match projector.automaton.child(projector.role, head, || name.as_bytes()) {
-            IGNORED => projector.progress.ignored = 1,
-            role => projector.enter(role, head, tag),
+        match &mut self.projector.progress.ignored {
+            0 => self.projector.enter(tag),
+            ignored => *ignored += 1,
         }
         Ok(())
     }
@@ -283,29 +221,31 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
 
     #[inline(always)]
     fn wants_text(&self) -> bool {
-        self.projector.wants_text
+        self.projector.treatment.wants_text()
     }
 
-    #[inline]
+    #[inline(always)]
+    fn ignores_content(&self) -> bool {
+        self.projector.progress.ignored > 0 && !self.projector.treatment.is_in_value()
+    }
+
+    #[inline(always)]
+    fn passed_into(&mut self, elements: usize) {
+        self.projector.progress.ignored += elements;
+    }
+
+    #[inline(always)]
     fn text(&mut self, text: Word<'_>, offset: usize) -> Result<()> {
         let projector = &mut *self.projector;
-        let frame = projector.innermost();
-        let mut start = frame.value_start;
         if projector.keeps_leaves() {
-            let arena = &mut projector.progress.arena;
-            let node = *projector
-                .text_node
-                .get_or_insert_with(|| arena.open(NodeKind::Text, frame.mark.nodes, 0, offset));
-            arena.push_text(text);
-            arena.close(node);
-            start = start.min(arena.mark().text - arena.text(node).bytes.len());
-        } else if start == NO_VALUE {
-            return Ok(());
-        } else {
-            projector.progress.arena.push_text(text);
+            return projector.add_text_node(text.as_str(), offset);
         }
-        if projector.progress.arena.mark().text - start > projector.limits.token_bytes {
-            return Err(projector.limits.token_too_long());
+        let Progress { arena, current, .. } = &mut projector.progress;
+        if projector.treatment.is_in_value() {
+            arena.push_text(text);
+            if arena.text_length(*current) > projector.limits.token_bytes {
+                return Err(arena.blame(*current, projector.limits.token_too_long()));
+            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::arena::{Arena, DOCUMENT, NodeId};
+use super::arena::{Arena, DOCUMENT, Generation, NodeId};
 use super::handle::Handle;
 use super::paths::{Condition, Items};
 use crate::algebra::streamable::{FactStep, Move, Rank, Target};
@@ -13,7 +13,7 @@ pub(in crate::exec::stream) struct Selection<'a> {
     chains: Vec<Vec<Link<'a>>>,
     /// Whether the names on the way, which the automaton has seen, are all that the upper steps ask for.
     is_local: bool,
-    generation: u64,
+    generation: Generation,
 }
 
 struct Link<'a> {
@@ -48,14 +48,18 @@ impl<'a> Selection<'a> {
             several => several.iter().flatten().all(is_plain),
         };
         let chains = target.chains.iter().map(|chain| chain.iter().rev().map(link).collect()).collect();
-        Self { chains, is_local, generation: 0 }
+        Self { chains, is_local, generation: Generation::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn accepts(&mut self, items: &mut Items, arena: &Arena, node: NodeId) -> bool {
         if self.is_local {
             return self.chains[0][0].conditions.iter().all(|condition| condition.holds(items, arena, node));
         }
+        self.matches_upwards(items, arena, node)
+    }
+
+    fn matches_upwards(&mut self, items: &mut Items, arena: &Arena, node: NodeId) -> bool {
         if std::mem::replace(&mut self.generation, arena.generation()) != arena.generation() {
             for link in self.chains.iter_mut().flatten() {
                 link.matching.clear();

@@ -35,8 +35,9 @@ impl KnownName {
         Self { head: head_of(name.as_bytes()), text: name.into() }
     }
 
-    pub fn as_str(&self) -> &str {
-        &self.text
+    /// The head, if that alone tells it from all other names.
+    pub fn short(&self) -> Option<u128> {
+        (self.text.len() < HEAD).then_some(self.head)
     }
 
     /// No name holds a NUL, so the head alone tells a short one from all others.
@@ -68,13 +69,16 @@ impl Buffer {
 
     #[inline(always)]
     pub fn push(&mut self, word: Word<'_>) {
-        let room = self.bytes.get_mut(self.length..self.length + 2 * Self::SLACK);
+        let room = self.bytes.get_mut(self.length..).and_then(<[u8]>::first_chunk_mut::<{ 2 * Self::SLACK }>);
         match (room, word.leading::<{ Self::SLACK }>()) {
             (Some(room), Some(leading)) if word.len() <= Self::SLACK => {
                 room[..Self::SLACK].copy_from_slice(leading);
                 self.length += word.len();
             }
-            _ => self.push_bytes(word.as_bytes()),
+            _ => {
+                std::hint::cold_path();
+                self.push_bytes(word.as_bytes());
+            }
         }
     }
 
@@ -90,8 +94,8 @@ impl Buffer {
 
     #[inline(always)]
     pub fn key(&self, start: usize, end: usize) -> Key<'_> {
-        let leading = self.bytes[start..start + HEAD].try_into().expect("as long as a head");
-        Key { head: keep_bytes(u128::from_le_bytes(leading), end - start), bytes: &self.bytes[start..end] }
+        let (leading, _) = self.bytes[start..].split_first_chunk().expect("there is slack");
+        Key { head: keep_bytes(u128::from_le_bytes(*leading), end - start), bytes: &self.bytes[start..end] }
     }
 
     pub fn as_bytes(&self) -> &[u8] {

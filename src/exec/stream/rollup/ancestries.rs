@@ -42,7 +42,7 @@ impl<'a> Ancestries<'a> {
     }
 
     /// Lets the fact reach all that a key does, and gives the direct member. A blank key gives nothing.
-    #[inline]
+    #[inline(never)]
     pub fn attach(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> Option<RowId> {
         let at = self.keys.get(0, written).unwrap_or_else(|| self.learn(written, lineage));
         let ancestry = &self.known[at as usize];

@@ -111,6 +111,7 @@ impl<'a> Climb<'a> {
         Ok(())
     }
 
+    #[inline(never)]
     fn plain_values(&mut self, fact: &Fact<'_>, items: Range<usize>, optional: bool) {
         let mut is_missing = optional && items.is_empty();
         for &item in &fact.items.found[items] {
@@ -127,6 +128,7 @@ impl<'a> Climb<'a> {
     }
 
     /// Chooses the rows that depend on the fact's own edges, in ascending order, and says whether it is missing.
+    #[inline(never)]
     fn choose_side_by_side(&mut self) -> bool {
         let Lineage { members, chosen, direct, edges, has_rivals, news, .. } = &mut self.lineage;
         let traits = |id: RowId| &members.traits[id as usize];
@@ -147,6 +149,7 @@ impl<'a> Climb<'a> {
         is_missing
     }
 
+    #[inline(never)]
     fn note_captions(&mut self, fact: &Fact<'_>) {
         let is_side_by_side = self.is_side_by_side();
         let Lineage { members, chosen, captions, news, .. } = &mut self.lineage;
@@ -177,6 +180,7 @@ impl<'a> Climb<'a> {
     }
 
     /// Makes one row of each group of rivals.
+    #[inline(never)]
     fn fuse(&mut self) {
         let is_side_by_side = self.is_side_by_side();
         let Lineage { members, chosen, .. } = &mut self.lineage;

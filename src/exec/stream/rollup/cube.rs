@@ -211,6 +211,7 @@ impl<'a> Cube<'a> {
 }
 
 /// Pushes the keys of a fact's rows on the stack, and says where they are.
+#[inline(never)]
 fn push(climb: &Climb<'_>, fact: &mut Fact<'_>) -> Range<usize> {
     let mut members: Vec<_> =
         climb.reached().iter().flat_map(|&id| climb.members().row(id).members()).collect();

@@ -37,6 +37,8 @@ struct Enclosing {
 pub(super) struct FormReader<'a> {
     hierarchy: &'a Hierarchy,
     paths: Vec<KeyPaths<'a>>,
+    /// The head of the attribute that holds the key, if a member needs nothing else.
+    chain_key: Option<u128>,
     weight: Option<Path<'a>>,
     pub ancestries: Option<Ancestries<'a>>,
     /// Counts the skipped values of a pull, or else the absent weights.
@@ -63,9 +65,14 @@ impl<'a> FormReader<'a> {
             Form::Pulled(..) => Watch::add(watches, Subject::Skipped, &rows.members),
             _ => Watch::add(watches, Subject::AbsentWeight, &rows.label),
         };
+        let paths: Vec<_> = paths.collect();
         Self {
             hierarchy,
-            paths: paths.collect(),
+            chain_key: paths
+                .first()
+                .filter(|paths| paths.caption.is_none())
+                .and_then(|paths| paths.key.attribute),
+            paths,
             weight: hierarchy.weight.as_ref().filter(|_| rows.overlap == Overlap::Split).map(Path::new),
             ancestries: above.map(Ancestries::new),
             watch,
@@ -109,8 +116,9 @@ impl<'a> FormReader<'a> {
         let (mut some_given, mut some_absent) = (false, false);
         for at in items {
             let (item, before) = (fact.items.found[at], lineage.direct.len());
-            self.named.clear();
             match (&self.hierarchy.form, item.node().filter(|&node| fact.arena.is_element(node))) {
+                (Form::NestedUp(_), Some(top)) if self.chain::<true>(fact, top, lineage, evidence) => {}
+                (Form::NestedDown(_), Some(top)) if self.chain::<false>(fact, top, lineage, evidence) => {}
                 (Form::NestedUp(_), Some(top)) => self.nested::<true>(fact, top, lineage, evidence),
                 (Form::NestedDown(_), Some(top)) => self.nested::<false>(fact, top, lineage, evidence),
                 _ => self.levels(fact, item, lineage, evidence),
@@ -126,7 +134,7 @@ impl<'a> FormReader<'a> {
     }
 
     /// Every form with one path for each level; all but `levels` have one level.
-    #[inline(always)]
+    #[inline(never)]
     fn levels(
         &mut self,
         fact: &mut Fact<'_>,
@@ -135,6 +143,7 @@ impl<'a> FormReader<'a> {
         evidence: &mut Evidence,
     ) {
         let mut below = 0..0;
+        self.named.clear();
         for path in 0..self.paths.len() {
             let first = self.named.len();
             evidence.keyed[path] |= self.name(fact, item, path, self.paths[path].level, lineage);
@@ -147,8 +156,39 @@ impl<'a> FormReader<'a> {
         }
     }
 
-    /// An element with no key is passed through. Upwards the outermost keyed elements are direct, else the innermost.
+    /// `nested` for its usual shape: one element inside another, each with its key in an attribute.
+    /// Returns false for any other.
     #[inline(always)]
+    fn chain<const UPWARDS: bool>(
+        &self,
+        fact: &Fact<'_>,
+        top: NodeId,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) -> bool {
+        let Some(chain) = self.chain_key.and_then(|key| fact.arena.chain(top, key)) else { return false };
+        let (mut outermost, mut outer) = (MISSING, MISSING);
+        for (name, key) in chain {
+            let level = lineage.members.short_level(name);
+            let id @ 1.. = lineage.members.written(level, key) else { continue };
+            lineage.reach(id);
+            match outer {
+                MISSING => outermost = id,
+                _ if outer == id => {}
+                _ if UPWARDS => lineage.add_edge(outer, id),
+                _ => lineage.add_edge(id, outer),
+            }
+            outer = id;
+        }
+        if outer != MISSING {
+            lineage.direct.push(if UPWARDS { outermost } else { outer });
+            evidence.keyed[0] = true;
+        }
+        true
+    }
+
+    /// An element with no key is passed through. Upwards the outermost keyed elements are direct, else the innermost.
+    #[inline(never)]
     fn nested<const UPWARDS: bool>(
         &mut self,
         fact: &mut Fact<'_>,
@@ -158,6 +198,7 @@ impl<'a> FormReader<'a> {
     ) {
         let (arena, end) = (fact.arena, fact.arena.end(top));
         self.enclosing.clear();
+        self.named.clear();
         for element in (top..end).filter(|&node| arena.is_element(node)) {
             self.leave::<UPWARDS>(element, lineage);
             let (first, level) = (self.named.len(), lineage.members.level(arena.local_name(element)));
@@ -205,17 +246,20 @@ impl<'a> FormReader<'a> {
         lineage: &mut Lineage<'_>,
     ) -> bool {
         let (paths, first) = (&self.paths[path], self.named.len());
-        let keys = paths.key.select(fact.items, fact.arena, item);
-        for &key in &fact.items.found[keys.clone()] {
-            let written = fact.items.text(fact.arena, key);
-            if let Some(ancestries) = &mut self.ancestries {
-                self.named.extend(ancestries.attach(written, lineage));
-            } else if let id @ 1.. = lineage.members.written(level, written) {
-                lineage.reach(id);
-                self.named.push(id);
-            }
-        }
-        fact.items.found.truncate(keys.start);
+        paths.key.for_each_text(
+            fact.items,
+            fact.arena,
+            item,
+            #[inline(always)]
+            |written| {
+                if let Some(ancestries) = &mut self.ancestries {
+                    self.named.extend(ancestries.attach(written, lineage));
+                } else if let id @ 1.. = lineage.members.written(level, written) {
+                    lineage.reach(id);
+                    self.named.push(id);
+                }
+            },
+        );
         let has_key = self.named.len() > first;
         if let Some(caption) = &paths.caption {
             add_captions(caption, fact, item, &self.named[first..], lineage);
@@ -227,6 +271,7 @@ impl<'a> FormReader<'a> {
         has_key
     }
 
+    #[inline(never)]
     fn pulled(&self, reducer: Reducer, fact: &mut Fact<'_>, items: Range<usize>) -> Result<Option<Decimal>> {
         let mut tally = Tally::of(reducer);
         for at in items {
@@ -241,6 +286,7 @@ impl<'a> FormReader<'a> {
         Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
     }
 
+    #[inline(never)]
     fn weight(&self, fact: &mut Fact<'_>, item: Found) -> Result<Option<Decimal>> {
         let Some(path) = &self.weight else { return Ok(None) };
         let found = path.select(fact.items, fact.arena, item);

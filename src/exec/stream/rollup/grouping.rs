@@ -195,25 +195,39 @@ impl Slots {
         postings: &[Posting],
         records: &Records,
         measures: &Measures<'_>,
+        is_new: impl FnMut(u32),
+    ) {
+        // The loop is compiled once more for each of the usual widths, and unrolled.
+        match (measures.empty.len(), measures.added) {
+            (1, _) => self.add_rows(postings, records, &[0], 1, is_new),
+            (3, 3) => self.add_rows(postings, records, &[0; 3], 3, is_new),
+            (_, added) => self.add_rows(postings, records, &measures.empty, added, is_new),
+        }
+    }
+
+    #[inline(always)]
+    fn add_rows(
+        &mut self,
+        postings: &[Posting],
+        records: &Records,
+        empty: &[i128],
+        added: usize,
         mut is_new: impl FnMut(u32),
     ) {
-        let width = measures.empty.len();
+        let width = empty.len();
         for &Posting { slot, record } in postings {
             let start = slot as usize * width;
             while self.columns.len() <= start {
-                self.columns.extend(&measures.empty);
+                self.columns.extend(empty);
             }
             let columns = &mut self.columns[start..start + width];
             let record = &records.columns[record as usize * width..][..width];
             if columns[0] == 0 {
                 is_new(slot);
             }
-            let (sums, maxima) = columns.split_at_mut(measures.added);
+            let (sums, maxima) = columns.split_at_mut(added);
             sums.iter_mut().zip(record).for_each(|(sum, value)| *sum += value);
-            maxima
-                .iter_mut()
-                .zip(&record[measures.added..])
-                .for_each(|(most, &value)| *most = value.max(*most));
+            maxima.iter_mut().zip(&record[added..]).for_each(|(most, &value)| *most = value.max(*most));
         }
     }
 

@@ -10,6 +10,7 @@ use crate::exec::Climbed;
 use crate::exec::stream::pass::Key;
 use crate::hierarchy::{Member, Row};
 use crate::text;
+use crate::xml::scan::head_of;
 
 pub(super) type RowId = u32;
 pub(super) type LevelId = u32;
@@ -51,6 +52,8 @@ pub(super) struct Members<'a> {
     keys: Spellings,
     level_ids: Spellings,
     levels: Vec<Arc<str>>,
+    /// Some levels with short names, by a hash of the name.
+    recent_levels: [(u128, LevelId); 64],
     fused: HashMap<Box<[RowId]>, RowId>,
     further_edges: HashSet<(RowId, RowId)>,
     captions: HashMap<RowId, String>,
@@ -69,6 +72,7 @@ impl<'a> Members<'a> {
             keys,
             level_ids,
             levels,
+            recent_levels: [(0, 0); _],
             fused,
             further_edges,
             captions,
@@ -93,9 +97,21 @@ impl<'a> Members<'a> {
         self.levels.len()
     }
 
-    #[inline(always)]
     pub fn level(&mut self, name: Key<'_>) -> LevelId {
         self.level_ids.get(0, name).unwrap_or_else(|| self.add_level(name))
+    }
+
+    /// The level with a short name, of which this is the head.
+    #[inline(always)]
+    pub fn short_level(&mut self, head: u128) -> LevelId {
+        let slot = ((head as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize;
+        if self.recent_levels[slot].0 != head {
+            std::hint::cold_path();
+            let bytes = head.to_le_bytes();
+            let name = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+            self.recent_levels[slot] = (head, self.level(Key { head, bytes: name }));
+        }
+        self.recent_levels[slot].1
     }
 
     #[cold]
@@ -108,11 +124,12 @@ impl<'a> Members<'a> {
     /// The member whose key is the value of `written`.
     #[inline(always)]
     pub fn written(&mut self, level: LevelId, written: Key<'_>) -> RowId {
-        self.keys.get(level, written).unwrap_or_else(|| self.add_spelling(level, written))
+        self.keys.get(level, written).unwrap_or_else(|| self.add_spelling(level, written.bytes))
     }
 
-    #[inline(never)]
-    fn add_spelling(&mut self, level: LevelId, written: Key<'_>) -> RowId {
+    #[cold]
+    fn add_spelling(&mut self, level: LevelId, bytes: &[u8]) -> RowId {
+        let written = Key { head: head_of(bytes), bytes };
         let key = text::value(written.as_str());
         let id = if key.is_empty() { MISSING } else { self.keyed(level, &key) };
         if key.is_empty() || key.as_bytes() != written.bytes {
@@ -164,7 +181,12 @@ impl<'a> Members<'a> {
     pub fn has_edge(&self, child: RowId, parent: RowId) -> bool {
         let among_first =
             self.traits[child as usize].parents.iter().fold(false, |found, &known| found | (known == parent));
-        among_first || self.further_edges.contains(&(child, parent))
+        among_first || self.has_further_edge(child, parent)
+    }
+
+    #[inline(never)]
+    fn has_further_edge(&self, child: RowId, parent: RowId) -> bool {
+        self.further_edges.contains(&(child, parent))
     }
 
     /// Whether it would replace the member's caption: of several, the least stands.

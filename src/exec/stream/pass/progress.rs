@@ -1,0 +1,170 @@
+//! Where a pass stands in a document: the arena, and the facts that wait in it.
+
+use super::Consumer;
+use super::arena::{Arena, DOCUMENT, NodeId};
+use crate::algebra::streamable::{Base, Hold, RankTest};
+use crate::error::{Error, Result};
+
+/// A candidate fact.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Waiting {
+    node: NodeId,
+    /// The element, or the document, that has to close first.
+    until: NodeId,
+    target: usize,
+}
+
+/// How many children of an open element have been put to a rank test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Count {
+    parent: NodeId,
+    test: usize,
+    children: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Progress {
+    pub arena: Arena,
+    /// The innermost open node of the arena.
+    pub current: NodeId,
+    /// How many open elements, inside it, are ignored.
+    pub ignored: usize,
+    waiting: Vec<Waiting>,
+    /// One more than the node of the last of them, or else 0.
+    waiting_below: NodeId,
+    counts: Vec<Count>,
+    /// The refusal of a fact, which stands unless a fact that began earlier is refused too.
+    pub failure: Option<(NodeId, Error)>,
+}
+
+impl Progress {
+    /// Makes the current node a candidate.
+    #[inline]
+    pub fn await_fact(&mut self, target: usize, holds: &[Hold]) {
+        let until = holds.iter().filter_map(|hold| self.held(hold)).fold(self.current, NodeId::min);
+        self.waiting.push(Waiting { node: self.current, until, target });
+        self.waiting_below = self.current + 1;
+    }
+
+    /// The node that a hold names for the current one, if it has such an ancestor.
+    fn held(&self, hold: &Hold) -> Option<NodeId> {
+        let upwards = || self.arena.upwards(self.current);
+        let is_named = |node: NodeId, name: &str| self.arena.local_name(node).bytes == name.as_bytes();
+        let base = match &hold.base {
+            Base::Fact => self.current,
+            Base::Nearest(name) => upwards().skip(1).find(|&node| is_named(node, name))?,
+            Base::Outermost(name) => upwards().filter(|&node| is_named(node, name)).last()?,
+            Base::RootElement => upwards().take_while(|&node| node != DOCUMENT).last()?,
+            Base::Document => DOCUMENT,
+        };
+        // An inner namesake may have the parents that the outermost one lacks.
+        Some(self.arena.upwards(base).nth(hold.parents).unwrap_or(DOCUMENT))
+    }
+
+    /// Puts the current node to the rank test with this number.
+    pub fn rank(&mut self, test: usize, RankTest { comparison, bound }: RankTest) {
+        let parent = self.arena.entry(self.current).parent;
+        let mut of_parent =
+            self.counts.iter().enumerate().rev().take_while(|(_, count)| count.parent == parent);
+        let at = of_parent.find(|(_, count)| count.test == test).map(|(at, _)| at).unwrap_or_else(|| {
+            self.counts.push(Count { parent, test, children: 0 });
+            self.counts.len() - 1
+        });
+        // Counting stops behind the bound, so that from there on all blocks start from one state.
+        let children = &mut self.counts[at].children;
+        *children += u64::from(*children == 0 || *children as f64 <= bound);
+        self.arena.entry_mut(self.current).ranks |=
+            u16::from(comparison.of_numbers(*children as f64, bound)) << test;
+    }
+
+    /// Whether a fact waits at or behind `node`.
+    #[inline(always)]
+    pub fn has_facts_from(&self, node: NodeId) -> bool {
+        node < self.waiting_below
+    }
+
+    /// Evaluates the facts that have waited for `node`, which has just closed.
+    #[inline(always)]
+    pub fn release<C: Consumer>(
+        &mut self,
+        node: NodeId,
+        consumer: &mut C,
+        ledger: &mut C::Ledger,
+    ) -> Result<()> {
+        while self.counts.pop_if(|count| count.parent == node).is_some() {}
+        if !self.has_facts_from(node) {
+            return Ok(());
+        }
+        let first = self.waiting.iter().rposition(|fact| fact.node < node).map_or(0, |before| before + 1);
+        self.arena.renew();
+        let mut kept = first;
+        for at in first..self.waiting.len() {
+            let fact = self.waiting[at];
+            if fact.until != node {
+                self.waiting[kept] = fact;
+                kept += 1;
+            } else if self.failure.as_ref().is_none_or(|(failed, _)| fact.node < *failed)
+                && let Err(error) = consumer.fact(&self.arena, fact.target, fact.node, ledger)
+            {
+                self.failure = Some((fact.node, error));
+            }
+        }
+        self.keep_waiting(kept);
+        self.failure.take().map_or(Ok(()), |(failed, error)| self.fail(failed, error))
+    }
+
+    #[inline(always)]
+    fn keep_waiting(&mut self, count: usize) {
+        self.waiting.truncate(count);
+        self.waiting_below = self.waiting.last().map_or(0, |last| last.node + 1);
+    }
+
+    #[cold]
+    fn fail(&mut self, failed: NodeId, error: Error) -> Result<()> {
+        match (self.waiting.first(), self.waiting.last()) {
+            // The node may now be dropped; whatever takes its place comes later than it did.
+            (Some(first), Some(last)) if first.node < failed => {
+                self.failure = Some((failed.min(last.node + 1), error))
+            }
+            _ => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// The open nodes of the arena, from the document down.
+    pub fn spine(&self) -> Vec<NodeId> {
+        let mut spine: Vec<_> = self.arena.upwards(self.current).collect();
+        spine.reverse();
+        spine
+    }
+
+    /// How many nodes the arena had when only `depth` of the elements were open.
+    pub fn nodes_at(&self, depth: usize) -> NodeId {
+        self.spine().get(depth + 1).copied().unwrap_or(self.arena.end(DOCUMENT))
+    }
+
+    /// Becomes what `other` was when only `depth` of the elements were open.
+    pub fn copy_from(&mut self, other: &Self, depth: usize) {
+        let (spine, nodes) = (other.spine(), other.nodes_at(depth));
+        let kept = depth.min(spine.len() - 1);
+        self.arena.copy_from(&other.arena, nodes);
+        (self.current, self.ignored) = (spine[kept], depth - kept);
+        self.waiting = other.waiting.iter().copied().take_while(|fact| fact.node < nodes).collect();
+        self.keep_waiting(usize::MAX);
+        self.counts = other.counts.iter().copied().take_while(|count| count.parent < nodes).collect();
+        self.failure = None;
+    }
+
+    pub fn clear(&mut self) {
+        self.arena.drop_from(DOCUMENT, false);
+        self.keep_waiting(0);
+        self.counts.clear();
+        (self.current, self.ignored, self.failure) = (DOCUMENT, 0, None);
+    }
+
+    pub fn continues_like(&self, other: &Self) -> bool {
+        self.failure.is_none()
+            && (self.ignored, &self.waiting, &self.counts) == (other.ignored, &other.waiting, &other.counts)
+            && self.arena.reads_like(&other.arena)
+    }
+}

@@ -1,0 +1,434 @@
+//! The streaming executor against the reference, however the work is divided.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use fastrand::Rng;
+use regex::{Captures, Regex};
+
+use super::pass::{Arena, Consumer, NodeId};
+use super::*;
+use crate::algebra::{LinkSource, Plan, streamable};
+use crate::engine::{Executor, Job, Options, execute};
+use crate::exec::{Measuring, Settings, links, tree};
+use crate::number::Decimal;
+use crate::testing::{RandomQuery, Shape, job, warehouse};
+
+fn prepared(query: &str, documents: &[&str], executor: Executor, settings: Settings) -> Job {
+    let options = Options { executor, settings, ..Options::default() };
+    job(query, documents, options).unwrap_or_else(|error| panic!("{error}\n{query}"))
+}
+
+/// Debug output with each number written by its value, since 2.5 and 2.50 are one number, and cut into lines.
+fn by_value(debug: &str) -> String {
+    static NUMBER: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"units: (-?[0-9]+), scale: ([0-9]+)").unwrap());
+    let value = |found: &Captures<'_>| {
+        Decimal::new(found[1].parse().unwrap(), found[2].parse().unwrap()).unwrap().to_string()
+    };
+    NUMBER.replace_all(debug, value).replace("] }, ", "] },\n")
+}
+
+/// All that a user sees of a run.
+fn outcome(plan: &Plan, job: &Job) -> String {
+    let outcome = execute(plan, &job.inputs, &job.settings);
+    let notes = job.settings.read.notes.take();
+    match outcome {
+        Ok(executed) => by_value(&format!("{:?}\n{notes:?}", executed.answer)),
+        Err(error) => format!("refused: {error}"),
+    }
+}
+
+#[track_caller]
+fn same_as_tree(query: &str, documents: &[&str], skip_bad_values: bool) -> String {
+    let job =
+        prepared(query, documents, Executor::Stream, Settings { skip_bad_values, ..Settings::default() });
+    let mut on_tree = job.plan().clone();
+    on_tree.unstream();
+    let (streamed, expected) = (outcome(job.plan(), &job), outcome(&on_tree, &job));
+    assert_eq!(paced(&job, guessing(1, 61)), paced(&job, WHOLE), "{query}\n{documents:#?}");
+    let difference = similar::TextDiff::from_lines(&expected, &streamed);
+    assert!(streamed == expected, "{}\n{query}\n{documents:#?}", difference.unified_diff());
+    streamed
+}
+
+/// The cells and findings of a streaming job, in a form that compares.
+fn paced(job: &Job, pace: Pace) -> String {
+    let context = links::context(job.plan(), &job.inputs, &job.settings).unwrap();
+    let streams = job.plan().operators().into_iter().filter_map(|operator| match operator {
+        Plan::Stream(rollups) => Some(rollups),
+        _ => None,
+    });
+    let describe = |rollups: &Vec<Rollup>| {
+        let (cells, Findings { climbs, matched, skipped, .. }) = run_at(pace, rollups, &context)?;
+        let mut text = format!("{matched:?} {skipped:?}");
+        for (rollup, cells) in rollups.iter().zip(cells) {
+            let finish =
+                |(key, tallies): (_, Vec<_>)| (key, Measuring::new(&rollup.measures).finish(&tallies));
+            text += &format!("{:?}", cells.0.into_iter().map(finish).collect::<BTreeMap<_, _>>());
+        }
+        for climbed in climbs.into_values() {
+            let edges: BTreeMap<_, ()> = climbed.edges.into_iter().map(|edge| (edge, ())).collect();
+            let captions: BTreeMap<_, _> = climbed.captions.into_iter().collect();
+            let counts = (climbed.overlapping, climbed.absent_weights, climbed.keyed, climbed.reached);
+            text += &format!("{edges:?} {captions:?} {counts:?} {}", climbed.weighted);
+        }
+        Ok(text)
+    };
+    streams
+        .map(describe)
+        .collect::<Result<String>>()
+        .map_or_else(|error| error.to_string(), |text| by_value(&text))
+}
+
+const WHOLE: Pace = Pace { threads: 1, block_bytes: 1 << 16, always_guesses: false };
+
+fn guessing(threads: usize, block_bytes: usize) -> Pace {
+    Pace { threads, block_bytes, always_guesses: true }
+}
+
+#[test]
+fn stream_equals_tree_on_random_warehouses_and_queries() {
+    let mut refused = 0;
+    for seed in 0..100 {
+        let mut rng = Rng::with_seed(seed);
+        let mut document = warehouse(&mut rng, Shape::Complex);
+        let skips = seed % 4 == 0;
+        if skips {
+            document = document.replace("<v>40<", "<v>n/a<");
+        }
+        let query = RandomQuery::new(&mut rng).to_string();
+        if job(&query, &[&document], Options { executor: Executor::Stream, ..Options::default() }).is_err() {
+            refused += 1;
+            continue;
+        }
+        refused += usize::from(same_as_tree(&query, &[&document], skips).starts_with("refused"));
+    }
+    assert!((1..40).contains(&refused), "{refused}");
+}
+
+#[test]
+fn threads_blocks_and_files_leave_no_trace() {
+    for seed in 0..25 {
+        let mut rng = Rng::with_seed(seed);
+        let documents = [(); 3].map(|()| warehouse(&mut rng, Shape::Complex).replace("<v>40<", "<v>n/a<"));
+        let settings = Settings { skip_bad_values: seed % 5 > 0, ..Settings::default() };
+        let query = RandomQuery::new(&mut rng).to_string();
+        let job = prepared(&query, &documents.each_ref().map(String::as_str), Executor::Stream, settings);
+        let expected = paced(&job, WHOLE);
+        for pace in [
+            guessing(1, rng.usize(100..900)),
+            guessing(4, 300),
+            Pace { threads: 5, block_bytes: 1200, ..WHOLE },
+        ] {
+            assert_eq!(paced(&job, pace), expected, "seed {seed}, {pace:?}");
+        }
+    }
+}
+
+const TREACHEROUS: &str = "<w><r id='1'><f k='a'><v>1</v></f>\r\n<!-- <f k='c'><v>100</v></f> --><f k='b'>\
+    <f k='a'><v>2</v></f><v>4</v></f><f k='é'><![CDATA[</f><f k='d'><v>200</v></f><f>]]><v>n/a</v></f>\
+    <n>x</n></r><r id='2'><f k='a'><v>8</v></f><?pi <f k='e'><v>400</v></f>?><f k='b'><v>1<i/>6</v></f>\
+    <f k='b'/><n>y</n></r><r id='2' xmlns='u'><f k='b'><v>32</v></f><f k='a'><v>?</v></f></r></w>";
+
+fn treacherous_query(facts: &str, key: &str) -> String {
+    format!("facts = {facts:?}\nmeasures.total = 'sum(v)'\ndimensions.d.key = {key:?}\nrollup.by = ['d']")
+}
+
+#[test]
+fn a_block_may_end_at_any_byte() {
+    for (facts, key) in [("//f", "@k"), ("//f", "ancestor::r/n"), ("/w/r/f[position() > 1]", "../@id")] {
+        let query = treacherous_query(facts, key);
+        for skip_bad_values in [true, false] {
+            same_as_tree(&query, &[TREACHEROUS], skip_bad_values);
+            let settings = Settings { skip_bad_values, ..Settings::default() };
+            let job = prepared(&query, &[TREACHEROUS], Executor::Stream, settings);
+            let expected = paced(&job, WHOLE);
+            for block_bytes in 1..=TREACHEROUS.len() {
+                assert_eq!(
+                    paced(&job, guessing(1, block_bytes)),
+                    expected,
+                    "{query}\nin blocks of {block_bytes}"
+                );
+            }
+        }
+    }
+}
+
+/// Counts the facts that stood on right guesses, and notes how many nodes the arena ever held.
+#[derive(Default)]
+struct Probe {
+    read: usize,
+    guessed_right: usize,
+    committed: usize,
+    most_nodes: NodeId,
+}
+
+impl Consumer for Probe {
+    type Ledger = (bool, usize);
+    type Output = Self;
+
+    fn ledger(&self, is_tentative: bool) -> Self::Ledger {
+        (is_tentative, 0)
+    }
+
+    fn fact(&mut self, arena: &Arena, _: usize, _: NodeId, ledger: &mut Self::Ledger) -> Result<()> {
+        (self.read, ledger.1) = (self.read + 1, ledger.1 + 1);
+        self.most_nodes = self.most_nodes.max(arena.end(0));
+        Ok(())
+    }
+
+    fn commit(&mut self, (is_tentative, facts): &mut Self::Ledger) -> Result<()> {
+        self.guessed_right += if *is_tentative { *facts } else { 0 };
+        self.committed += std::mem::take(facts);
+        Ok(())
+    }
+
+    fn discard(ledger: &mut Self::Ledger) {
+        ledger.1 = 0;
+    }
+
+    fn finish(self) -> Result<Self> {
+        Ok(self)
+    }
+}
+
+fn probe(job: &Job, pace: Pace) -> Probe {
+    let mut projection = Projection::default();
+    projection.add_rollup(rollup_of(job)).unwrap();
+    let pass =
+        Pass { projection: &projection, sources: job.inputs.sources(), options: &job.settings.read, pace };
+    pass.run(Probe::default).unwrap().own
+}
+
+fn rollup_of(job: &Job) -> &Rollup {
+    let rollup = |operator: &&Plan| matches!(operator, Plan::Rollup(..));
+    let Some(Plan::Rollup(rollup, _)) = job.plan().operators().into_iter().find(rollup) else {
+        panic!("not fused")
+    };
+    rollup
+}
+
+#[test]
+fn guesses_are_both_accepted_and_rejected() {
+    let job = prepared(&treacherous_query("//f", "@k"), &[TREACHEROUS], Executor::Tree, Settings::default());
+    let probes = (20..120).map(|bytes| probe(&job, guessing(1, bytes)));
+    let probes: Vec<Probe> = probes.collect();
+    assert!(probes.iter().all(|probe| probe.committed == 9));
+    assert!(probes.iter().any(|probe| probe.guessed_right > 0));
+    assert!(probes.iter().any(|probe| probe.read > probe.committed));
+}
+
+#[test]
+fn the_arena_does_not_grow_with_the_document() {
+    let region = "<r id='1'><f k='a'><v>1</v><x><y/></x></f><f k='b'><f><v>2</v></f></f><n>x</n></r>";
+    let document = format!("<w unit='m'>{}</w>", region.repeat(200));
+    let queries = [
+        ("//f", "@k"),
+        ("//f", "../n"),
+        ("//f", "ancestor::r/n"),
+        ("//*", "@k"),
+        ("/w/r[n = 'x']/f[last()]", "/w/@unit"),
+        ("/w/r[position() > 1]/f", "preceding-sibling::f[1]/@k"),
+        ("//f", "ancestor::*[1]/n"),
+    ];
+    for (facts, key) in queries {
+        let job = prepared(&treacherous_query(facts, key), &[&document], Executor::Tree, Settings::default());
+        let nodes = probe(&job, WHOLE).most_nodes;
+        assert!(nodes < 20, "{facts} by {key} held {nodes} nodes");
+    }
+}
+
+fn random_tree(rng: &mut Rng, depth: usize, out: &mut String) {
+    let name = rng.choice(["a", "a", "b", "p:b", "c", "a-name-of-16-bytes-and-more"]).unwrap();
+    *out += &format!("<{name}{}", if depth == 0 { " xmlns:p='urn:p'" } else { "" });
+    for attribute in ["k", "p:k", "j", "xml:lang"] {
+        if rng.u8(..3) == 0 {
+            *out += &format!(" {attribute}='{}'", rng.choice(["1", "2", " 3 ", "x", ""]).unwrap());
+        }
+    }
+    out.push('>');
+    for _ in 0..rng.usize(if depth < 2 { 2..5 } else { 0..6 - depth }) {
+        match rng.u8(..if depth < 4 { 10 } else { 4 }) {
+            0..3 => *out += rng.choice(["1", "2", "x", " ", "&#51;", "<![CDATA[y]]>"]).unwrap(),
+            3 => *out += rng.choice(["<!--c-->", "<?pi 1?>"]).unwrap(),
+            _ => random_tree(rng, depth + 1, out),
+        }
+    }
+    *out += &format!("</{name}>");
+}
+
+fn random_predicate(rng: &mut Rng, depth: usize) -> String {
+    let shapes = [
+        "[1]",
+        "[2]",
+        "[last()]",
+        "[position() > 1]",
+        "[P]",
+        "[not(P)]",
+        "[P = 1]",
+        "[P != 'x'][1]",
+        "[P or 2 <= P]",
+    ];
+    let shape = if rng.u8(..4) == 0 && depth < 2 { rng.choice(shapes).unwrap() } else { "" };
+    shape.chars().map(|c| if c == 'P' { random_path(rng, depth + 1) } else { c.to_string() }).collect()
+}
+
+fn random_path(rng: &mut Rng, depth: usize) -> String {
+    let axes = ["", "", "", "", "descendant::", "descendant-or-self::", "self::", "parent::", "ancestor::"];
+    let rarer = ["ancestor-or-self::", "following-sibling::", "preceding-sibling::"];
+    let tests = [
+        "a",
+        "*",
+        "*",
+        "b",
+        "p:b",
+        "*",
+        "*",
+        "node()",
+        "node()",
+        "text()",
+        "comment()",
+        "a-name-of-16-bytes-and-more",
+    ];
+    let start = rng.choice(["/", "/*/", "//", "", "", "", "", "", "", "", "", "", "", "", "", ""]).unwrap();
+    let mut steps: Vec<String> = (0..rng.choice([1, 1, 2, 2, 3]).unwrap().min(3 - depth.min(1)))
+        .map(|_| match rng.u8(..8) {
+            0 => "..".to_owned(),
+            1 => rng.choice(["@k/..", "."]).unwrap().to_owned(),
+            _ => {
+                let axis = rng.choice([&axes[..], &rarer].concat()).unwrap();
+                format!("{axis}{}{}", rng.choice(tests).unwrap(), random_predicate(rng, depth))
+            }
+        })
+        .collect();
+    steps.extend(rng.choice([None, None, Some("@k"), Some("@*"), Some("@p:k")]).unwrap().map(str::to_owned));
+    start.to_owned() + &steps.join("/")
+}
+
+fn random_facts(rng: &mut Rng) -> String {
+    let step = |rng: &mut Rng, slash: &str| {
+        format!(
+            "{slash}{}{}",
+            rng.choice(["a", "b", "*", "*", "*", "*", "*", "p:b"]).unwrap(),
+            random_predicate(rng, 0)
+        )
+    };
+    let first = if rng.bool() { "/*".to_owned() } else { step(rng, "//") };
+    let slashes: Vec<_> = (0..rng.usize(..3)).map(|_| rng.choice(["/", "//"]).unwrap()).collect();
+    slashes.into_iter().fold(first, |path, slash| path + &step(rng, slash))
+}
+
+/// A node that the projection wrongly drops, or a fact that is evaluated too early, changes some key.
+#[test]
+fn random_paths_find_the_same_nodes_as_in_the_tree() {
+    let mut with_rows = 0;
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let mut document = String::new();
+        random_tree(&mut rng, 0, &mut document);
+        let mut facts = random_facts(&mut rng);
+        if seed % 8 == 0 {
+            facts = format!("{facts} | {}", random_facts(&mut rng));
+        }
+        let (path, other) = (random_path(&mut rng, 0), random_path(&mut rng, 1));
+        let members = match seed % 6 {
+            0 => format!("concat(count({path}), name({other}), lang('x'))"),
+            1 => format!("({path} | {other})[last()]"),
+            _ => path,
+        };
+        let form =
+            rng.choice(["", "", "key = '@k'", "nested = 'up'", "nested = 'down'\nkey = '@j'"]).unwrap();
+        let query = format!(
+            "facts = {facts:?}\nmeasures = {{ n = 'count()', m = \"count({other})\" }}\nrollup.by = ['d']\n\
+             [dimensions.d]\nmembers = {members:?}\n{form}"
+        );
+        with_rows += usize::from(same_as_tree(&query, &[&document], false).contains("Member"));
+    }
+    assert!(with_rows > 25, "{with_rows}");
+}
+
+#[test]
+fn a_large_held_ancestor_is_searched_by_its_index() {
+    let document = format!("<w><r>{}<n>1</n><x><n>2</n></x></r><n>3</n></w>", "<f><v>1</v></f>".repeat(300));
+    for key in ["../n[1]", "(..//n)[last()]", "count(../f)"] {
+        assert!(same_as_tree(&treacherous_query("//f", key), &[&document], false).contains("Member"));
+    }
+}
+
+#[test]
+fn the_first_refused_fact_is_reported_although_an_inner_one_closes_before_it() {
+    let document = "<w><f>\n<v>outer</v><f>\n<v>inner</v></f></f></w>";
+    let refusal =
+        same_as_tree(&treacherous_query("//f", "@k"), &[document, "<w><f><v>later</v></f></w>"], false);
+    assert!(refusal.starts_with("refused: 0.xml:2:1: `outer`"), "{refusal}");
+}
+
+#[test]
+fn numbers_that_no_column_holds_stay_exact() {
+    for value in ["0.1234567890123456789", "99999999999999999999999999", "-9000000000000000000", "1e-30"] {
+        let document =
+            format!("<w><f><k>a</k><k>b</k><v>{value}</v><v>2</v></f><f><k>a</k><v>1.5</v></f></w>");
+        for overlap in ["once", "split"] {
+            let query = format!(
+                "facts = '//f'\nmeasures = {{ a = 'avg(v)', b = 'min(v)', c = 'max(v)', d = 'sum(v)' }}\n\
+                 dimensions.d.members = 'k'\nrollup = {{ by = ['d'], overlap = '{overlap}' }}"
+            );
+            assert!(same_as_tree(&query, &[&document], false).contains("Member"));
+        }
+    }
+}
+
+#[test]
+fn numberings_that_start_afresh_lose_nothing() {
+    let fact = |at| format!("<f><m k='x{at}'><top k='{}'/></m><v>{at}</v></f>", at % 3);
+    let document = format!("<w>{}</w>", (0..110_000).map(fact).collect::<String>());
+    let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['d.top']\n\
+                 dimensions.d = { members = 'm', key = '@k', nested = 'up' }";
+    let settings = Settings { threads: 1, ..Settings::default() };
+    let answer =
+        format!("{:?}", prepared(query, &[&document], Executor::Stream, settings).run().unwrap().answer);
+    for top in 0..3 {
+        let total: u64 = (top..110_000).step_by(3).sum();
+        assert!(answer.contains(&format!("units: {total},")), "{answer}");
+    }
+}
+
+#[test]
+fn links_are_read_as_the_tree_reads_them() {
+    for seed in 0..10 {
+        let mut rng = Rng::with_seed(seed);
+        let document = warehouse(&mut rng, Shape::Complex);
+        let query =
+            RandomQuery { by: vec!["code"], arrangement: String::new(), ..RandomQuery::new(&mut rng) }
+                .to_string();
+        let job = prepared(&query, &[&document], Executor::Tree, Settings::default());
+        let context = Context::new(&job.inputs, &job.settings, Vec::new());
+        for link in links::linked_hierarchies(job.plan())[0].form.links() {
+            let LinkSource::Xml { each, fields, .. } = &link.source else { panic!("held in the input") };
+            let mut expected = tree::link_pairs(each, fields, &context).unwrap();
+            for list in [&mut expected.pairs, &mut expected.child_captions, &mut expected.parent_captions] {
+                *list = list.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
+            }
+            assert_eq!(link_pairs_at(guessing(2, 90), each, fields, &context).unwrap(), Some(expected));
+        }
+    }
+}
+
+#[test]
+fn what_needs_the_tree_is_named() {
+    let cases = [
+        ("//f", "following::n", "ranges over the whole document"),
+        ("//f", "id(@k)", "id()"),
+        ("//f", "namespace::*", "namespace nodes"),
+        ("(//f)[2]", "@k", "position in the whole document"),
+        ("//v/..", "@k", "does not lead down"),
+        ("//f/@k", ".", "does not lead down"),
+    ];
+    for (facts, key, expected) in cases {
+        let job =
+            prepared(&treacherous_query(facts, key), &[TREACHEROUS], Executor::Tree, Settings::default());
+        let reason = streamable::check(rollup_of(&job)).unwrap_err();
+        assert!(reason.contains(expected), "{facts} by {key}: {reason}");
+    }
+}

@@ -1,0 +1,223 @@
+//! The start tags that the general parser has accepted, with their values left out.
+//!
+//! Data repeats its markup. A tag whose every byte outside the quotes equals that of an accepted tag
+//! has the same names, and is well-formed if its values are: comparing 16 bytes at a time takes the
+//! place of reading and checking each name again. The shapes form a trie of such pieces.
+
+use std::cell::Cell;
+
+use super::classify::VALUE_ENDS;
+use super::event::{NameSpan, ValueSpan, head_of, keep_bytes};
+use super::page::Page;
+
+pub(super) const MOST_ATTRIBUTES: usize = 64;
+const PIECE: usize = 16;
+/// With more pieces than this, all are forgotten.
+const MOST_PIECES: usize = 8192;
+/// A piece is not added to a list this long, so that no input can make the search slow.
+const MOST_SIBLINGS: usize = 16;
+const BUCKETS: usize = 1024;
+
+type PieceId = u32;
+const NO_PIECE: PieceId = PieceId::MAX;
+
+/// Up to 16 bytes that have to stand at some place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Literal {
+    bytes: u128,
+    mask: u128,
+}
+
+impl Literal {
+    fn new(bytes: &[u8]) -> Self {
+        Self { bytes: head_of(bytes), mask: keep_bytes(u128::MAX, bytes.len()) }
+    }
+
+    #[inline(always)]
+    fn stands_at(&self, page: Page<'_>, at: usize) -> bool {
+        u128::from_le_bytes(page.load(at)) & self.mask == self.bytes
+    }
+}
+
+/// It ends with an opening quote, with `>`, or when it is full. A closing quote starts the next.
+struct Piece {
+    literal: Literal,
+    length: usize,
+    /// The quote that it ends with, or else 0.
+    quote: u8,
+    /// How far in front of its end the name of that quote's attribute starts.
+    name_distance: usize,
+    /// The shape that it completes, if it ends with `>`.
+    shape: Option<u32>,
+    first_child: PieceId,
+    next_sibling: PieceId,
+}
+
+pub(super) struct Shape {
+    /// No other shape of this scanner has had it, and it is not 0.
+    pub serial: u64,
+    /// The element's name, then those of the attributes.
+    pub text: String,
+    pub name: NameSpan,
+    pub attributes: Vec<NameSpan>,
+    pub is_empty: bool,
+    /// The `Shapes::era` in which its prefixes were last known to be bound, and no DTD to alter it.
+    pub valid_in: Cell<u64>,
+    end_tag: String,
+    end_tag_start: [Literal; 2],
+}
+
+impl Shape {
+    /// Where its end tag ends, if that stands at `at`.
+    #[inline(always)]
+    pub fn end_tag(&self, page: Page<'_>, at: usize) -> Option<usize> {
+        let ([first, second], length) = (&self.end_tag_start, self.end_tag.len());
+        let rest_stands =
+            || second.stands_at(page, at + PIECE) && (length <= 2 * PIECE || page.has(&self.end_tag, at));
+        (first.stands_at(page, at) && (length <= PIECE || rest_stands())).then_some(at + length)
+    }
+}
+
+pub(super) struct Shapes {
+    /// The first pieces, by a hash of their start.
+    buckets: [PieceId; BUCKETS],
+    pieces: Vec<Piece>,
+    pub shapes: Vec<Shape>,
+    serial: u64,
+    /// Changes with the namespaces in scope and with the DTD.
+    pub era: u64,
+}
+
+impl Default for Shapes {
+    fn default() -> Self {
+        Self { buckets: [NO_PIECE; _], pieces: Vec::new(), shapes: Vec::new(), serial: 0, era: 1 }
+    }
+}
+
+#[inline(always)]
+fn bucket(start: u128) -> usize {
+    ((start as u64 ^ (start >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BUCKETS.ilog2()))
+        as usize
+}
+
+impl Shapes {
+    /// The shape of the start tag at `at` and where it ends, if the shape is known and the values are
+    /// plain. They are reported with offsets that count from the start of the page.
+    #[inline(always)]
+    pub fn recognize(
+        &self,
+        page: Page<'_>,
+        mut at: usize,
+        mut report: impl FnMut(ValueSpan),
+    ) -> Option<(u32, usize)> {
+        let start = keep_bytes(u128::from_le_bytes(page.load(at)), page.value_end(at + 1) - at);
+        let mut piece = self.pieces.get(self.buckets[bucket(start)] as usize)?;
+        loop {
+            while !piece.literal.stands_at(page, at) {
+                piece = self.pieces.get(piece.next_sibling as usize)?;
+            }
+            at += piece.length;
+            if let Some(shape) = piece.shape {
+                return Some((shape, at));
+            }
+            if piece.quote != 0 {
+                let mut end = page.value_end(at);
+                while page.byte(end) != piece.quote {
+                    std::hint::cold_path();
+                    matches!(page.byte(end), b'"' | b'\'' | b'>').then_some(())?;
+                    end = page.value_end(end + 1);
+                }
+                report(ValueSpan { start: at, end, offset: at - piece.name_distance });
+                at = end;
+            }
+            piece = self.pieces.get(piece.first_child as usize)?;
+        }
+    }
+
+    /// Adds the shape of `tag`, which is well-formed, has just these names, and declares no namespace.
+    pub fn learn<'a>(
+        &mut self,
+        tag: &str,
+        element: &str,
+        attributes: impl Iterator<Item = (&'a str, usize)> + Clone,
+    ) {
+        if self.pieces.len() > MOST_PIECES {
+            *self = Self { serial: self.serial, era: self.era, ..Self::default() };
+        }
+        let bytes = tag.as_bytes();
+        let hashed = 1 + bytes[1..].iter().take_while(|&&byte| !VALUE_ENDS.contains(byte)).count();
+        let bucket = bucket(head_of(&bytes[..hashed]));
+        let mut name_starts = attributes.clone().map(|(_, start)| start);
+        let (mut at, mut parent, mut closing_quote) = (0, None, 0);
+        while at < bytes.len() {
+            let ends = |byte: &u8| matches!(byte, b'"' | b'\'' | b'>');
+            let whole =
+                closing_quote + bytes[at + closing_quote..].iter().position(ends).map_or(0, |last| last + 1);
+            let (literal, end) = (&bytes[at..at + whole.min(PIECE)], at + whole.min(PIECE));
+            let Some(id) = self.piece(parent, bucket, literal) else { return };
+            let piece = &mut self.pieces[id as usize];
+            (at, parent, closing_quote) = (end, Some(id), 0);
+            match bytes[end - 1] {
+                _ if whole > PIECE => {}
+                b'>' if piece.shape.is_some() => {}
+                b'>' => {
+                    piece.shape = Some(self.shapes.len() as u32);
+                    self.add_shape(element, attributes.clone().map(|(name, _)| name), tag.ends_with("/>"));
+                }
+                quote => {
+                    (piece.quote, piece.name_distance) = (quote, end - name_starts.next().unwrap_or(end));
+                    at += memchr::memchr(quote, &bytes[at..]).unwrap_or(bytes.len());
+                    closing_quote = 1;
+                }
+            }
+        }
+    }
+
+    /// Finds or adds a piece behind `parent`, or else at the start of a tag.
+    fn piece(&mut self, parent: Option<PieceId>, bucket: usize, bytes: &[u8]) -> Option<PieceId> {
+        let (literal, new) = (Literal::new(bytes), self.pieces.len() as PieceId);
+        let mut next = parent.map_or(self.buckets[bucket], |parent| self.pieces[parent as usize].first_child);
+        let (mut last, mut count) = (None, 0);
+        while let Some(piece) = self.pieces.get(next as usize) {
+            if piece.literal == literal {
+                return Some(next);
+            }
+            (last, next, count) = (Some(next), piece.next_sibling, count + 1);
+        }
+        match (last, parent) {
+            _ if count == MOST_SIBLINGS => return None,
+            (Some(last), _) => self.pieces[last as usize].next_sibling = new,
+            (None, Some(parent)) => self.pieces[parent as usize].first_child = new,
+            (None, None) => self.buckets[bucket] = new,
+        }
+        let (length, first_child, next_sibling) = (bytes.len(), NO_PIECE, NO_PIECE);
+        self.pieces.push(Piece {
+            literal,
+            length,
+            quote: 0,
+            name_distance: 0,
+            shape: None,
+            first_child,
+            next_sibling,
+        });
+        Some(new)
+    }
+
+    fn add_shape<'a>(&mut self, element: &str, attributes: impl Iterator<Item = &'a str>, is_empty: bool) {
+        self.serial += 1;
+        let (mut text, end_tag) = (String::new(), format!("</{element}>"));
+        let part = |from: usize| {
+            Literal::new(&end_tag.as_bytes()[from.min(end_tag.len())..(from + PIECE).min(end_tag.len())])
+        };
+        self.shapes.push(Shape {
+            serial: self.serial,
+            name: NameSpan::append(&mut text, element),
+            attributes: attributes.map(|name| NameSpan::append(&mut text, name)).collect(),
+            text,
+            is_empty,
+            valid_in: Cell::new(0),
+            end_tag_start: [part(0), part(PIECE)],
+            end_tag,
+        });
+    }
+}
