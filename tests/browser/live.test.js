@@ -13,6 +13,10 @@ test("a rule that is switched off changes the plan and not the answer", () =>
     await status(page, "on tree");
     assert.deepEqual(await rows(page), answer);
     assert.ok(!(await page.locator("#derivation option").allTextContents()).join().includes("stream-rollup"));
+    const idle = page.getByRole("checkbox", { name: "merge-chains" });
+    assert.equal(await idle.count(), 0);
+    await page.getByLabel("Show all").check();
+    assert.ok(await idle.isChecked());
     await page.locator("#comparison .plans").getByText("changed rules").waitFor();
     await page.locator("#derivation").getByRole("button", { name: "Next" }).click();
     assert.match(await page.getByLabel("Step", { exact: true }).inputValue(), /^2 of/);

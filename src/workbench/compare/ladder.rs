@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
+use super::Bench;
 use super::survey::{Survey, Surveyor};
 use crate::algebra::{Form, Hierarchy, Naming};
 use crate::error::{Error, Result};
@@ -17,12 +18,8 @@ use crate::text::escaped;
 use crate::xpath::{Axis, Expr, Function, NodeTest, Space, Start, Step};
 
 /// One for each joined dimension. Links are written out as a document in `folder`, as TAX keeps a hierarchy apart.
-pub(super) fn ladders(
-    request: &Request,
-    surveyor: &Surveyor<'_>,
-    folder: &Path,
-    limits: &Limits,
-) -> Result<Vec<Ladder>> {
+pub(super) fn ladders(request: &Request, bench: &Bench, folder: &Path) -> Result<Vec<Ladder>> {
+    let (surveyor, limits) = (Surveyor::new(bench, request), &bench.settings.read.limits);
     let ladder = |at: usize| {
         let Dimension { members, hierarchy, .. } = &request.dimensions[at];
         Ok(match &hierarchy.form {
@@ -39,6 +36,7 @@ pub(super) fn ladders(
             Form::Separated(..) => Ladder::Parts(longest_chain(&surveyor.survey(at)?).len().max(1)),
             Form::Linked(..) => {
                 let file = folder.join(format!("hierarchy-{}.xml", at + 1));
+                file::refuse_source(&file, bench.files())?;
                 linked(hierarchy, &surveyor.survey(at)?, file, limits)?
             }
             Form::Flat(_) | Form::Levels(_) | Form::Pulled(..) => Ladder::Declared,

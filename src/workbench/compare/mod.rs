@@ -147,9 +147,8 @@ impl Contest {
         let scratch = (has_links && folder.is_none()).then(tempfile::tempdir).transpose();
         let scratch = scratch.map_err(|cause| Error::io("a temporary folder", &cause))?;
         let folder = folder.or(scratch.as_ref().map(|scratch| scratch.path())).unwrap_or(Path::new(""));
-        let limits = &bench.settings.read.limits;
-        let ladders = ladder::ladders(request, &Surveyor::new(bench, request), folder, limits)?;
-        let classic = request.classic(&ladders, limits)?;
+        let ladders = ladder::ladders(request, bench, folder)?;
+        let classic = request.classic(&ladders, &bench.settings.read.limits)?;
         let plan = classic.program.plan.clone();
         let mut entry = self.judged(Contender { id, name: name.to_owned(), bench, plan }, false)?;
         if let Some(difference) = &mut entry.difference {

@@ -27,7 +27,7 @@ const FIGURE_STYLES: &str = include_str!("assets/figures.css");
 const STYLES: [&str; 3] =
     [include_str!("assets/page.css"), include_str!("assets/sections.css"), FIGURE_STYLES];
 /// Each after those whose constants it uses.
-const SCRIPTS: [&str; 11] = [
+const SCRIPTS: [&str; 12] = [
     include_str!("assets/dom.js"),
     include_str!("assets/format.js"),
     include_str!("assets/layers.js"),
@@ -37,6 +37,7 @@ const SCRIPTS: [&str; 11] = [
     include_str!("assets/egraph.js"),
     include_str!("assets/hierarchy.js"),
     include_str!("assets/editor.js"),
+    include_str!("assets/rules.js"),
     include_str!("assets/live.js"),
     include_str!("assets/main.js"),
 ];

@@ -3,7 +3,7 @@
 import { showComparison } from "./comparison.js";
 import { button, h, show } from "./dom.js";
 import { Editor } from "./editor.js";
-import { counted } from "./format.js";
+import { RuleSwitches } from "./rules.js";
 
 /** How long typing has to pause before the query runs. */
 const PAUSE_MS = 400;
@@ -46,27 +46,8 @@ export class Session {
       modes,
     );
     this.modes = h("p", { class: "tools" }, h("label", { for: "overlap" }, "Overlap"), this.overlap);
-    this.switches = rules.map((rule) => ({
-      rule,
-      box: h("input", { type: "checkbox", checked: rule.enabled, change }),
-      uses: h("small"),
-    }));
-    this.summary = h("summary");
-    const stages = [...new Set(rules.map((rule) => rule.stage))].map((stage) => {
-      const own = this.switches.filter(({ rule }) => rule.stage === stage);
-      const labels = own.map(({ rule, box, uses }) =>
-        h("label", { title: rule.reason }, box, h("code", {}, rule.name), uses),
-      );
-      return h("fieldset", {}, h("legend", {}, stage), labels);
-    });
-    // On a narrow screen the list would push the result out of sight.
-    const list = h(
-      "details",
-      { class: "rules", open: matchMedia("(width > 900px)").matches },
-      this.summary,
-      stages,
-    );
-    this.element = h("div", {}, this.editor.element, this.modes, list);
+    this.rules = new RuleSwitches(rules, change);
+    this.element = h("div", {}, this.editor.element, this.modes, this.rules.element);
   }
 
   /** Hanging up is what makes the server stop the run. */
@@ -83,7 +64,7 @@ export class Session {
    */
   async ask(compare) {
     const { signal } = this.running;
-    const disabled = this.switches.filter(({ box }) => !box.checked).map(({ rule }) => rule.name);
+    const { disabled } = this.rules;
     /** @type {Edit} */
     const edit = {
       text: this.editor.text,
@@ -116,22 +97,18 @@ export class Session {
     const { main, status, showView } = this.screen;
     this.supersede();
     this.showTrail();
-    const off = this.switches.filter(({ box }) => !box.checked).length;
-    show(this.summary, `Rules${off ? ` (${off} off)` : ""}`);
     show(status, "Running…");
     const reply = await this.ask(false);
     if (!reply) return;
     const { view, error } = reply;
     this.editor.report(error ?? null);
+    this.rules.report(new Map(view?.fired));
     main.setAttribute("aria-busy", "false");
     main.classList.toggle("stale", !view);
     if (!view) return show(status, h("a", { href: "#error", class: "failed" }, "The last run failed"));
 
     this.by = view.rollup?.[0] ?? [];
     this.modes.hidden = !view.rollup;
-    const fired = new Map(view.fired);
-    for (const { rule, uses } of this.switches)
-      show(uses, fired.has(rule.name) && `fired ${counted(fired.get(rule.name) ?? 0, "time")}`);
     showView(view, (dimension, key, entry) => this.drill(dimension, key, entry));
     if (view.input_bytes <= COMPARED_BYTES) return this.compare();
     const offer = button("Compare the plans", () => this.compare());

@@ -109,10 +109,10 @@ fn twins<'o>(nodes: &[NodeView], others: &'o [NodeView]) -> Vec<Option<&'o NodeV
     twins
 }
 
-/// Breaks after a space or a mark where there is one, and else anywhere.
+/// Breaks after a space, slash or comma where there is one, and else anywhere.
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
-    for word in text.split_inclusive([' ', '/', ',', '(', '[']) {
+    for word in text.split_inclusive([' ', '/', ',']) {
         let mut needed = word.trim_end().width().min(WRAP_COLUMNS);
         for c in word.chars() {
             let used = lines.last().map_or(0, |line| line.width());
