@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::statistics::Statistics;
+use super::statistics::{NameStatistics, Statistics};
 use super::units;
 use crate::pattern::{Branch, Edge, Mark, Route};
 use crate::xpath::{Axis, Comparison, Label, NodeTest, Step};
@@ -150,6 +150,14 @@ impl Statistics {
                 (Axis::Child, 1) if !self.is_sampled() => (units::RECORDS, units::RECORDS),
                 (_, 0 | 1) if !self.is_sampled() => (units::RECORDS, units::RECORDS * units::DESCENDANTS),
                 (_, 0 | 1) => (self.count(to), self.count(&Nodes::UNKNOWN)),
+                (Axis::Child, _) if self.is_sampled() && to.name().is_some() => {
+                    let holds_it = |parent: &&NameStatistics| {
+                        to.name().is_some_and(|name| parent.children.contains_key(name))
+                    };
+                    let parents: f64 = self.names.values().filter(holds_it).map(|parent| parent.count).sum();
+                    let found = self.count(to) / parents.max(1.0);
+                    (found, found.max(units::CHILDREN))
+                }
                 _ => (units::FANOUT, if is_deep { units::DESCENDANTS } else { units::CHILDREN }),
             };
         };

@@ -8,12 +8,14 @@ mod statistics;
 mod units;
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use matching::{Held, Labels, Nodes};
 pub(crate) use statistics::Statistics;
 
+use super::spine;
 use crate::algebra::term::{Decoder, Encode, Term};
 use crate::algebra::{JoinKind, JoinOn, Key, Plan, SetOperator, Update};
 use crate::pattern::{Anchor, Pattern};
@@ -36,6 +38,8 @@ struct Forest {
     /// The trees inside all the groups.
     held: f64,
     labels: Labels,
+    /// For a label that had one tree for each node when it was bound: how many trees that was.
+    facts: BTreeMap<Label, f64>,
     time: f64,
 }
 
@@ -151,7 +155,13 @@ impl<'a> CostModel<'a> {
         let (passing, checking) =
             if pattern.formula.is_some() { (units::CONDITION, units::EVALUATE) } else { (1.0, 0.0) };
         let time = starts * matching.time + witnesses * (units::WITNESS + checking);
-        Forest { rows: witnesses * passing, held: 0.0, labels, time }
+        let mut facts = input.facts.clone();
+        if pattern.anchor == Anchor::Document {
+            let determining =
+                pattern.labels().into_iter().filter(|label| spine::determines_witness(pattern, label));
+            facts.extend(determining.map(|label| (label, witnesses)));
+        }
+        Forest { rows: witnesses * passing, held: 0.0, labels, facts, time }
     }
 
     /// The right side is indexed, and the left one probes it.
@@ -171,13 +181,19 @@ impl<'a> CostModel<'a> {
     }
 
     /// How many different nodes or rows a label is bound to.
+    ///
+    /// For facts this has to agree with the selection's own estimate, however poor. If it were lower,
+    /// `distinct` would seem to drop facts that a rollup keeps, and the unfused plan would look cheaper.
     fn identities(&self, label: &Label, forest: &Forest) -> f64 {
-        match forest.labels.get(label) {
-            Some(Held { nodes, .. }) if nodes.name().is_some() && self.statistics.is_sampled() => {
-                self.statistics.count(nodes).min(forest.rows)
+        let nodes = forest.labels.get(label).map(|held| &held.nodes);
+        let count = match (forest.facts.get(label), nodes) {
+            (Some(&facts), _) => facts,
+            (None, Some(nodes)) if nodes.name().is_some() && self.statistics.is_sampled() => {
+                self.statistics.count(nodes)
             }
             _ => forest.rows,
-        }
+        };
+        count.min(forest.rows).max(1.0)
     }
 }
 
@@ -197,7 +213,8 @@ impl Forest {
     fn beside(&self, other: &Self) -> Self {
         let mut labels = other.labels.clone();
         labels.extend(self.labels.clone());
-        Self { rows: self.rows + other.rows, held: self.held + other.held, labels, time: 0.0 }
+        let facts = other.facts.clone().into_iter().chain(self.facts.clone()).collect();
+        Self { rows: self.rows + other.rows, held: self.held + other.held, labels, facts, time: 0.0 }
     }
 
     fn distinct(&self, label: &Label) -> f64 {

@@ -93,6 +93,28 @@ fn every_lowered_query_becomes_one_streamed_rollup_by_a_derivation_that_arrives(
 }
 
 #[test]
+fn no_sample_keeps_a_query_from_fusing() {
+    let query = |facts: &str| {
+        lowered(&format!(
+            "facts = '{facts}'\nwhere = 'v > 1'\n[measures]\nlast = 'max($year)'\n[dimensions]\nyear = {{ key = '@year' }}\n\
+             tag = {{ members = './/tag' }}\n[rollup]\nby = ['tag']\nslice = {{ year = [2009] }}\noverlap = 'fuse'"
+        ))
+    };
+    let heads = [
+        "<link/><region><x/></region>",
+        "<fact/><region><x><y/></x></region>",
+        "<region><fact><v/><tag/><tag/></fact></region>",
+    ];
+    for facts in ["/w/*/fact[v]", "/w/*/*/fact", "//*//fact", "/w/region/* | /w/fact"] {
+        for (head, repeats) in heads.iter().flat_map(|head| [(head, 1), (head, 500)]) {
+            let setting = Setting::sampling(&format!("<w>{}<fact/></w>", head.repeat(repeats)));
+            let plan = setting.optimize(&query(facts)).unwrap().plan;
+            assert!(plan.operators().len() <= 3, "{facts} on {repeats} of {head}:\n{plan}");
+        }
+    }
+}
+
+#[test]
 fn a_cube_of_six_dimensions_is_one_rollup() {
     let setting = Setting::new("");
     let optimized = setting.optimize(&cube(6)).unwrap();
