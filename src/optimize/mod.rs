@@ -29,7 +29,7 @@ mod tests;
 
 use std::fmt;
 
-pub(crate) use self::cost::{CostModel, Estimate, Statistics};
+pub(crate) use self::cost::{CostModel, Statistics};
 pub(crate) use self::derivation::Step;
 use self::extract::Choice;
 use self::graph::Graph;
@@ -84,11 +84,9 @@ pub(crate) struct Options<'a> {
 
 pub(crate) struct Optimized<'a> {
     pub plan: Plan,
-    pub before: Estimate,
-    pub after: Estimate,
     /// The budgets that stopped a search, after which a cheaper plan may exist.
     pub stopped: Vec<(Stage, Budget)>,
-    /// Gives estimates for any operator of any plan, from the same statistics.
+    /// Gives estimates for any operator of any plan, the first and the chosen one too, from the same statistics.
     pub costs: CostModel<'a>,
     constraints: &'a Constraints,
     rounds: Vec<Round<'a>>,
@@ -106,7 +104,6 @@ struct Round<'r> {
 #[derive(Clone, Debug)]
 pub(crate) struct Alternative {
     pub plan: Plan,
-    pub estimate: Estimate,
 }
 
 /// Fails if the plan is ill-formed, or if a rule makes it so.
@@ -115,7 +112,6 @@ pub(crate) fn optimize<'a>(plan: &Plan, options: &Options<'a>) -> Result<Optimiz
     let context = Context::new(options.constraints, options.streaming);
     let costs = CostModel::new(options.statistics);
     let mut term = plan.term().canonical();
-    let before = costs.of_term(&term);
     let (mut graph, mut rounds) = (Graph::default(), Vec::new());
     for stage in Stage::ALL {
         let round = Round::run(stage, &mut graph, &term, options.rules, &context, &costs)?;
@@ -126,8 +122,8 @@ pub(crate) fn optimize<'a>(plan: &Plan, options: &Options<'a>) -> Result<Optimiz
         rounds.push(round);
     }
     let stopped = rounds.iter().filter_map(|round| Some((round.stage, round.stopped?))).collect();
-    let (plan, after) = (Decoder::TERMS.plan(&term)?, costs.of_term(&term));
-    Ok(Optimized { plan, before, after, stopped, costs, constraints: options.constraints, rounds })
+    let plan = Decoder::TERMS.plan(&term)?;
+    Ok(Optimized { plan, stopped, costs, constraints: options.constraints, rounds })
 }
 
 pub(crate) struct Minimized<'a> {
@@ -226,7 +222,7 @@ impl<'a> Optimized<'a> {
         let (graph, chosen) = self.whole_graph();
         let others = Choice::new(&graph, &self.costs).neighbours(&chosen).into_iter().filter_map(|other| {
             let plan = Decoder::TERMS.plan(&other.term).ok().filter(|plan| plan.schema().is_ok())?;
-            Some(Alternative { plan, estimate: self.costs.of_term(&other.term) })
+            Some(Alternative { plan })
         });
         others.take(count).collect()
     }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use matching::{Held, Labels, Nodes};
+use matching::{Labels, Nodes};
 pub(crate) use statistics::Statistics;
 
 use super::spine;

@@ -7,7 +7,7 @@ use crate::algebra::term::{Decoder, Head, Term};
 use crate::algebra::{Form, Overlap, Wanted};
 use crate::optimize::graph::Graph;
 use crate::optimize::properties::Properties;
-use crate::optimize::{reshape, spine};
+use crate::optimize::reshape;
 use crate::pattern::{self, Anchor, Branch, Constraints, Host, Route};
 use crate::xpath::{Axis, Expr, NodeTest, Space, Start, Step};
 

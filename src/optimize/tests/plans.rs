@@ -81,8 +81,8 @@ fn every_lowered_query_becomes_one_streamed_rollup_by_a_derivation_that_arrives(
         let first = lowered(&RandomQuery::new(&mut rng).to_string());
         let optimized = setting.optimize(&first).unwrap();
         only_rollup(&optimized.plan);
-        assert!(optimized.after.cost < optimized.before.cost && optimized.stopped.is_empty());
-        assert_eq!(optimized.costs.estimate(&first), optimized.before);
+        let cost = |plan| optimized.costs.estimate(plan).cost;
+        assert!(cost(&optimized.plan) < cost(&first) && optimized.stopped.is_empty());
         let steps = optimized.derivation();
         assert_eq!(steps.last().unwrap().plan().unwrap(), optimized.plan);
         for step in steps {
@@ -183,8 +183,9 @@ fn alternatives_and_the_egraph_show_what_was_passed_over() {
     let setting = Setting::new("");
     let optimized = setting.optimize(&cube(1)).unwrap();
     let alternatives = optimized.alternatives(5);
-    let costs: Vec<f64> = alternatives.iter().map(|other| other.estimate.cost).collect();
-    assert!(costs.len() >= 2 && costs.is_sorted() && costs[0] >= optimized.after.cost, "{costs:?}");
+    let cost = |plan| optimized.costs.estimate(plan).cost;
+    let costs: Vec<f64> = alternatives.iter().map(|other| cost(&other.plan)).collect();
+    assert!(costs.len() >= 2 && costs.is_sorted() && costs[0] >= cost(&optimized.plan), "{costs:?}");
     assert!(alternatives.iter().any(|other| !other.plan.streams()));
 
     let egraph = optimized.egraph();

@@ -65,7 +65,7 @@ impl World {
                 .any(|child| child.name == below || (axis == "//" && child.holds(below)))
             {
                 let required = Element::named(below);
-                let is_deep = axis == "//" && element.children.len() % 2 == 0;
+                let is_deep = axis == "//" && element.children.len().is_multiple_of(2);
                 element.children.push(if is_deep {
                     Element { children: vec![required], ..Element::named("d") }
                 } else {
