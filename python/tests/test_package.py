@@ -35,10 +35,10 @@ QUERY = {
 }
 DOCUMENT = b"<a><b v='9007199254740993.1'><k>x</k></b><b v='0.25'><k>x</k><k>&lt;y></k></b><b/></a>"
 ROWS = [
-    ("<y>", "k", Decimal("0.25"), 1),
-    ("x", "k", Decimal("9007199254740993.35"), 2),
-    (None, "k", None, 1),
-    (None, "(all)", Decimal("9007199254740993.35"), 3),
+    ("<y>", "k", Decimal("0.25"), Decimal(1)),
+    ("x", "k", Decimal("9007199254740993.35"), Decimal(2)),
+    (None, "k", None, Decimal(1)),
+    (None, "(all)", Decimal("9007199254740993.35"), Decimal(3)),
 ]
 
 
@@ -91,7 +91,7 @@ def test_data_frames_read_exact_values() -> None:
     assert [tuple(row.values()) for row in table.to_pylist()] == ROWS
     assert pyarrow.parquet.read_table(io.BytesIO(result.to_bytes("parquet"))) == table
     assert polars.DataFrame(result).rows() == ROWS
-    assert duckdb.sql("select * from result").fetchall() == ROWS
+    assert duckdb.execute("select * from result").fetchall() == ROWS
 
     frame = result.to_pandas()
     assert list(frame.columns) == result.columns

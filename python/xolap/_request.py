@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypedDict, TypeVar, cast, get_args
+from typing import Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from . import _toml
 from ._errors import Error, QueryError
@@ -79,7 +79,7 @@ def listed(given: T | Iterable[T] | None) -> list[T]:
     """One value stands for a list of one."""
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | bytearray):
         return list(given)
-    return [] if given is None else [cast("T", given)]
+    return [] if given is None else [given]
 
 
 def engine(options: Options) -> Engine:
@@ -101,14 +101,13 @@ def engine(options: Options) -> Engine:
 def request(query: Query, inputs: Inputs | None, options: Options) -> Iterator[Request]:
     """Errors inside the block lose any place in a dict's text, which the user has never seen."""
     by, slices = options.get("by"), options.get("slice")
+    given: list[object] = listed(inputs)
     members = [(name, str(key)) for name, keys in (slices or {}).items() for key in _keys(name, keys)]
     try:
         yield Request(
             path="" if isinstance(query, Mapping) else os.fspath(query),
             text=_toml.document(query) if isinstance(query, Mapping) else None,
-            inputs=None
-            if inputs is None
-            else [_given(*numbered) for numbered in enumerate(listed(inputs), 1)],
+            inputs=None if inputs is None else [_given(*numbered) for numbered in enumerate(given, 1)],
             by=None if by is None else listed(by),
             slice=None if slices is None else members,
             overlap=options.get("overlap"),

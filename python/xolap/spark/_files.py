@@ -48,7 +48,8 @@ class Place(NamedTuple):
         hadoop = _Hadoop(spark)
         local: list[str] = []
         remote: list[Stored] = []
-        for given in listed(inputs):
+        named: list[object] = listed(inputs)
+        for given in named:
             if not isinstance(given, str | os.PathLike):
                 raise QueryError(
                     f"Spark reads only files, and an input is of the type {type(given).__name__}"
