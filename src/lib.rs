@@ -23,6 +23,14 @@
 //!
 //! `testing` has the random warehouses and queries of the property tests, and `fuzz` the bodies of the fuzz targets.
 #![allow(dead_code, unused_imports)]
+#![cfg_attr(
+    not(feature = "serve"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "each layer has parts that only the commands and the server use"
+    )
+)]
 
 mod algebra;
 mod api;
