@@ -145,6 +145,8 @@ fn data_that_is_there_twice_gets_a_warning() {
     let outcome = scratch.on_both(&["q.toml", "in"]);
     assert_eq!(outcome.ok(), totals(2));
     outcome.says(&["warning", "a.xml.gz", "both are counted"]);
+    scratch.write("in.zip", zip(CompressionMethod::Stored, &[("a.xml", SALES.as_bytes())]));
+    scratch.on_both(&["q.toml", "in.zip", "in/a.xml"]).says(&["in.zip/a.xml", "both are counted"]);
 }
 
 #[test]
@@ -171,7 +173,7 @@ fn what_is_not_xml_is_named_for_what_it_is() {
     let mut tar = b"a.xml".to_vec();
     tar.resize(257, 0);
     tar.extend(b"ustar\x0000");
-    let files: [(&[u8], &str); 10] = [
+    let files: [(&[u8], &str); 11] = [
         (b"", "is empty"),
         (b"\xEF\xBB\xBF \r\n", "is empty"),
         (&gzip(b""), "is empty"),
@@ -183,6 +185,7 @@ fn what_is_not_xml_is_named_for_what_it_is() {
         (b"{\"error\": \"<none>\"}", "JSON"),
         (&utf16le("\u{FEFF}[\n{}]"), "JSON"),
         (b"topic,price\nTea,2\n", "plain text that starts with \"topic,price\""),
+        (b"<?xml version='1.0'?><html><head><title>403 - Forbidden</title></head></html>", "HTML page"),
         (b"%PDF-1.7", "PDF"),
         (&gzip(&tar), "tar archive"),
     ];
@@ -190,4 +193,5 @@ fn what_is_not_xml_is_named_for_what_it_is() {
         run_on(file, &[]).refused(&["a.xml: ", words]);
     }
     scratch().on_both(&["q.toml", "-"]).refused(&["<stdin>: is empty"]);
+    run_on("<html xmlns='http://www.w3.org/1999/xhtml'><title>The 500 best books</title></html>", &[]).ok();
 }

@@ -17,7 +17,11 @@ fn entities_may_hold_markup_and_other_entities() {
         <!ENTITY book '<book>&coffee;<price>10<![CDATA[.]]>&five;</price></book>'><!ENTITY five '5'>]>
         <sales>&book;<book><topic>Économie</topic><price>2</price></book></sales>";
     assert_clean(&run_on(document, &[]), 1);
-    run_on(document.replace("'5'", "'x'"), &[]).refused(&["a.xml:3:16", "10.x"]);
+    let scratch = scratch();
+    scratch.write("a.xml", document.replace("'5'", "'x'"));
+    for executor in ["stream", "tree"] {
+        scratch.run(&["run", "q.toml", "a.xml", "--executor", executor]).refused(&["a.xml:3:16", "10.x"]);
+    }
 }
 
 #[test]

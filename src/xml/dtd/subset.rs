@@ -275,9 +275,11 @@ impl<'a> Builder<'a> {
                 _ = self.dtd.elements.entry(name.to_owned()).or_insert(content)
             }
             Declaration::Attributes(element, definitions) => {
-                definitions
-                    .into_iter()
-                    .try_for_each(|definition| self.attribute(element, definition, context))?;
+                let attributes =
+                    definitions.into_iter().map(|definition| self.attribute(definition, context));
+                let attributes = attributes.collect::<Result<Vec<_>>>()?;
+                let list = self.dtd.attributes.entry(element.to_owned()).or_default();
+                attributes.into_iter().for_each(|attribute| list.declare(attribute));
             }
             Declaration::Entity { name, is_parameter, value } => {
                 let body = match value {
@@ -317,7 +319,7 @@ impl<'a> Builder<'a> {
         self.parameters.entry(name.to_owned()).or_insert(parameter);
     }
 
-    fn attribute(&mut self, element: &str, definition: Definition<'_>, context: Context<'_>) -> Result<()> {
+    fn attribute(&mut self, definition: Definition<'_>, context: Context<'_>) -> Result<Attribute> {
         let Definition { name, kind, default, is_required } = definition;
         let default = default.map(|Literal { text, offset }| -> Result<String> {
             let mut value = String::new();
@@ -328,11 +330,7 @@ impl<'a> Builder<'a> {
             kind.normalize(&mut value);
             Ok(value)
         });
-        let default = default.transpose()?;
-        self.budget.charge(element.len())?;
-        let attribute = Attribute { name: name.to_owned(), kind, default, is_required };
-        self.dtd.attributes.entry(element.to_owned()).or_default().declare(attribute);
-        Ok(())
+        Ok(Attribute { name: name.to_owned(), kind, default: default.transpose()?, is_required })
     }
 
     /// Appends the replacement text of a literal: characters and parameter entities are put in, general

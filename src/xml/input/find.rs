@@ -8,8 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use super::archive::{Archive, is_zip};
 use super::charset::Encoding;
-use super::compression::Compression;
-use super::paths::{as_glob, extension, is_hidden, missing};
+use super::paths::{as_glob, extension, is_hidden, missing, unpacked_name};
 use super::raw::{Peeked, Stream, Watched, read_error, spool};
 use super::source::{Origin, Source, Store};
 use super::{encoding, format};
@@ -71,19 +70,24 @@ impl Inputs {
         Ok(finder.inputs)
     }
 
-    /// A file named twice, or kept beside its own compressed copy, would double its facts in silence.
+    /// A file named twice, or kept beside the archive that it came from, would double its facts in silence.
     fn warn_of_repeats(&self, options: &ReadOptions) {
-        let mut seen = foldhash::HashMap::default();
-        for file in &self.files {
-            let name = file.to_string_lossy();
-            let name = name.strip_prefix("./").unwrap_or(&name);
-            let compressed = name.rsplit_once('.').filter(|(_, last)| Compression::EXTENSIONS.contains(last));
-            if let Some(earlier) = seen.insert(compressed.map_or(name, |(stem, _)| stem).to_owned(), file) {
-                let (earlier, file) = (earlier.display(), file.display());
-                return options
-                    .notes
-                    .warn(format!("{earlier} and {file} look like the same data; both are counted"));
-            }
+        let mut files = foldhash::HashMap::default();
+        let stored = self.sources.iter().filter(|source| matches!(source.origin, Origin::Stored(_)));
+        let repeat =
+            stored.map(Source::name).find_map(|name| Some((files.insert(unpacked_name(name), name)?, name)));
+        let repeat = repeat.or_else(|| {
+            self.sources.iter().find_map(|source| {
+                let Origin::Member(archive, index) = &source.origin else { return None };
+                let archive_path = Path::new(&archive.name);
+                [archive_path.with_extension(""), archive_path.with_file_name("")].iter().find_map(|folder| {
+                    let unpacked = folder.join(&archive.members[*index].path);
+                    Some((*files.get(unpacked_name(unpacked.to_str()?))?, source.name()))
+                })
+            })
+        });
+        if let Some((one, other)) = repeat {
+            options.notes.warn(format!("{one} and {other} look like the same data; both are counted"));
         }
     }
 
@@ -267,7 +271,7 @@ impl Finder<'_> {
     /// What is called XML or zip is kept, so that a broken file is refused and not passed over.
     fn keep_if_xml(&mut self, source: Source) -> Result<()> {
         let is_xml = match extension(&source.name).as_str() {
-            "xml" | "zip" | "tar" | "tgz" => true,
+            "xml" | "zip" => true,
             "dtd" | "ent" | "mod" => return Ok(()),
             "xsd" | "rng" | "xsl" | "xslt" | "svg" | "md" | "htm" | "html" => false,
             _ => starts_as_xml(&source)?,

@@ -66,17 +66,35 @@ pub(super) fn not_xml(name: &str, head: &[u8], is_whole: bool) -> Option<Error> 
     })
 }
 
-/// XHTML that says what it is, by a declaration or a namespace, is XML like any other.
+/// XHTML that says what it is, by a declaration or a namespace, is XML like any other, unless its title
+/// reports an error.
 fn is_html(start: &[u8]) -> bool {
-    let text = String::from_utf8_lossy(start).to_ascii_lowercase();
-    let mut rest = text.as_str();
-    while let Some((_, after)) = rest.strip_prefix("<!--").and_then(|comment| comment.split_once("-->")) {
-        rest = after.trim_ascii_start();
+    let mut rest = start;
+    let past =
+        |text: &[u8], end: &[u8]| memchr::memmem::find(text, end).map_or(text.len(), |at| at + end.len());
+    while rest.starts_with(b"<?") || rest.starts_with(b"<!--") {
+        rest = rest[past(rest, if rest[1] == b'?' { b"?>" } else { b"-->" })..].trim_ascii_start();
     }
-    let opens = |tag: &str| {
-        rest.strip_prefix(tag).is_some_and(|after| after.starts_with([' ', '\t', '\r', '\n', '>']))
+    let opens = |tag: &[u8]| {
+        rest.split_at_checked(tag.len()).is_some_and(|(name, after)| {
+            name.eq_ignore_ascii_case(tag)
+                && after.first().is_some_and(|&next| next == b'>' || next.is_ascii_whitespace())
+        })
     };
-    (opens("<!doctype html") || opens("<html")) && !text.contains("http://www.w3.org/1999/xhtml")
+    if !opens(b"<!doctype html") && !opens(b"<html") {
+        return false;
+    }
+    let is_xhtml = start.starts_with(b"<?xml") || memchr::memmem::find(start, b"w3.org/1999/xhtml").is_some();
+    !is_xhtml || html_title(start).is_some_and(|title| reports_error(&title.to_lowercase()))
+}
+
+fn reports_error(title: &str) -> bool {
+    let is_status = |word: &str| matches!(word.parse(), Ok(400..=429 | 500..=504));
+    title.split_whitespace().next().is_some_and(is_status)
+        || title == "error"
+        || ["not found", "access denied", "forbidden", "server error", "service unavailable"]
+            .iter()
+            .any(|words| title.contains(words))
 }
 
 fn html_title(page: &[u8]) -> Option<String> {

@@ -26,6 +26,14 @@ pub(super) fn extension(name: &str) -> String {
     extensions.rsplit('.').find(|part| !Compression::EXTENSIONS.contains(part)).unwrap_or("").to_owned()
 }
 
+/// `a.xml` for `./a.xml.gz`.
+pub(super) fn unpacked_name(name: &str) -> &str {
+    let name = name.strip_prefix("./").unwrap_or(name);
+    name.rsplit_once('.')
+        .filter(|(_, last)| Compression::EXTENSIONS.contains(last))
+        .map_or(name, |(stem, _)| stem)
+}
+
 /// Says that a file cannot be opened, and names a neighbour that may have been meant.
 pub(super) fn missing(path: &Path, cause: &io::Error) -> Error {
     let error = Error::io(path.display(), cause);

@@ -14,6 +14,7 @@ use super::dtd::{AttributeKind, Budget, Dtd};
 use super::scan::{Scanner, Tag, Visitor, Word};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
+use crate::limits::Limits;
 
 /// One document of a source.
 pub(crate) struct Loaded {
@@ -34,7 +35,9 @@ pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>
     let name = source.name();
     let text = checked_text(source, options)?;
     let original = Arc::new(Original::new(name, text));
-    let (mut documents, mut start, mut budget) = (Vec::new(), 0, Budget::new(&options.limits));
+    // The scanner has already held the text to the limit.
+    let mut budget = Budget::new(&Limits { entity_bytes: usize::MAX, ..options.limits });
+    let (mut documents, mut start) = (Vec::new(), 0);
     while start < original.text.len() {
         let (document, end) = rewrite::document(&original, start, source, options, &mut budget)
             .map_err(|error| error.within(name, &original.text, 0))?;

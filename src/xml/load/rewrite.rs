@@ -201,7 +201,6 @@ impl Rewriter<'_> {
             defaults.push('"');
         }
         if !defaults.is_empty() {
-            self.budget.charge(defaults.len())?;
             edited.replace(at..at, &defaults);
         }
         Ok(at)
