@@ -17,10 +17,18 @@ pub(crate) fn read_columns(
     path: &Path,
     columns: &[&str],
     options: &ReadOptions,
-    row: impl FnMut(&[&str]) -> Result<()>,
+    mut row: impl FnMut(&[&str]) -> Result<()>,
 ) -> Result<()> {
     let text = read_table_text(path, options)?;
-    Table { name: &path.display().to_string(), text: &text }.read(columns, &options.limits, row)
+    let (name, mut has_full_row) = (path.display().to_string(), false);
+    Table { name: &name, text: &text }.read(columns, &options.limits, |cells| {
+        has_full_row = has_full_row || cells.iter().all(|cell| !cell.is_empty());
+        row(cells)
+    })?;
+    if !has_full_row {
+        options.notes.warn(format!("{name} has no row with values in `{}`", columns.join("` and `")));
+    }
+    Ok(())
 }
 
 pub(crate) struct Table<'a> {

@@ -71,6 +71,8 @@ fn a_table_that_would_lose_links_is_refused() {
     for (table, place, words) in tables {
         run_with(table, &[]).refused(&[place, words]);
     }
+    run_with([TABLE.as_bytes(), b"Th\xE9,Drinks"].concat(), &[]).refused(&["links.csv:4:3", "UTF-8"]);
+    run_with("topic,shelf\nCafé,\n", &[]).says(&["warning: links.csv has no row with values"]);
     let workbook = containers::zip(zip::CompressionMethod::Stored, &[("[Content_Types].xml", b"<Types/>")]);
     run_with(workbook, &[]).refused(&["links.csv", "Excel", "CSV"]);
 }

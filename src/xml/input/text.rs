@@ -33,13 +33,23 @@ pub(in crate::xml) fn read_table_text(path: &Path, options: &ReadOptions) -> Res
         Ok(text) => return Ok(text),
         Err(error) => error.into_bytes(),
     };
-    let encoding = options.encoding.filter(|named| named.width() == 1).unwrap_or_else(|| {
-        options.notes.warn(format!(
-            "{name} is not UTF-8, and is read as windows-1252; name another encoding with --encoding"
-        ));
-        Encoding::WINDOWS_1252
-    });
+    let encoding = match options.encoding.filter(|named| named.width() == 1) {
+        Some(named) => named,
+        // A code page would garble all the rest, so the stray bytes are refused at their place.
+        None if is_mostly_utf8(&bytes) => Encoding::UTF_8,
+        None => {
+            options.notes.warn(format!(
+                "{name} is not UTF-8, and is read as windows-1252; name another encoding with --encoding"
+            ));
+            Encoding::WINDOWS_1252
+        }
+    };
     decode(&name, &bytes, encoding)
+}
+
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    wide.count() > bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
