@@ -23,6 +23,9 @@ pub fn scanner(bytes: &[u8]) {
         }
         Ok(events.0)
     });
+    if loaded.as_ref().is_err_and(|error| error.cause().starts_with("the tree executor cannot read")) {
+        return;
+    }
     assert_eq!(loaded, scanned, "roxmltree, then the scanner");
     if let (Err(error), Ok(text)) = (scanned, std::str::from_utf8(&text)) {
         assert!(error.place().is_some(), "no place: {error}");
@@ -32,7 +35,16 @@ pub fn scanner(bytes: &[u8]) {
 }
 
 fn roxmltree_overlooks(error: &Error) -> bool {
-    const LAXITIES: &[&str] = &["after the target"];
+    const LAXITIES: [&str; 8] = [
+        "after the target",
+        "processing instruction cannot be named",
+        "XML declaration",
+        "is not of the form `prefix:local`",
+        "bound to no namespace",
+        "is reserved",
+        "duplicate attribute `xmlns:xml`",
+        "the prefix `xmlns`",
+    ];
     LAXITIES.iter().any(|words| error.cause().contains(words))
 }
 

@@ -46,10 +46,12 @@ fn labels_are_known_as_other_tools_spell_them() {
 #[test]
 fn characters_may_straddle_blocks() {
     for label in ["Shift_JIS", "EUC-JP", "ISO-2022-JP", "gb18030"] {
-        for shift in 0..3 {
-            let text = document(label, &("x".repeat(shift) + &"日本語".repeat(30_000)));
-            assert_eq!(read(encoded(label, &text)), (text, false), "{label}");
-        }
+        let text = document(label, &"日本語x".repeat(30_000));
+        let (start, end) = (text.find('日').unwrap(), text.rfind("</a>").unwrap());
+        let bytes =
+            [&text.as_bytes()[..start], &encoded(label, "日本語x").repeat(30_000), &text.as_bytes()[end..]]
+                .concat();
+        assert_eq!(read(bytes), (text, false), "{label}");
     }
     let text = document("UTF-16", &"😀x".repeat(40_000));
     let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();

@@ -53,8 +53,19 @@ fn checked_text(source: &Source, options: &ReadOptions) -> Result<String> {
     struct Check;
 
     impl Visitor for Check {
-        fn start(&mut self, _: &Tag<'_>) -> Result<()> {
-            Ok(())
+        fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
+            // roxmltree takes `p:xmlns` for a declaration, and knows the prefix `xml` only on attributes.
+            let attribute = tag
+                .attributes()
+                .map(|attribute| attribute.name)
+                .find(|name| name.local().as_bytes() == b"xmlns");
+            match attribute.or(Some(tag.name).filter(|name| name.prefix() == "xml")) {
+                Some(name) => Err(Error::input(format!(
+                    "the tree executor cannot read the reserved name `{}`",
+                    name.qualified().as_str()
+                ))),
+                None => Ok(()),
+            }
         }
 
         fn end(&mut self, _: Word<'_>) -> Result<()> {
