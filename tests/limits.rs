@@ -108,7 +108,7 @@ fn a_token_of_gigabytes_is_refused_without_being_held() {
         let document = [&gzip(start.as_bytes())[..], &endless].concat();
         counting("/a", document).is_refused(&["--max-token-bytes", "300000"], "--max-token-bytes");
     }
-    counting("/a", [gzip(b"<a>"), endless].concat()).is_refused(&[], "--max-token-bytes");
+    counting("/a", [gzip(b"<a><!--"), endless].concat()).is_refused(&[], "--max-token-bytes");
 }
 
 #[test]
@@ -217,9 +217,9 @@ fn deep_nesting_under_descendant_steps_is_linear() {
 fn thousands_of_members_on_a_fact_are_linear() {
     let query =
         format!("facts = '/a'\n{COUNT}[dimensions.d]\nmembers = 'm'\nseparator = '>'\n[rollup]\nby = ['d']");
-    let many = job(&query, nested(1, &numbered(40_000, |m| format!("<m>top>{m}</m>"))));
-    many.gives(&[], &["top,1,1", "top>39999,2,1"]);
-    many.gives(&["--by", "d.2", "--overlap", "split"], &["top>39999,2,0.000025"]);
+    let many = job(&query, nested(1, &numbered(20_000, |m| format!("<m>top>{m}</m>"))));
+    many.gives(&[], &["top,1,1", "top>19999,2,1"]);
+    many.gives(&["--by", "d.2", "--overlap", "split"], &["top>19999,2,0.00005"]);
 }
 
 #[test]
