@@ -85,17 +85,22 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+/// `NameStartChar` of XML 1.0, but for the colon that divides a prefix from a local name.
+pub(crate) fn is_name_start(c: char) -> bool {
+    matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
+        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
+        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+        | '\u{10000}'..='\u{EFFFF}')
+}
+
+/// `NameChar` of XML 1.0, but for the colon.
+pub(crate) fn is_name_char(c: char) -> bool {
+    is_name_start(c)
+        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
+}
+
 /// `name` with `_` for what cannot stand in the name of an XML element that has no prefix.
 pub(crate) fn element_name(name: &str) -> String {
-    // The few letters that XML 1.0 leaves out of names lie below U+00C0 or in this block of symbols.
-    let starts = |c: char| {
-        c == '_'
-            || c.is_ascii_alphabetic()
-            || (c.is_alphabetic()
-                && c >= 'À'
-                && !matches!(c, '\u{300}'..='\u{36f}' | '\u{2190}'..='\u{2bff}'))
-    };
-    let continues = |c: char| starts(c) || c.is_ascii_digit() || matches!(c, '-' | '.');
-    let lead = if name.starts_with(|c| starts(c) || !continues(c)) { "" } else { "_" };
-    lead.chars().chain(name.chars().map(|c| if continues(c) { c } else { '_' })).collect()
+    let lead = if name.starts_with(|c| is_name_start(c) || !is_name_char(c)) { "" } else { "_" };
+    lead.chars().chain(name.chars().map(|c| if is_name_char(c) { c } else { '_' })).collect()
 }

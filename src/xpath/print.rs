@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::lex::is_name_char;
 use super::{Axis, Comparison, Expr, Label, NodeTest, Operator, Space, Start, Step};
+use crate::text::is_name_char;
 
 /// From loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
