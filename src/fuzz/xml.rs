@@ -30,22 +30,22 @@ pub fn scanner(bytes: &[u8]) {
     if let (Err(error), Ok(text)) = (scanned, std::str::from_utf8(&text)) {
         assert!(error.place().is_some(), "no place: {error}");
         let agrees = error.kind() == ErrorKind::Limit || roxmltree::Document::parse(text).is_err();
-        assert!(agrees || roxmltree_overlooks(&error), "only the scanner refuses this: {error}");
+        assert!(agrees || roxmltree_overlooks(text, &error), "only the scanner refuses this: {error}");
     }
 }
 
-fn roxmltree_overlooks(error: &Error) -> bool {
-    const LAXITIES: [&str; 8] = [
+fn roxmltree_overlooks(text: &str, error: &Error) -> bool {
+    const LAXITIES: [&str; 7] = [
         "after the target",
         "processing instruction cannot be named",
-        "XML declaration",
         "is not of the form `prefix:local`",
         "bound to no namespace",
         "is reserved",
         "duplicate attribute `xmlns:xml`",
         "the prefix `xmlns`",
     ];
-    LAXITIES.iter().any(|words| error.cause().contains(words))
+    // It takes any names and values in an XML declaration.
+    text.starts_with("<?xml ") || LAXITIES.iter().any(|words| error.cause().contains(words))
 }
 
 /// The text before the first `~` is a DTD, and the rest is content that uses it.
