@@ -101,14 +101,14 @@ class MemberGraph {
     return this.sought !== "" || this.kind.selectedIndex > 0;
   }
 
-  /** Unfolds the columns that fit, or else the first member. A search unfolds nothing. */
+  /** Unfolds the members whose children stand in the columns that fit, and the first. A search unfolds nothing. */
   restart() {
     const { members } = this.hierarchy;
     const columns = members.map(({ column }) => column).sort((a, b) => a - b);
     const tooFar = columns[MEMBERS_AT_FIRST] ?? Infinity;
     this.open = new Map([[TOP, MEMBERS_AT_FIRST]]);
-    for (const [at, { column }] of this.isSearching ? [] : members.entries()) {
-      if (column + 1 < tooFar) this.open.set(at, MEMBERS_AT_FIRST);
+    for (const [at, children] of this.isSearching ? [] : this.children.entries()) {
+      if (children.every((child) => members[child].column < tooFar)) this.open.set(at, MEMBERS_AT_FIRST);
       else if (at === 0) this.open.set(at, SIBLINGS_AS_A_TASTE);
     }
     this.redraw();
