@@ -22,7 +22,6 @@
 //! | `number`, `error`, `limits`, `stack`, `notes`, `text` | Exact decimals and shares, and what every module needs |
 //!
 //! `testing` has the random warehouses and queries of the property tests, and `fuzz` the bodies of the fuzz targets.
-#![allow(dead_code, unused_imports)]
 #![cfg_attr(
     not(feature = "serve"),
     allow(

@@ -13,4 +13,4 @@ pub(crate) use answer::*;
 pub(crate) use plan::*;
 pub(crate) use rollup::*;
 pub(crate) use rows::*;
-pub(crate) use schema::{Holds, Schema};
+pub(crate) use schema::Schema;

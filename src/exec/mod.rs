@@ -12,7 +12,7 @@ mod tally;
 pub(crate) mod tree;
 pub(crate) mod visit;
 
-pub(crate) use cells::{CellKey, Cells};
+pub(crate) use cells::Cells;
 pub(crate) use context::{Context, Settings};
 pub(crate) use findings::{Climbed, Findings, Occurrences};
 pub(crate) use tally::{Measuring, Tally};

@@ -7,7 +7,7 @@ mod member;
 mod outline;
 
 pub(crate) use graph::{MemberGraph, MemberId};
-pub(crate) use lineage::{Flow, Lineage};
+pub(crate) use lineage::Lineage;
 pub(crate) use links::{LinkGraph, LinkPairs};
 pub(crate) use member::{Member, Row, compare_keys, prefixes};
 pub(crate) use outline::Outline;

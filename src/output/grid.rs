@@ -91,7 +91,7 @@ impl<'a> Grid<'a> {
     /// In the order of the header.
     pub fn fields<'b>(&'b self, line: &'b GridLine<'a>) -> impl Iterator<Item = Field<'b>> {
         let headings = self.dimensions.iter().zip(&line.headings).flat_map(|(dimension, heading)| {
-            let caption = dimension.captioned.then(|| Field::Text(heading.caption.as_deref()));
+            let caption = dimension.captioned.then_some(Field::Text(heading.caption.as_deref()));
             [Field::Key(&heading.row), Field::Text(Some(heading.row.level()))].into_iter().chain(caption)
         });
         headings.chain(line.values.iter().map(Field::Value))

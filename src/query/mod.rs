@@ -10,8 +10,6 @@ mod source;
 
 pub(crate) use classic::{Classic, Ladder};
 pub(crate) use dimension::Dimension;
-pub(crate) use file::{
-    DimensionTable, LevelTable, LinkTable, Query, QueryTable, RollupTable, Words, unplaced,
-};
+pub(crate) use file::{DimensionTable, LevelTable, LinkTable, Query, QueryTable, RollupTable, unplaced};
 pub(crate) use formula::Operand;
 pub(crate) use request::{ByEntry, Request, Totals};

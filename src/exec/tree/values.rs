@@ -28,8 +28,17 @@ impl<'a> Origin<'a> {
 pub(crate) struct Reading<'r, 'a> {
     pub context: &'r Context<'r>,
     pub evaluator: Evaluator,
-    /// By fact, label and position, since a plan may read one value for many cells.
-    skipped: RefCell<BTreeSet<(Origin<'a>, Label, usize, Origin<'a>, String)>>,
+    /// A set, since a plan may read one value for many cells.
+    skipped: RefCell<BTreeSet<Skipped<'a>>>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Skipped<'a> {
+    fact: Origin<'a>,
+    label: Label,
+    position: usize,
+    origin: Origin<'a>,
+    text: String,
 }
 
 impl<'r, 'a> Reading<'r, 'a> {
@@ -70,7 +79,7 @@ impl<'r, 'a> Reading<'r, 'a> {
         fact: Origin<'a>,
         share: Share,
     ) -> Result<()> {
-        for (at, item) in items.iter().enumerate() {
+        for (position, item) in items.iter().enumerate() {
             let (text, origin) = (item.value(), fact.nearer(item));
             if text.is_empty() {
                 continue;
@@ -79,7 +88,13 @@ impl<'r, 'a> Reading<'r, 'a> {
             match if reducer.is_numeric() { self.number(item) } else { Ok(Decimal::ZERO) } {
                 Ok(number) => tally.add(&text, number, share)?,
                 Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {
-                    self.skipped.borrow_mut().insert((fact, label.clone(), at, origin, text.into_owned()));
+                    self.skipped.borrow_mut().insert(Skipped {
+                        fact,
+                        label: label.clone(),
+                        position,
+                        origin,
+                        text: text.into_owned(),
+                    });
                 }
                 Err(problem) => return Err(refusals::bad_value(problem, &text, label).at(origin.place())),
             }
@@ -89,7 +104,7 @@ impl<'r, 'a> Reading<'r, 'a> {
 
     pub fn skipped(&self) -> Occurrences {
         let mut occurrences = Occurrences::default();
-        for (.., origin, text) in self.skipped.borrow().iter() {
+        for Skipped { origin, text, .. } in self.skipped.borrow().iter() {
             occurrences.add(|| (origin.place(), text.clone()));
         }
         occurrences
