@@ -104,3 +104,10 @@ pub(crate) fn element_name(name: &str) -> String {
     let lead = if name.starts_with(|c| is_name_start(c) || !is_name_char(c)) { "" } else { "_" };
     lead.chars().chain(name.chars().map(|c| if is_name_char(c) { c } else { '_' })).collect()
 }
+
+/// The first 16 bytes as a number that sorts as they do. A sort that compares it first seldom has to read the text.
+pub(crate) fn prefix(text: &str) -> u128 {
+    let (mut bytes, length) = ([0; 16], text.len().min(16));
+    bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
+    u128::from_be_bytes(bytes)
+}

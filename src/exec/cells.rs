@@ -1,7 +1,8 @@
 //! A rollup's result before its measures are finished: what threads, files and machines merge.
 
-use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
 use serde::{Deserialize, Serialize};
 
 use super::Tally;
@@ -13,8 +14,9 @@ use crate::hierarchy::Row;
 pub(crate) type CellKey = (usize, Vec<Row>);
 
 /// The tallies of each cell that a fact reached, in the order of `Measuring::aggregates`.
+/// Their own order means nothing, but going through them as they were allocated spares the cache.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Cells(#[serde(with = "wire::map")] pub HashMap<CellKey, Vec<Tally>>);
+pub(crate) struct Cells(#[serde(with = "wire::map")] pub IndexMap<CellKey, Vec<Tally>, RandomState>);
 
 impl Cells {
     pub fn add(&mut self, key: CellKey, tallies: Vec<Tally>) -> Result<()> {

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hashbrown::{HashMap, HashSet};
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::partial::wire;
@@ -26,7 +28,7 @@ pub(crate) struct Findings {
 pub(crate) struct Climbed {
     /// Child and parent, among the members reached. Kept for `Wanted::Every` alone, which shows an outline.
     #[serde(with = "wire::set")]
-    pub edges: HashSet<(Member, Member)>,
+    pub edges: IndexSet<(Member, Member), RandomState>,
     /// The display names of rows' members; of several, the least.
     #[serde(with = "wire::map")]
     pub captions: HashMap<Member, String>,
@@ -80,7 +82,11 @@ impl Climbed {
 
     /// Takes in what other facts showed.
     pub fn merge(&mut self, other: Self) {
-        self.edges.extend(other.edges);
+        if self.edges.is_empty() {
+            self.edges = other.edges;
+        } else {
+            self.edges.extend(other.edges);
+        }
         other.captions.iter().for_each(|(member, caption)| self.caption(member, caption));
         self.overlapping += other.overlapping;
         self.absent_weights.merge(other.absent_weights);

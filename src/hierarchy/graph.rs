@@ -70,6 +70,10 @@ impl MemberGraph {
 
     /// The groups of members that are their own ancestors, sorted.
     pub fn cycles(&self) -> Vec<Vec<&Member>> {
+        // Links number parents before their children, so a hierarchy of path strings needs no search.
+        if self.edges().all(|(child, parent)| child > parent) {
+            return Vec::new();
+        }
         let mut cycles: Vec<Vec<&Member>> = kosaraju_scc(&self.0)
             .into_iter()
             .filter(|group| group.len() > 1 || self.0.contains_edge(group[0], group[0]))

@@ -81,16 +81,14 @@ impl Row {
 
 /// The order that people expect: numbers by value and first, then other text by code point.
 pub(crate) fn compare_keys(a: &str, b: &str) -> Ordering {
-    let number = |key: &str| {
-        let may_be = key.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-        may_be.then(|| Decimal::parse(key, None).ok()).flatten()
-    };
-    match (number(a), number(b)) {
-        (Some(x), Some(y)) => x.cmp(&y).then_with(|| a.cmp(b)),
-        (Some(_), None) => Ordering::Less,
-        (None, Some(_)) => Ordering::Greater,
-        (None, None) => a.cmp(b),
-    }
+    key_order(a).cmp(&key_order(b))
+}
+
+/// What `compare_keys` compares.
+pub(super) fn key_order(key: &str) -> (bool, Option<Decimal>, u128, &str) {
+    let may_be_number = key.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    let number = may_be_number.then(|| Decimal::parse(key, None).ok()).flatten();
+    (number.is_none(), number, crate::text::prefix(key), key)
 }
 
 /// The keys that a path string names, the most general first. Parts are trimmed, and blank ones dropped.

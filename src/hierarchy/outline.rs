@@ -2,12 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::{Member, MemberGraph, MemberId, compare_keys};
+use super::member::key_order;
+use super::{Member, MemberGraph, MemberId};
 
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
-    /// The position and depth of each member.
-    entries: HashMap<Member, (usize, usize)>,
+    numbers: HashMap<Member, usize>,
+    /// The position and depth of each member, by number.
+    places: Vec<(usize, usize)>,
 }
 
 impl Outline {
@@ -20,21 +22,20 @@ impl Outline {
         let listed: HashMap<&str, usize> =
             first.iter().enumerate().rev().map(|(at, key)| (&**key, at)).collect();
         let rank = |member: &Member| listed.get(&*member.key).copied().unwrap_or(usize::MAX);
-        let mut entries: HashMap<Member, (usize, usize)> = HashMap::new();
-        entries.extend(members.into_iter().map(|member| (member.clone(), (0, 0))));
-        let mut sorted: Vec<Member> = entries.keys().cloned().collect();
-        sorted.sort_unstable_by(|a, b| {
-            rank(a)
-                .cmp(&rank(b))
-                .then_with(|| compare_keys(&a.key, &b.key))
-                .then_with(|| a.level.cmp(&b.level))
-        });
-        for (at, member) in sorted.iter().enumerate() {
-            entries.entry_ref(member).and_modify(|entry| entry.0 = at);
+        let (members, mut sorted) = (members.into_iter(), Vec::new());
+        let mut numbers: HashMap<Member, usize> = HashMap::with_capacity(members.size_hint().0);
+        for member in members {
+            numbers.raw_entry_mut().from_key(member).or_insert_with(|| {
+                sorted.push((rank(member), key_order(&member.key), member, sorted.len()));
+                (member.clone(), sorted.len() - 1)
+            });
         }
-        let id = |member: &Member| entries.get(member).map(|&(at, _)| MemberId::new(at));
+        sorted.sort_unstable();
+        let mut ids = vec![MemberId::new(0); sorted.len()];
+        sorted.iter().enumerate().for_each(|(at, &(.., number))| ids[number] = MemberId::new(at));
+        let id = |member: &Member| numbers.get(member).map(|&number| ids[number]);
         let edges = edges.into_iter().filter_map(|(child, parent)| id(child).zip(id(parent))).collect();
-        let graph = MemberGraph::new(sorted, edges);
+        let graph = MemberGraph::new(sorted.iter().map(|&(_, _, member, _)| member.clone()).collect(), edges);
 
         let homes = homes(&graph);
         let mut below = vec![Vec::new(); graph.len()];
@@ -42,22 +43,18 @@ impl Outline {
         for (at, &(home, _)) in homes.iter().enumerate().rev() {
             home.map_or(&mut pending, |home| &mut below[home.index()]).push(at);
         }
-        let mut position = 0;
+        let (mut places, mut position) = (vec![(0, 0); sorted.len()], 0);
         while let Some(at) = pending.pop() {
-            let member = graph.member(MemberId::new(at));
-            entries.entry_ref(member).and_modify(|entry| *entry = (position, homes[at].1));
+            places[sorted[at].3] = (position, homes[at].1);
             position += 1;
             pending.append(&mut below[at]);
         }
-        Self { entries }
+        Self { numbers, places }
     }
 
-    pub fn position(&self, member: &Member) -> usize {
-        self.entries.get(member).map_or(usize::MAX, |&(position, _)| position)
-    }
-
-    pub fn depth(&self, member: &Member) -> usize {
-        self.entries.get(member).map_or(0, |&(_, depth)| depth)
+    /// The position and the depth.
+    pub fn place(&self, member: &Member) -> (usize, usize) {
+        self.numbers.get(member).map_or((usize::MAX, 0), |&number| self.places[number])
     }
 }
 

@@ -65,6 +65,6 @@ fn an_outline_puts_a_member_under_its_deepest_parent_and_survives_cycles() {
         .map(|(child, parent)| (child.clone(), parent.clone()));
     let members = [&top, &middle, &leaf, &two, &ten];
     let outline = Outline::new(members, &edges, &["top".into()]);
-    let entries = members.map(|member| (outline.position(member), outline.depth(member)));
+    let entries = members.map(|member| outline.place(member));
     assert_eq!(entries, [(0, 0), (1, 1), (2, 2), (3, 0), (4, 1)]);
 }

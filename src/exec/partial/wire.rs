@@ -38,40 +38,34 @@ pub(crate) fn checksum(bytes: &[u8]) -> u32 {
 
 /// A hash set as a sorted list, so that hash order leaves no trace in the bytes.
 pub(crate) mod set {
-    use std::hash::Hash;
+    use serde::{Serialize, Serializer};
 
-    use hashbrown::HashSet;
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    pub(crate) use super::map::deserialize;
 
-    pub fn serialize<T: Ord + Serialize, S: Serializer>(set: &HashSet<T>, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_seq(set.iter().collect::<std::collections::BTreeSet<_>>())
-    }
-
-    pub fn deserialize<'de, T: Eq + Hash + Deserialize<'de>, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<HashSet<T>, D::Error> {
-        Vec::deserialize(from).map(HashSet::from_iter)
+    pub fn serialize<'a, T: Ord + Serialize + 'a, S: Serializer>(
+        set: impl IntoIterator<Item = &'a T>,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        to.collect_seq(set.into_iter().collect::<std::collections::BTreeSet<_>>())
     }
 }
 
 /// The same for a hash map.
 pub(crate) mod map {
-    use std::hash::Hash;
-
-    use hashbrown::HashMap;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    pub fn serialize<K: Ord + Serialize, V: Serialize, S: Serializer>(
-        map: &HashMap<K, V>,
+    pub fn serialize<'a, K: Ord + Serialize + 'a, V: Serialize + 'a, S: Serializer>(
+        map: impl IntoIterator<Item = (&'a K, &'a V)>,
         to: S,
     ) -> Result<S::Ok, S::Error> {
-        to.collect_seq(map.iter().collect::<std::collections::BTreeMap<_, _>>())
+        to.collect_seq(map.into_iter().collect::<std::collections::BTreeMap<_, _>>())
     }
 
-    pub fn deserialize<'de, K: Eq + Hash + Deserialize<'de>, V: Deserialize<'de>, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<HashMap<K, V>, D::Error> {
-        Vec::<(K, V)>::deserialize(from).map(HashMap::from_iter)
+    pub fn deserialize<'de, M, D: Deserializer<'de>>(from: D) -> Result<M, D::Error>
+    where
+        M: IntoIterator<Item: Deserialize<'de>> + FromIterator<M::Item>,
+    {
+        Vec::<M::Item>::deserialize(from).map(M::from_iter)
     }
 }
 

@@ -98,10 +98,6 @@ fn stream_equals_tree_on_random_warehouses_and_queries() {
             document = document.replace("<v>40<", "<v>n/a<");
         }
         let query = RandomQuery::new(&mut rng).to_string();
-        if job(&query, &[&document], Options { executor: Executor::Stream, ..Options::default() }).is_err() {
-            refused += 1;
-            continue;
-        }
         refused += usize::from(same_as_tree(&query, &[&document], skips).starts_with("refused"));
     }
     assert!((1..40).contains(&refused), "{refused}");

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::group::row_of;
 use super::witness::{Forest, Slot, Witness};
@@ -22,20 +22,19 @@ pub(super) struct Standing {
 pub(super) fn standings(rows: &[Row], label: &Label, first: &[String], findings: &Findings) -> Vec<Standing> {
     let edges = findings.climbs.get(label).into_iter().flat_map(|climbed| &climbed.edges);
     let outline = Outline::new(rows.iter().flat_map(Row::members), edges, first);
+    let mut standings = Vec::with_capacity(rows.len());
     // A fused row follows the first of its members.
-    let mut others: Vec<(bool, bool, Vec<usize>, &Row)> = Vec::new();
-    let mut positions: HashMap<&Row, usize> = HashMap::new();
-    for row in rows {
-        positions.entry(row).or_insert_with(|| {
-            let members = row.members().iter().map(|member| outline.position(member)).collect();
-            others.push((*row == Row::All, row.members().is_empty(), members, row));
-            0
-        });
+    let sort_key = |(at, row): (usize, &Row)| {
+        let places: SmallVec<[_; 2]> = row.members().iter().map(|member| outline.place(member)).collect();
+        standings.push(Standing { position: 0, depth: places.first().map_or(0, |&(_, depth)| depth) });
+        ((*row == Row::All, places.is_empty().then(|| row.level().to_owned()), places), at)
+    };
+    let mut keys: Vec<_> = rows.iter().enumerate().map(sort_key).collect();
+    keys.sort_unstable();
+    for (position, same) in keys.chunk_by(|a, b| a.0 == b.0).enumerate() {
+        same.iter().for_each(|&(_, at)| standings[at].position = position);
     }
-    others.sort_unstable();
-    positions.extend(others.into_iter().enumerate().map(|(position, (.., row))| (row, position)));
-    let depth = |row: &Row| row.members().first().map_or(0, |member| outline.depth(member));
-    rows.iter().map(|row| Standing { position: positions[row], depth: depth(row) }).collect()
+    standings
 }
 
 /// What one sort key reads from one tree.

@@ -1,18 +1,24 @@
 //! Lays trees out as the lines of a table.
 
+use smallvec::SmallVec;
+
 use super::group::row_of;
 use super::order::{in_order, standings};
 use super::witness::{Forest, Witness};
 use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
 use crate::exec::Findings;
 use crate::hierarchy::{Member, Row};
+use crate::text::prefix;
 use crate::xpath::{Item, Label};
 
 pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) -> Table {
     let labels = || layout.dimensions.iter().map(|dimension| &dimension.column.label);
     let by_rows: Vec<SortKey> = labels().map(|label| SortKey::Listed(label.clone(), Vec::new())).collect();
-    let Forest { trees, order, across } = in_order(forest, &by_rows, findings);
-    let order = order.unwrap_or_default();
+    // Plain cells are sorted last, by their headings, so that a large outline is laid out only once.
+    let sorts_last = forest.order.is_none() && forest.trees.iter().all(|tree| tree.held.is_none());
+    let Forest { trees, order, across } =
+        if sorts_last { forest } else { in_order(forest, &by_rows, findings) };
+    let order = order.unwrap_or(by_rows);
     let across_at = labels().position(|label| Some(label) == across.as_ref());
 
     // A tree that was spread gives a line for each tree that it holds.
@@ -34,7 +40,14 @@ pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) ->
             line.headings.push(heading);
         }
     }
-    if let Some(across) = across_at {
+    if sorts_last {
+        let positions =
+            |line: &Line| line.headings.iter().map(|heading| heading.position).collect::<SmallVec<[_; 2]>>();
+        lines.sort_by_cached_key(|(_, line)| positions(line));
+        for alike in lines.chunk_by_mut(|(_, a), (_, b)| positions(a) == positions(b)) {
+            alike.sort_by(|&(a, _), &(b, _)| trees[a].canonical_order(&trees[b]));
+        }
+    } else if let Some(across) = across_at {
         lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
     }
     Table {
@@ -76,9 +89,11 @@ fn headings(
 
 fn dimension(DimensionColumn { column, captioned }: &DimensionColumn, findings: &Findings) -> TableDimension {
     let climbed = findings.climbs.get(&column.label);
-    let mut edges: Vec<(Member, Member)> =
-        climbed.iter().flat_map(|climbed| &climbed.edges).cloned().collect();
-    edges.sort_unstable();
+    let edges = climbed.iter().flat_map(|climbed| &climbed.edges);
+    let mut edges: Vec<_> = edges.map(|edge| ((prefix(&edge.0.level), prefix(&edge.0.key)), edge)).collect();
+    // Equal prefixes of levels need not be equal levels, so only short ones let the key decide.
+    edges.sort_unstable_by(|a, b| if (a.0.0 | b.0.0) as u8 == 0 { a.cmp(b) } else { a.1.cmp(b.1) });
+    let edges = edges.into_iter().map(|(_, edge)| edge.clone()).collect();
     let overlapping = climbed.map_or(0, |climbed| climbed.overlapping);
     TableDimension { name: column.name.clone(), captioned: *captioned, edges, overlapping }
 }

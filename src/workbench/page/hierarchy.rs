@@ -110,7 +110,7 @@ impl Levels {
     }
 
     fn rank(&self, member: &Member) -> usize {
-        self.outline.depth(&level_of(member))
+        self.outline.place(&level_of(member)).1
     }
 
     /// Whether other members pass a third level on the way between the levels of these two.

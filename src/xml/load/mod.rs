@@ -59,7 +59,7 @@ fn checked_text(source: &Source, options: &ReadOptions) -> Result<String> {
                 .attributes()
                 .map(|attribute| attribute.name)
                 .find(|name| name.local().as_bytes() == b"xmlns");
-            match attribute.or(Some(tag.name).filter(|name| name.prefix() == "xml")) {
+            match attribute.or(Some(tag.name.whole()).filter(|name| name.prefix() == "xml")) {
                 Some(name) => Err(Error::input(format!(
                     "the tree executor cannot read the reserved name `{}`",
                     name.qualified().as_str()

@@ -7,6 +7,7 @@ use memchr::{memchr, memchr2, memmem};
 use super::event::{Visitor, Word};
 use super::lexical::{Cursor, Halt, Origin, Parsed};
 use super::plain::{Workspace, placed};
+use super::shapes::Shapes;
 use super::state::{Phase, State};
 use super::tag::TagBuffer;
 use super::window::Window;
@@ -20,6 +21,7 @@ pub(super) struct Parser<'a> {
     pub source: &'a Source,
     pub options: &'a ReadOptions,
     pub budget: Budget,
+    pub shapes: Box<Shapes>,
     pub workspace: Box<Workspace>,
     pub tag: TagBuffer,
     /// Only tests turn the plain loop off, to compare it with this parser.
@@ -28,9 +30,9 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
-        let (state, workspace, tag) = Default::default();
+        let (state, shapes, workspace, tag) = Default::default();
         let budget = Budget::new(&options.limits);
-        Self { state, source, options, budget, workspace, tag, general_only: false }
+        Self { state, source, options, budget, shapes, workspace, tag, general_only: false }
     }
 
     /// Reads the whole tokens of a window, and returns their length.
@@ -155,7 +157,7 @@ impl<'a> Parser<'a> {
     pub fn close_element<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
         let State { open, namespaces, phase, .. } = &mut self.state;
         visitor.end(open.innermost().unwrap_or_default().into())?;
-        self.workspace.shapes.era += u64::from(namespaces.leave(open.depth()));
+        self.shapes.era += u64::from(namespaces.leave(open.depth()));
         open.pop();
         if open.depth() == 0 {
             *phase = Phase::Epilog;

@@ -182,6 +182,39 @@ impl<'a> Name<'a> {
     }
 }
 
+/// The name of an element, and with it those of its attributes.
+#[derive(Default)]
+pub(crate) struct ElementName {
+    pub(super) text: String,
+    pub(super) span: NameSpan,
+    pub(super) attributes: Vec<NameSpan>,
+}
+
+impl ElementName {
+    #[inline(always)]
+    pub(super) fn at(&self, span: NameSpan) -> Name<'_> {
+        Name { text: &self.text, span }
+    }
+
+    #[inline(always)]
+    pub fn whole(&self) -> Name<'_> {
+        self.at(self.span)
+    }
+
+    #[inline(always)]
+    pub fn qualified(&self) -> Word<'_> {
+        self.whole().qualified()
+    }
+
+    pub fn local(&self) -> Word<'_> {
+        self.whole().local()
+    }
+
+    pub fn prefix(&self) -> &str {
+        self.whole().prefix()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Attribute<'a> {
     pub name: Name<'a>,
@@ -193,13 +226,11 @@ pub(crate) struct Attribute<'a> {
 /// A start tag.
 #[derive(Clone, Copy)]
 pub(crate) struct Tag<'a> {
-    pub name: Name<'a>,
+    pub name: &'a ElementName,
     /// Of the `<`.
     pub offset: usize,
     /// Unless it is 0, all tags to which one scanner gives this number have the same names, in the same order.
     pub shape: u64,
-    /// In the text of `name`.
-    pub(super) attribute_names: &'a [NameSpan],
     /// Holds the values, whose offsets count from `origin`. There may be more spans than attributes.
     pub(super) text: &'a str,
     pub(super) origin: usize,
@@ -213,9 +244,9 @@ impl<'a> Tag<'a> {
     #[inline(always)]
     pub fn attributes(&self) -> impl ExactSizeIterator<Item = Attribute<'a>> + use<'a> {
         let tag = *self;
-        (0..self.attribute_names.len()).map(move |index| {
+        (0..self.name.attributes.len()).map(move |index| {
             let (value, offset) = tag.value(index);
-            Attribute { name: Name { span: tag.attribute_names[index], ..tag.name }, value, offset }
+            Attribute { name: tag.name.at(tag.name.attributes[index]), value, offset }
         })
     }
 

@@ -3,11 +3,13 @@
 //! It reports no mistakes. It takes only tokens that it can see are whole and well-formed, and stops
 //! in front of any other, which the general parser then reads or refuses.
 
+use std::cell::Cell;
+
 use super::content::{Parser, emit_text};
-use super::event::{Name, Tag, ValueSpan, Visitor, Word};
+use super::event::{Tag, ValueSpan, Visitor, Word};
 use super::lexical::character_reference;
 use super::page::Page;
-use super::shapes::{MOST_ATTRIBUTES, Shape, Shapes};
+use super::shapes::{MOST_ATTRIBUTES, NO_PIECE, Shape, Shapes};
 use super::state::State;
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -16,7 +18,6 @@ const MOST_OPEN: usize = 64;
 
 /// Room for the loop, which so never allocates.
 pub(super) struct Workspace {
-    pub shapes: Shapes,
     /// The shape of each element that was opened since the loop began.
     open: [u32; MOST_OPEN],
     values: [ValueSpan; MOST_ATTRIBUTES],
@@ -24,7 +25,7 @@ pub(super) struct Workspace {
 
 impl Default for Workspace {
     fn default() -> Self {
-        Self { shapes: Shapes::default(), open: [0; _], values: [ValueSpan::default(); _] }
+        Self { open: [0; _], values: [ValueSpan::default(); _] }
     }
 }
 
@@ -32,6 +33,7 @@ impl Default for Workspace {
 struct Scope<'a> {
     window: Window<'a>,
     state: &'a State,
+    shapes: &'a Shapes,
     /// How many elements the loop may open.
     room: usize,
 }
@@ -55,12 +57,13 @@ impl Parser<'_> {
         let scope = Scope {
             window: *window,
             state: &self.state,
+            shapes: &self.shapes,
             room: MOST_OPEN.min(self.options.limits.depth.saturating_sub(self.state.open.depth())),
         };
         let Reached { at, depth } =
             read::<_, true>(page, &scope, &mut self.workspace, Reached { at, depth: 0 }, visitor)?;
         for &shape in &self.workspace.open[..depth] {
-            self.state.open.push(name(&self.workspace.shapes.shapes[shape as usize]).qualified().as_str());
+            self.state.open.push(self.shapes.shapes[shape as usize].name.qualified().as_str());
         }
         Ok(at)
     }
@@ -93,7 +96,8 @@ fn read<V: Visitor, const HEARS: bool>(
     visitor: &mut V,
 ) -> Result<Reached> {
     let (Reached { mut at, mut depth }, window) = (from, &scope.window);
-    let mut stop = page.text_end(at);
+    let (shapes, unexpected) = (scope.shapes, Cell::new(NO_PIECE));
+    let (mut stop, mut expected) = (page.text_end(at), &unexpected);
     loop {
         if page.byte(stop) != b'<' {
             let Some((unreported, unsearched)) = within_text(window, at, stop, visitor)? else { break };
@@ -111,10 +115,10 @@ fn read<V: Visitor, const HEARS: bool>(
             if depth == from.depth {
                 break;
             }
-            let shape = &workspace.shapes.shapes[workspace.open[(depth - 1) % MOST_OPEN] as usize];
+            let shape = &shapes.shapes[workspace.open[(depth - 1) % MOST_OPEN] as usize];
             let Some(end) = shape.end_tag(page, at) else { break };
-            visitor.end(name(shape).qualified()).map_err(placed)?;
-            (at, depth) = (end, depth - 1);
+            visitor.end(shape.name.qualified()).map_err(placed)?;
+            (at, depth, expected) = (end, depth - 1, &shape.followers[1]);
             continue;
         }
         if visitor.ignores_content() {
@@ -126,23 +130,22 @@ fn read<V: Visitor, const HEARS: bool>(
             (at, depth, stop) = (passed.at, passed.depth, page.text_end(passed.at));
             continue;
         }
-        let (Workspace { shapes, open, values }, mut count) = (&mut *workspace, 0);
+        let (Workspace { open, values }, mut count) = (&mut *workspace, 0);
         let report = |value: ValueSpan| {
             if HEARS {
                 values[count % MOST_ATTRIBUTES] = value;
                 count += 1;
             }
         };
-        let Some((id, end)) = shapes.recognize(page, at, report) else { break };
+        let Some((id, end)) = shapes.recognize(page, at, expected, report) else { break };
         let shape = &shapes.shapes[id as usize];
         if depth >= scope.room || shape.valid_in.get() != shapes.era && !scope.validates(shape, shapes.era) {
             break;
         }
         let tag = Tag {
-            name: name(shape),
+            name: &shape.name,
             offset: window.offset + at,
             shape: shape.serial,
-            attribute_names: &shape.attributes,
             text: window.padded,
             origin: window.offset,
             values,
@@ -156,18 +159,13 @@ fn read<V: Visitor, const HEARS: bool>(
             open[depth % MOST_OPEN] = id;
             depth += 1;
         }
-        at = end;
+        (at, expected) = (end, &shape.followers[0]);
         if stop < at {
             std::hint::cold_path();
             stop = page.text_end(at);
         }
     }
     Ok(Reached { at, depth })
-}
-
-#[inline(always)]
-fn name(shape: &Shape) -> Name<'_> {
-    Name { text: &shape.text, span: shape.name }
 }
 
 /// Deals with a `]` or a reference at `stop`, in text that starts at `at`. Gives where the text that
@@ -201,13 +199,12 @@ impl Scope<'_> {
     /// Whether tags of a shape mean here what they meant when it was learnt.
     #[cold]
     fn validates(&self, shape: &Shape, era: u64) -> bool {
-        let mut prefixes = [&shape.name]
-            .into_iter()
-            .chain(&shape.attributes)
-            .map(|&span| Name { span, ..name(shape) }.prefix());
+        let name = &shape.name;
+        let mut prefixes =
+            [&name.span].into_iter().chain(&name.attributes).map(|&span| name.at(span).prefix());
         let is_valid = prefixes
             .all(|prefix| prefix.is_empty() || self.state.namespaces.resolve(prefix).is_some())
-            && !self.state.doctype.alters(name(shape).qualified().as_str());
+            && !self.state.doctype.alters(shape.name.qualified().as_str());
         if is_valid {
             shape.valid_in.set(era);
         }

@@ -92,7 +92,7 @@ impl<'a> Scanner<'a> {
     pub fn restart(&mut self, source: &'a Source) {
         self.parser.source = source;
         self.parser.state = State::default();
-        self.parser.workspace.shapes.era += 1;
+        self.parser.shapes.era += 1;
         self.parser.budget = Budget::new(&self.parser.options.limits);
         self.buffer.keep(0..0);
         (self.stalled, self.offset, self.position) = (0, 0, Position::START);

@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::classify::VALUE_ENDS;
-use super::event::{NameSpan, ValueSpan, head_of, keep_bytes};
+use super::event::{ElementName, NameSpan, ValueSpan, head_of, keep_bytes};
 use super::page::Page;
 
 pub(super) const MOST_ATTRIBUTES: usize = 64;
@@ -18,8 +18,8 @@ const MOST_PIECES: usize = 8192;
 const MOST_SIBLINGS: usize = 16;
 const BUCKETS: usize = 1024;
 
-type PieceId = u32;
-const NO_PIECE: PieceId = PieceId::MAX;
+pub(super) type PieceId = u32;
+pub(super) const NO_PIECE: PieceId = PieceId::MAX;
 
 /// Up to 16 bytes that have to stand at some place.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,13 +56,12 @@ struct Piece {
 pub(super) struct Shape {
     /// No other shape of this scanner has had it, and it is not 0.
     pub serial: u64,
-    /// The element's name, then those of the attributes.
-    pub text: String,
-    pub name: NameSpan,
-    pub attributes: Vec<NameSpan>,
+    pub name: ElementName,
     pub is_empty: bool,
     /// The `Shapes::era` in which its prefixes were last known to be bound, and no DTD to alter it.
     pub valid_in: Cell<u64>,
+    /// The first pieces of the start tags that last followed its start tag and its end.
+    pub followers: [Cell<PieceId>; 2],
     end_tag: String,
     end_tag_start: [Literal; 2],
 }
@@ -102,20 +101,25 @@ fn bucket(start: u128) -> usize {
 
 impl Shapes {
     /// The shape of the start tag at `at` and where it ends, if the shape is known and the values are
-    /// plain. They are reported with offsets that count from the start of the page.
+    /// plain. They are reported with offsets that count from the start of the page. `expected` is tried first.
     #[inline(always)]
     pub fn recognize(
         &self,
         page: Page<'_>,
         mut at: usize,
+        expected: &Cell<PieceId>,
         mut report: impl FnMut(ValueSpan),
     ) -> Option<(u32, usize)> {
-        let start = keep_bytes(u128::from_le_bytes(page.load(at)), page.value_end(at + 1) - at);
-        let mut piece = self.pieces.get(self.buckets[bucket(start)] as usize)?;
-        loop {
-            while !piece.literal.stands_at(page, at) {
-                piece = self.pieces.get(piece.next_sibling as usize)?;
+        let mut piece = match self.pieces.get(expected.get() as usize) {
+            Some(piece) if piece.literal.stands_at(page, at) => piece,
+            _ => {
+                let start = keep_bytes(u128::from_le_bytes(page.load(at)), page.value_end(at + 1) - at);
+                let (id, piece) = self.find(self.buckets[bucket(start)], page, at)?;
+                expected.set(id);
+                piece
             }
+        };
+        loop {
             at += piece.length;
             if let Some(shape) = piece.shape {
                 return Some((shape, at));
@@ -130,7 +134,19 @@ impl Shapes {
                 report(ValueSpan { start: at, end, offset: at - piece.name_distance });
                 at = end;
             }
-            piece = self.pieces.get(piece.first_child as usize)?;
+            (_, piece) = self.find(piece.first_child, page, at)?;
+        }
+    }
+
+    /// Of a piece and its later siblings, the one that stands at `at`.
+    #[inline(always)]
+    fn find(&self, mut id: PieceId, page: Page<'_>, at: usize) -> Option<(PieceId, &Piece)> {
+        loop {
+            let piece = self.pieces.get(id as usize)?;
+            if piece.literal.stands_at(page, at) {
+                return Some((id, piece));
+            }
+            id = piece.next_sibling;
         }
     }
 
@@ -209,11 +225,12 @@ impl Shapes {
         let part = |from: usize| {
             Literal::new(&end_tag.as_bytes()[from.min(end_tag.len())..(from + PIECE).min(end_tag.len())])
         };
+        let span = NameSpan::append(&mut text, element);
+        let attributes = attributes.map(|name| NameSpan::append(&mut text, name)).collect();
         self.shapes.push(Shape {
             serial: self.serial,
-            name: NameSpan::append(&mut text, element),
-            attributes: attributes.map(|name| NameSpan::append(&mut text, name)).collect(),
-            text,
+            name: ElementName { text, span, attributes },
+            followers: [NO_PIECE; 2].map(Cell::new),
             is_empty,
             valid_in: Cell::new(0),
             end_tag_start: [part(0), part(PIECE)],

@@ -3,7 +3,7 @@
 use memchr::memchr2;
 
 use super::content::Parser;
-use super::event::{Name, NameSpan, Tag, ValueSpan, Visitor};
+use super::event::{ElementName, Name, NameSpan, Tag, ValueSpan, Visitor};
 use super::lexical::{Cursor, Halt, Parsed};
 use super::shapes::MOST_ATTRIBUTES;
 use super::state::Phase;
@@ -22,8 +22,9 @@ pub(super) struct TagBuffer {
     text: String,
     attributes: Vec<AttributeSpan>,
     value: String,
-    /// `attributes` again, as a `Tag` has them.
-    parts: (Vec<NameSpan>, Vec<ValueSpan>),
+    /// The same again, as a `Tag` has it.
+    name: ElementName,
+    values: Vec<ValueSpan>,
 }
 
 impl TagBuffer {
@@ -85,28 +86,18 @@ impl Parser<'_> {
         let declared = self.bind_namespaces()?;
         self.check_prefixes(span, offset)?;
         // A root element may come with a new DTD.
-        self.workspace.shapes.era += u64::from(declared > 0 || self.state.open.depth() == 1);
+        self.shapes.era += u64::from(declared > 0 || self.state.open.depth() == 1);
         if declared == 0 && !cursor.in_entity() && self.state.open.depth() > 1 {
             self.learn(&cursor.text[start..cursor.at], element, offset);
         }
 
-        let TagBuffer { text, attributes, parts, .. } = &mut self.tag;
-        parts.0.clear();
-        parts.1.clear();
-        parts.extend(attributes.iter().map(|span| (span.name, span.value)));
-        let (name, (attribute_names, values), namespaces) =
-            (Name { text, span }, parts, &self.state.namespaces);
-        visitor.start(&Tag {
-            name,
-            offset,
-            shape: 0,
-            attribute_names,
-            text,
-            origin: 0,
-            values,
-            namespaces,
-            declared,
-        })?;
+        let TagBuffer { text, attributes, name, values, .. } = &mut self.tag;
+        std::mem::swap(text, &mut name.text);
+        name.span = span;
+        name.attributes.splice(.., attributes.iter().map(|span| span.name));
+        values.splice(.., attributes.iter().map(|span| span.value));
+        let (text, namespaces) = (&name.text, &self.state.namespaces);
+        visitor.start(&Tag { name, offset, shape: 0, text, origin: 0, values, namespaces, declared })?;
         if empty {
             self.close_element(visitor)?;
         }
@@ -124,7 +115,7 @@ impl Parser<'_> {
                 .attributes
                 .iter()
                 .map(|span| (tag.name(span.name).qualified().as_str(), span.value.offset - offset));
-            self.workspace.shapes.learn(written, element, names);
+            self.shapes.learn(written, element, names);
         }
     }
 

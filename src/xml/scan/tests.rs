@@ -27,7 +27,7 @@ impl Visitor for Transcript {
             "" => name.qualified().as_str().to_owned(),
             _ => format!("{{{namespace}}}{}", name.local().as_str()),
         };
-        self.text += &format!("({}", expanded(tag.namespace(), tag.name));
+        self.text += &format!("({}", expanded(tag.namespace(), tag.name.whole()));
         self.unlocated.push(tag.offset);
         for attribute in tag.attributes() {
             let name = expanded(tag.namespace_of(&attribute), attribute.name);

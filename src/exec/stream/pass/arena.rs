@@ -141,6 +141,12 @@ pub(in crate::exec::stream) struct Arena {
     pub(super) by_name: OnceLock<Vec<NodeId>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::exec::stream) struct Family(Generation, NodeId);
+
+/// There is more than the one that was asked for.
+pub(in crate::exec::stream) struct Several;
+
 /// Where a node stands, or else its offset in the piece of input that is being scanned.
 pub(in crate::exec::stream) type Location = Result<Place, usize>;
 
@@ -220,15 +226,29 @@ impl Arena {
         inside.last().is_some_and(|last| last.kind != NodeKind::Attribute || last.parent != node)
     }
 
-    /// The values of the attributes of `node` that have a short name with this head.
+    /// The value of the attribute of `node` that has a short name with this head.
     #[inline(always)]
-    pub(super) fn attribute_values(&self, node: NodeId, head: u128) -> impl Iterator<Item = Key<'_>> {
-        let own = move |entry: &&Entry| entry.kind == NodeKind::Attribute && entry.parent == node;
-        let named = self.entries[node as usize + 1..]
-            .iter()
-            .take_while(own)
-            .filter(move |entry| entry.head() == head);
-        named.map(|entry| self.strings.key(entry.start, entry.finish))
+    pub(in crate::exec::stream) fn sole_attribute(
+        &self,
+        node: NodeId,
+        head: u128,
+    ) -> Result<Option<Key<'_>>, Several> {
+        let mut found = None;
+        for entry in &self.entries[node as usize + 1..] {
+            if entry.kind != NodeKind::Attribute || entry.parent != node {
+                break;
+            }
+            if entry.head() == head && found.replace(entry).is_some() {
+                return Err(Several);
+            }
+        }
+        Ok(found.map(|entry| self.strings.key(entry.start, entry.finish)))
+    }
+
+    /// Two nodes have the same one only if they are siblings, and nothing has changed between the questions.
+    #[inline(always)]
+    pub(in crate::exec::stream) fn family(&self, node: NodeId) -> Family {
+        Family(self.generation, self.entry(node).parent)
     }
 
     /// The head of the name and the one attribute's value of each element from `top` inwards, if that
@@ -247,6 +267,18 @@ impl Arena {
         };
         let read = |[element, key]: &[Entry; 2]| (element.head(), self.strings.key(key.start, key.finish));
         links.iter().all(is_link).then(|| links.iter().map(read))
+    }
+
+    /// Visits the children or attributes of `node` that have a short name with this head.
+    #[inline(always)]
+    pub(super) fn named(&self, node: NodeId, kind: NodeKind, head: u128, mut visit: impl FnMut(NodeId)) {
+        let (mut next, inside) = (node + 1, &self.entries[..self.end(node) as usize]);
+        while let Some(entry) = inside.get(next as usize) {
+            if entry.kind == kind && entry.head() == head {
+                visit(next);
+            }
+            next = entry.end;
+        }
     }
 
     /// So far, of an open node.

@@ -34,6 +34,7 @@ impl Handlings {
     pub fn get(&mut self, tag: &Tag<'_>, parent: RoleId, automaton: &mut Automaton<'_>) -> &Handling {
         let handling = &mut self.0[(tag.shape as usize * 5 + parent as usize) % REMEMBERED];
         if (handling.shape, handling.parent) != (tag.shape, parent) || tag.shape == 0 {
+            std::hint::cold_path();
             handling.work_out(*tag, parent, automaton);
         }
         handling

@@ -12,7 +12,7 @@ mod schedule;
 mod selection;
 mod text;
 
-pub(super) use arena::{Arena, Location, NodeId};
+pub(super) use arena::{Arena, Family, Location, NodeId, Several};
 pub(super) use handle::Handle;
 pub(super) use paths::{Found, Items, Path};
 pub(super) use selection::Selection;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::arena::{Arena, DOCUMENT, Generation, NodeId};
+use super::arena::{Arena, DOCUMENT, Generation, NodeId, Several};
 use super::handle::Handle;
 use super::text::{Key, KnownName};
 use crate::number::{BadNumber, Decimal, DecimalMark};
@@ -77,19 +77,23 @@ impl Items {
         !text.bytes.first().is_some_and(u8::is_ascii_graphic) && text.as_str().trim().is_empty()
     }
 
-    /// None for a blank value.
+    /// A node's number, if it has the usual few digits.
     #[inline(always)]
-    pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
-        let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
-        let known = match item {
-            Found::Node(node) => Decimal::parse_short(arena.text(node).bytes, mark),
-            Found::Computed(at) => self.computed[at as usize].1,
-        };
-        if known.is_some() { Ok(known) } else { self.parse(arena, item) }
+    pub fn short_number(&self, arena: &Arena, item: Found) -> Option<Decimal> {
+        arena.text(item.node()?).short_number(if self.decimal == Some(DecimalMark::Comma) {
+            b','
+        } else {
+            b'.'
+        })
     }
 
-    #[inline(never)]
-    fn parse(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
+    /// None for a blank value.
+    pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
+        if let Found::Computed(at) = item
+            && let (_, number @ Some(_)) = self.computed[at as usize]
+        {
+            return Ok(number);
+        }
         let value = self.value(arena, item);
         if value.is_empty() { Ok(None) } else { Decimal::parse(&value, self.decimal).map(Some) }
     }
@@ -116,8 +120,8 @@ impl Items {
 pub(in crate::exec::stream) struct Path<'a> {
     expr: &'a Expr,
     shape: Shape<'a>,
-    /// The head of its name, if the path is one attribute with a short name.
-    pub attribute: Option<u128>,
+    /// The kind of node and the head of the name, if the path is one step to a short name and no more.
+    single_step: Option<(NodeKind, u128)>,
 }
 
 enum Shape<'a> {
@@ -167,44 +171,63 @@ impl<'a> Path<'a> {
             Expr::Path(Start::Context, steps) => Shape::of(steps),
             _ => None,
         };
-        let attribute = match &shape {
+        let single_step = match &shape {
             Some(Shape::Down(steps)) => match &steps[..] {
-                [PlainStep { axis: Axis::Attribute, name, conditions, .. }] if conditions.is_empty() => {
-                    name.0.as_ref()
+                [step] if step.conditions.is_empty() && step.axis != Axis::Descendant => {
+                    step.name.0.as_ref().and_then(KnownName::short).map(|head| (step.kind, head))
                 }
                 _ => None,
             },
             _ => None,
         };
-        Self { expr, attribute: attribute.and_then(KnownName::short), shape: shape.unwrap_or(Shape::General) }
+        Self { expr, single_step, shape: shape.unwrap_or(Shape::General) }
     }
 
-    /// Visits the text of each item that the path gives.
+    /// The head of its name, if the path is one attribute with a short name.
     #[inline(always)]
-    pub fn for_each_text(
+    pub fn attribute(&self) -> Option<u128> {
+        self.single_step.filter(|&(kind, _)| kind == NodeKind::Attribute).map(|(_, head)| head)
+    }
+
+    /// Whether it gives the same from all the children of one node.
+    pub fn is_same_for_siblings(&self) -> bool {
+        matches!(self.shape, Shape::UpAndDown { .. })
+    }
+
+    /// The text of the one item that the path gives, if it gives any.
+    #[inline(always)]
+    pub fn sole_text<'t>(
         &self,
-        items: &mut Items,
-        arena: &Arena,
+        items: &'t mut Items,
+        arena: &'t Arena,
         from: Found,
-        mut visit: impl FnMut(Key<'_>),
-    ) {
-        if let (Some(head), Found::Node(node)) = (self.attribute, from) {
-            for value in arena.attribute_values(node, head) {
-                visit(value);
-            }
-            return;
+    ) -> Result<Option<Key<'t>>, Several> {
+        if let (Some(head), Found::Node(node)) = (self.attribute(), from) {
+            return arena.sole_attribute(node, head);
         }
         let found = self.select(items, arena, from);
-        for &item in &items.found[found.clone()] {
-            visit(items.text(arena, item));
+        match items.found[found] {
+            [] => Ok(None),
+            [only] => Ok(Some(items.text(arena, only))),
+            _ => Err(Several),
         }
-        items.found.truncate(found.start);
     }
 
     /// Pushes what the path gives, and says where on the stack that is.
     #[inline(always)]
     pub fn select(&self, items: &mut Items, arena: &Arena, from: Found) -> Range<usize> {
         let start = items.found.len();
+        match (self.single_step, from) {
+            (Some((kind, head)), Found::Node(node)) => {
+                arena.named(node, kind, head, |node| items.found.push(Found::Node(node)))
+            }
+            _ => self.select_by_shape(items, arena, from),
+        }
+        start..items.found.len()
+    }
+
+    #[inline(never)]
+    fn select_by_shape(&self, items: &mut Items, arena: &Arena, from: Found) {
         match (&self.shape, from) {
             (Shape::Itself, _) => items.found.push(from),
             (Shape::Down(steps), Found::Node(node)) => descend(steps, items, arena, node),
@@ -215,7 +238,6 @@ impl<'a> Path<'a> {
             },
             _ => items.evaluate(self.expr, arena, from),
         }
-        start..items.found.len()
     }
 }
 
@@ -253,8 +275,6 @@ impl<'a> Shape<'a> {
         })
     }
 }
-
-struct Several;
 
 /// `Axis::Itself` stands for `..`, which unlike `parent::*` may give the document.
 fn ascend(steps: &[(Axis, NameTest)], arena: &Arena, mut node: NodeId) -> Result<Option<NodeId>, Several> {

@@ -1,5 +1,6 @@
 //! Short strings that are copied, compared and hashed as one 16-byte number.
 
+use crate::number::Decimal;
 use crate::xml::scan::{Word, head_of, keep_bytes};
 
 pub(in crate::exec::stream) const HEAD: usize = 16;
@@ -14,6 +15,30 @@ pub(in crate::exec::stream) struct Key<'a> {
 impl<'a> Key<'a> {
     pub fn as_str(self) -> &'a str {
         str::from_utf8(self.bytes).expect("cut from a string at the ends of characters")
+    }
+
+    /// The number, if the text is up to eight digits with perhaps a decimal mark behind the first.
+    /// It takes no branch on the length, which a processor could not predict.
+    #[inline(always)]
+    pub fn short_number(self, mark: u8) -> Option<Decimal> {
+        const EACH_BYTE: u64 = u64::MAX / 255;
+        let length @ 1..=8 = self.bytes.len() else { return None };
+        // The last byte becomes the highest, each digit its value, and the bytes in front zeros.
+        let mut digits = (self.head as u64 ^ (EACH_BYTE * u64::from(b'0'))) << (64 - 8 * length);
+        let others = |digits: u64| (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
+        let mut scale = 0;
+        if others(digits) != 0 {
+            let at = others(digits).trailing_zeros() as usize / 8;
+            let (whole, fraction) = (digits & !(u64::MAX << (8 * at)), digits & u64::MAX << 8 << (8 * at));
+            if (digits >> (8 * at)) as u8 != mark ^ b'0' || at == 8 - length || others(fraction) != 0 {
+                return None;
+            }
+            (digits, scale) = (whole << 8 | fraction, 7 - at as u8);
+        }
+        // Neighbours are joined to numbers of two, four and then eight digits.
+        let digits = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+        let digits = (digits.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+        Some(Decimal::small((digits.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, scale))
     }
 }
 
@@ -112,5 +137,27 @@ impl Buffer {
 impl Default for Buffer {
     fn default() -> Self {
         Self { bytes: vec![0; 2 * Self::SLACK], length: 0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_numbers_are_those_of_the_plain_parser() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for round in 0..20_000 {
+            let character = |_| {
+                if random.u8(..5) > 0 {
+                    random.digit(10)
+                } else {
+                    random.choice(['.', '.', ',', '-', '/', ':', ' ', 'é']).unwrap()
+                }
+            };
+            let text: String = (0..round % 10).map(character).collect();
+            let expected = Decimal::parse_short(text.as_bytes(), b'.').filter(|_| text.len() <= 8);
+            assert_eq!(Key::from(text.as_str()).short_number(b'.'), expected, "{text}");
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The forms in which a key alone decides all that lies above it: links and path strings.
 
+use std::ops::Range;
+
 use super::lineage::Lineage;
 use super::members::{MISSING, News, RowId};
 use super::spellings::Spellings;
@@ -14,13 +16,13 @@ pub(super) enum Above<'a> {
     Prefixes(&'a str),
 }
 
-#[derive(Default)]
 struct Ancestry {
-    /// `MISSING` for a key that names no member.
+    /// `MISSING` if the key names no member, or none that matters.
     direct: RowId,
     is_blank: bool,
-    members: Box<[RowId]>,
-    edges: Box<[(RowId, RowId)]>,
+    /// Where they are in the lists of all ancestries.
+    members: Range<u32>,
+    edges: Range<u32>,
 }
 
 /// What each key reaches, worked out when it is first met.
@@ -28,17 +30,23 @@ pub(super) struct Ancestries<'a> {
     pub above: Above<'a>,
     keys: Spellings,
     known: Vec<Ancestry>,
+    members: Vec<RowId>,
+    edges: Vec<(RowId, RowId)>,
     /// For each member of the link graph its id, or `MISSING` while it has none.
     link_ids: Vec<RowId>,
-    /// A measure of the memory that it takes.
-    pub entries: usize,
 }
 
 impl<'a> Ancestries<'a> {
     pub fn new(above: Above<'a>) -> Self {
         let link_ids =
             if let Above::Links(links, _) = above { vec![MISSING; links.graph.len()] } else { Vec::new() };
-        Self { above, keys: Spellings::default(), known: Vec::new(), link_ids, entries: 0 }
+        let (keys, known, members, edges) = Default::default();
+        Self { above, keys, known, members, edges, link_ids }
+    }
+
+    /// A measure of the memory that it takes.
+    pub fn entries(&self) -> usize {
+        self.known.len() + (self.members.len() + self.edges.len()) / 16
     }
 
     /// Lets the fact reach all that a key does, and gives the direct member. A blank key gives nothing.
@@ -46,8 +54,9 @@ impl<'a> Ancestries<'a> {
     pub fn attach(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> Option<RowId> {
         let at = self.keys.get(0, written).unwrap_or_else(|| self.learn(written, lineage));
         let ancestry = &self.known[at as usize];
-        ancestry.members.iter().for_each(|&id| lineage.reach(id));
-        ancestry.edges.iter().for_each(|&(child, parent)| lineage.add_edge(child, parent));
+        let wide = |range: &Range<u32>| range.start as usize..range.end as usize;
+        self.members[wide(&ancestry.members)].iter().for_each(|&id| lineage.reach(id));
+        self.edges[wide(&ancestry.edges)].iter().for_each(|&(child, parent)| lineage.add_edge(child, parent));
         (!ancestry.is_blank).then_some(ancestry.direct)
     }
 
@@ -73,6 +82,12 @@ impl<'a> Ancestries<'a> {
                 }
                 Some(direct) => {
                     for &link_id in links.reach(direct) {
+                        let member = links.graph.member(link_id);
+                        let matters = needs_edges || link_id == direct && lineage.keeps_direct;
+                        if !(matters || lineage.members.wants(&member.level, &member.key)) {
+                            members.push(MISSING);
+                            continue;
+                        }
                         let id = self.number(links, link_id, lineage);
                         members.push(id);
                         let parents = links.graph.parents(link_id).filter(|_| needs_edges);
@@ -83,14 +98,9 @@ impl<'a> Ancestries<'a> {
         }
         let direct = members.first().copied().unwrap_or(MISSING);
         members.retain(|&id| lineage.keeps_edges || lineage.members.traits[id as usize].is_wanted);
-        self.entries += 1 + (members.len() + edges.len()) / 16;
         self.keys.insert(0, written, self.known.len() as u32);
-        self.known.push(Ancestry {
-            direct,
-            is_blank: key.is_empty(),
-            members: members.into(),
-            edges: edges.into(),
-        });
+        let (members, edges) = (append(&mut self.members, members), append(&mut self.edges, edges));
+        self.known.push(Ancestry { direct, is_blank: key.is_empty(), members, edges });
         self.known.len() as u32 - 1
     }
 
@@ -107,4 +117,10 @@ impl<'a> Ancestries<'a> {
         }
         *id
     }
+}
+
+fn append<T>(list: &mut Vec<T>, more: Vec<T>) -> Range<u32> {
+    let start = list.len() as u32;
+    list.extend(more);
+    start..list.len() as u32
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::ancestries::Ancestries;
 use super::fact::{Fact, Watch};
 use super::flow::Flow;
 use super::forms::{Evidence, FormReader};
@@ -9,6 +10,7 @@ use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::{Error, Result};
+use crate::exec::stream::pass::{Family, Found};
 use crate::exec::{Climbed, Context, refusals};
 use crate::number::Share;
 
@@ -20,20 +22,24 @@ pub(super) struct Climb<'a> {
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
     fused: Vec<RowId>,
-    pub climbed: Climbed,
+    /// The siblings of the latest member item, if they would give the same rows; and whether those overlap.
+    latest: (Option<Family>, bool),
+    /// None until a fact has been climbed.
+    pub climbed: Option<Climbed>,
 }
 
 pub(super) struct ClimbLedger {
     news: Vec<News>,
     evidence: Evidence,
     overlapping: u64,
+    has_facts: bool,
 }
 
 impl ClimbLedger {
     pub fn clear(&mut self) {
         self.news.clear();
         self.evidence.keyed.fill(false);
-        (self.evidence.weighted, self.overlapping) = (false, 0);
+        (self.evidence.weighted, self.overlapping, self.has_facts) = (false, 0, false);
     }
 }
 
@@ -41,12 +47,12 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (flow, shares, fused, climbed) = Default::default();
-        Self { rows, reader, lineage, flow, shares, fused, climbed }
+        let (flow, shares, fused, latest, climbed) = Default::default();
+        Self { rows, reader, lineage, flow, shares, fused, latest, climbed }
     }
 
     pub fn ledger(&self) -> ClimbLedger {
-        ClimbLedger { news: Vec::new(), evidence: self.reader.evidence(), overlapping: 0 }
+        ClimbLedger { news: Vec::new(), evidence: self.reader.evidence(), overlapping: 0, has_facts: false }
     }
 
     pub fn members(&self) -> &Members<'a> {
@@ -61,7 +67,7 @@ impl<'a> Climb<'a> {
 
     /// A measure of the memory that its numbering takes.
     pub fn entries(&self) -> usize {
-        self.members().entries() + self.reader.ancestries.as_ref().map_or(0, |known| known.entries)
+        self.members().entries() + self.reader.ancestries.as_ref().map_or(0, Ancestries::entries)
     }
 
     /// `items` is where the fact's member items are on the stack.
@@ -72,6 +78,19 @@ impl<'a> Climb<'a> {
         items: Range<usize>,
         ledger: &mut ClimbLedger,
     ) -> Result<()> {
+        ledger.has_facts = true;
+        if self.reader.is_same_for_siblings && !matches!(self.rows.wanted, Wanted::Values { .. }) {
+            let family = if let [Found::Node(only @ 1..)] = fact.items.found[items.clone()] {
+                Some(fact.arena.family(only))
+            } else {
+                None
+            };
+            if family.is_some() && std::mem::replace(&mut self.latest.0, family) == family {
+                ledger.overlapping += u64::from(self.latest.1);
+                return Ok(());
+            }
+            self.latest = (family, false);
+        }
         self.lineage.start_fact();
         self.shares.clear();
         if let Wanted::Values { optional } = self.rows.wanted {
@@ -102,7 +121,10 @@ impl<'a> Climb<'a> {
                 return Ok(());
             }
             Overlap::Error if overlaps => return Err(fact.refuse(self.overlap(is_missing))),
-            Overlap::Once => ledger.overlapping += u64::from(overlaps && self.rows.wanted != Wanted::Direct),
+            Overlap::Once => {
+                self.latest.1 = overlaps && !matches!(self.rows.wanted, Wanted::Direct);
+                ledger.overlapping += u64::from(self.latest.1);
+            }
             _ => {}
         }
         if is_missing {
@@ -216,19 +238,33 @@ impl<'a> Climb<'a> {
     }
 
     pub fn commit(&mut self, ledger: &mut ClimbLedger) {
+        if !ledger.has_facts {
+            return;
+        }
+        let climbed = self.climbed.get_or_insert_default();
         ledger.news.drain(..).for_each(|news| self.lineage.members.record(news));
-        self.climbed
+        climbed
             .keyed
             .extend((0..).zip(&ledger.evidence.keyed).filter(|(_, keyed)| **keyed).map(|(at, _)| at));
-        self.climbed.weighted |= ledger.evidence.weighted;
-        self.climbed.overlapping += ledger.overlapping;
+        climbed.weighted |= ledger.evidence.weighted;
+        climbed.overlapping += ledger.overlapping;
         ledger.clear();
+    }
+
+    /// Takes in another thread's climb, and gives the id here of each of its rows. No fact may follow.
+    pub fn absorb(&mut self, other: Self) -> Vec<RowId> {
+        if let Some(climbed) = other.climbed {
+            self.climbed.get_or_insert_default().merge(climbed);
+        }
+        self.lineage.members.absorb(other.lineage.members)
     }
 
     /// Moves what is known of members into `climbed`, and forgets their numbers.
     pub fn renumber(&mut self) {
-        self.lineage.members.export(&mut self.climbed);
-        self.lineage = Lineage::new(self.rows);
+        if let Some(climbed) = &mut self.climbed {
+            self.lineage.members.export(climbed);
+        }
+        (self.lineage, self.latest) = (Lineage::new(self.rows), (None, false));
         self.reader.renumber(&mut self.lineage);
     }
 }

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::climb::{Climb, ClimbLedger};
 use super::fact::{Fact, Watch};
-use super::grouping::{Grouping, Postings, Records};
+use super::grouping::{Grouping, Postings};
 use super::measures::{MOST_FACTS, Measures};
+use super::slots::Records;
 use crate::algebra::streamable::Target;
 use crate::algebra::{FactPaths, Overlap, Rollup, SetKey};
 use crate::error::Result;
@@ -176,7 +177,7 @@ impl<'a> Cube<'a> {
     }
 
     fn live(&self) -> usize {
-        self.groupings.iter().map(|grouping| grouping.live).sum()
+        self.groupings.iter().map(|grouping| grouping.live.count).sum()
     }
 
     /// Starts the numberings afresh if they have outgrown the result. Members that are no rows,
@@ -201,11 +202,31 @@ impl<'a> Cube<'a> {
         Ok(())
     }
 
+    /// Takes in another thread's part, by numbers: only what is left at the end is spelled out.
+    pub fn absorb(&mut self, other: Self) -> Result<()> {
+        if self.facts + other.facts > MOST_FACTS {
+            self.export()?;
+        }
+        self.facts += other.facts;
+        self.matched.iter_mut().zip(other.matched).for_each(|(own, other)| *own |= other);
+        self.measures.absorb(&other.measures);
+        let ids: Vec<_> =
+            self.climbs.iter_mut().zip(other.climbs).map(|(own, other)| own.absorb(other)).collect();
+        for (own, other) in self.groupings.iter_mut().zip(other.groupings) {
+            own.absorb(other, &ids, &self.measures)?;
+        }
+        other.cells.0.into_iter().try_for_each(|(key, tallies)| self.cells.add(key, tallies))
+    }
+
     pub fn finish(mut self) -> Result<(Cells, Findings)> {
         self.export()?;
         let matched = self.labels.iter().zip(&self.matched).filter(|(_, matched)| **matched);
         let matched = matched.map(|(label, _)| (*label).clone()).collect();
-        let climbs = self.climbs.into_iter().map(|climb| (climb.rows.label.clone(), climb.climbed)).collect();
+        let climbs = self
+            .climbs
+            .into_iter()
+            .filter_map(|climb| Some((climb.rows.label.clone(), climb.climbed?)))
+            .collect();
         Ok((self.cells, Findings { climbs, matched, ..Findings::default() }))
     }
 }

@@ -33,6 +33,14 @@ impl Fact<'_> {
     /// The number at `at` on the stack, if it is neither blank nor skipped. `watch` counts what is skipped.
     #[inline(always)]
     pub fn number(&mut self, at: usize, watch: usize) -> Result<Option<Decimal>> {
+        match self.items.short_number(self.arena, self.items.found[at]) {
+            Some(number) => Ok(Some(number)),
+            None => self.any_number(at, watch),
+        }
+    }
+
+    #[inline(never)]
+    fn any_number(&mut self, at: usize, watch: usize) -> Result<Option<Decimal>> {
         let item = self.items.found[at];
         self.items.number(self.arena, item).or_else(|problem| {
             let value = self.items.value(self.arena, item).into_owned();

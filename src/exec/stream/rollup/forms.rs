@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::ancestries::{Above, Ancestries};
 use super::fact::{Fact, Subject, Watch};
-use super::lineage::Lineage;
+use super::lineage::{Ladder, Lineage};
 use super::members::{LevelId, MISSING, RowId};
 use crate::algebra::{Form, Hierarchy, Overlap, Reducer, Rows, pulled_key};
 use crate::error::Result;
-use crate::exec::stream::pass::{Found, NodeId, Path};
+use crate::exec::stream::pass::{Found, NodeId, Path, Several};
 use crate::exec::{Context, Tally, refusals};
 use crate::number::{Decimal, Share};
 
@@ -39,6 +39,10 @@ pub(super) struct FormReader<'a> {
     paths: Vec<KeyPaths<'a>>,
     /// The head of the attribute that holds the key, if a member needs nothing else.
     chain_key: Option<u128>,
+    /// Whether a key is all there is to a member: it has no caption, and nothing above it follows from it.
+    has_bare_keys: bool,
+    /// Whether member items that are siblings all give the same.
+    pub is_same_for_siblings: bool,
     weight: Option<Path<'a>>,
     pub ancestries: Option<Ancestries<'a>>,
     /// Counts the skipped values of a pull, or else the absent weights.
@@ -71,7 +75,14 @@ impl<'a> FormReader<'a> {
             chain_key: paths
                 .first()
                 .filter(|paths| paths.caption.is_none())
-                .and_then(|paths| paths.key.attribute),
+                .and_then(|paths| paths.key.attribute()),
+            has_bare_keys: above.is_none() && paths.iter().all(|paths| paths.caption.is_none()),
+            is_same_for_siblings: hierarchy.weight.is_none()
+                && !matches!(hierarchy.form, Form::NestedUp(_) | Form::NestedDown(_) | Form::Pulled(..))
+                && paths
+                    .iter()
+                    .flat_map(|paths| paths.caption.iter().chain([&paths.key]))
+                    .all(Path::is_same_for_siblings),
             paths,
             weight: hierarchy.weight.as_ref().filter(|_| rows.overlap == Overlap::Split).map(Path::new),
             ancestries: above.map(Ancestries::new),
@@ -121,6 +132,7 @@ impl<'a> FormReader<'a> {
                 (Form::NestedDown(_), Some(top)) if self.chain::<false>(fact, top, lineage, evidence) => {}
                 (Form::NestedUp(_), Some(top)) => self.nested::<true>(fact, top, lineage, evidence),
                 (Form::NestedDown(_), Some(top)) => self.nested::<false>(fact, top, lineage, evidence),
+                _ if self.has_bare_keys && self.sole_keys(fact, item, lineage, evidence).is_ok() => {}
                 _ => self.levels(fact, item, lineage, evidence),
             }
             if self.weight.is_some() && lineage.direct.len() > before {
@@ -131,6 +143,28 @@ impl<'a> FormReader<'a> {
         }
         evidence.weighted |= some_given;
         if some_given && some_absent { fact.sight(self.watch, 0, fact.node, String::new()) } else { Ok(()) }
+    }
+
+    /// `levels` for its usual shape, with one key at most on each. What it leaves undone when it
+    /// fails, `levels` does; and it may do again what is done.
+    #[inline(always)]
+    fn sole_keys(
+        &self,
+        fact: &mut Fact<'_>,
+        item: Found,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) -> Result<(), Several> {
+        let mut ladder = Ladder::default();
+        for (paths, keyed) in self.paths.iter().zip(&mut evidence.keyed) {
+            if let Some(key) = paths.key.sole_text(fact.items, fact.arena, item)? {
+                let id = lineage.members.written(paths.level, key);
+                *keyed |= id != MISSING;
+                ladder.step::<true>(id, lineage);
+            }
+        }
+        ladder.finish::<true>(lineage);
+        Ok(())
     }
 
     /// Every form with one path for each level; all but `levels` have one level.
@@ -167,23 +201,12 @@ impl<'a> FormReader<'a> {
         evidence: &mut Evidence,
     ) -> bool {
         let Some(chain) = self.chain_key.and_then(|key| fact.arena.chain(top, key)) else { return false };
-        let (mut outermost, mut outer) = (MISSING, MISSING);
+        let mut ladder = Ladder::default();
         for (name, key) in chain {
             let level = lineage.members.short_level(name);
-            let id @ 1.. = lineage.members.written(level, key) else { continue };
-            lineage.reach(id);
-            match outer {
-                MISSING => outermost = id,
-                _ if outer == id => {}
-                _ if UPWARDS => lineage.add_edge(outer, id),
-                _ => lineage.add_edge(id, outer),
-            }
-            outer = id;
+            ladder.step::<UPWARDS>(lineage.members.written(level, key), lineage);
         }
-        if outer != MISSING {
-            lineage.direct.push(if UPWARDS { outermost } else { outer });
-            evidence.keyed[0] = true;
-        }
+        evidence.keyed[0] |= ladder.finish::<UPWARDS>(lineage);
         true
     }
 
@@ -236,7 +259,6 @@ impl<'a> FormReader<'a> {
 
     /// Reaches the members that one key path names from `item`, and pushes them on `named`.
     /// Returns whether it gave any key.
-    #[inline(always)]
     fn name(
         &mut self,
         fact: &mut Fact<'_>,
@@ -246,20 +268,17 @@ impl<'a> FormReader<'a> {
         lineage: &mut Lineage<'_>,
     ) -> bool {
         let (paths, first) = (&self.paths[path], self.named.len());
-        paths.key.for_each_text(
-            fact.items,
-            fact.arena,
-            item,
-            #[inline(always)]
-            |written| {
-                if let Some(ancestries) = &mut self.ancestries {
-                    self.named.extend(ancestries.attach(written, lineage));
-                } else if let id @ 1.. = lineage.members.written(level, written) {
-                    lineage.reach(id);
-                    self.named.push(id);
-                }
-            },
-        );
+        let keys = paths.key.select(fact.items, fact.arena, item);
+        for &key in &fact.items.found[keys.clone()] {
+            let written = fact.items.text(fact.arena, key);
+            if let Some(ancestries) = &mut self.ancestries {
+                self.named.extend(ancestries.attach(written, lineage));
+            } else if let id @ 1.. = lineage.members.written(level, written) {
+                lineage.reach(id);
+                self.named.push(id);
+            }
+        }
+        fact.items.found.truncate(keys.start);
         let has_key = self.named.len() > first;
         if let Some(caption) = &paths.caption {
             add_captions(caption, fact, item, &self.named[first..], lineage);

@@ -25,8 +25,42 @@ pub(super) struct Lineage<'a> {
     pub keeps_edges: bool,
     /// Whether the edges of all facts are gathered, for an outline.
     pub reports_edges: bool,
+    /// Whether `direct` is read even though the edges are not.
+    pub keeps_direct: bool,
     pub captions: Vec<(RowId, Found)>,
     pub news: Vec<News>,
+}
+
+/// The ends of a line of members, each of which is the one parent of the one before it, or the one child.
+#[derive(Default)]
+pub(super) struct Ladder {
+    first: RowId,
+    last: RowId,
+}
+
+impl Ladder {
+    /// Goes on to a member, or past a blank key.
+    #[inline(always)]
+    pub fn step<const UPWARDS: bool>(&mut self, id: RowId, lineage: &mut Lineage<'_>) {
+        if id == MISSING || id == self.last {
+            return;
+        }
+        lineage.reach(id);
+        match std::mem::replace(&mut self.last, id) {
+            MISSING => self.first = id,
+            last if UPWARDS => lineage.add_edge(last, id),
+            last => lineage.add_edge(id, last),
+        }
+    }
+
+    /// Attaches the fact to the lowest member, and says whether there is one.
+    #[inline(always)]
+    pub fn finish<const UPWARDS: bool>(self, lineage: &mut Lineage<'_>) -> bool {
+        if self.last != MISSING {
+            lineage.direct.push(if UPWARDS { self.first } else { self.last });
+        }
+        self.last != MISSING
+    }
 }
 
 impl<'a> Lineage<'a> {
@@ -44,6 +78,7 @@ impl<'a> Lineage<'a> {
             edges,
             keeps_edges: rows.overlap == Overlap::Split || matches!(rows.wanted, Wanted::Children(_)),
             reports_edges: rows.wanted == Wanted::Every,
+            keeps_direct: rows.wanted == Wanted::Direct,
             captions,
             news,
         }

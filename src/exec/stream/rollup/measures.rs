@@ -140,6 +140,13 @@ impl<'a> Measures<'a> {
         Ok(())
     }
 
+    pub fn absorb(&mut self, other: &Self) {
+        self.series
+            .iter_mut()
+            .zip(&other.series)
+            .for_each(|(own, other)| own.scale = own.scale.max(other.scale));
+    }
+
     /// Adds to `tallies` the sum of some facts' records, of each of which the cell has `share`.
     pub fn export(&self, columns: &[i128], share: Share, tallies: &mut [Tally]) -> Result<()> {
         let whole = |column: usize| Decimal::new(I256::new(columns[column]), 0);

@@ -138,16 +138,21 @@ impl<'a> Members<'a> {
         id
     }
 
+    /// Whether a member is a row wherever a fact reaches it.
+    pub fn wants(&self, level: &str, key: &str) -> bool {
+        match self.wanted {
+            Wanted::Every | Wanted::Values { .. } => true,
+            Wanted::Level(wanted) => level == wanted,
+            Wanted::Keys(_) => self.listed.contains(key),
+            Wanted::Children(_) | Wanted::Direct => false,
+        }
+    }
+
     /// The member with exactly this key.
     pub fn keyed(&mut self, level: LevelId, key: &str) -> RowId {
         self.keys.get(level, key.into()).unwrap_or_else(|| {
             let name = &self.levels[level as usize];
-            let is_wanted = match self.wanted {
-                Wanted::Every | Wanted::Values { .. } => true,
-                Wanted::Level(wanted) => **name == **wanted,
-                Wanted::Keys(_) => self.listed.contains(key),
-                Wanted::Children(_) | Wanted::Direct => false,
-            };
+            let is_wanted = self.wants(name, key);
             let is_drilled = matches!(self.wanted, Wanted::Children(drilled) if drilled == key);
             let row = Row::Member(Member { level: name.clone(), key: key.into() });
             let id = self.add(row, Traits { level, is_wanted, is_drilled, ..Traits::default() });
@@ -210,15 +215,44 @@ impl<'a> Members<'a> {
         }
     }
 
+    fn edges(&self) -> impl Iterator<Item = (RowId, RowId)> {
+        let first =
+            (0..).zip(&self.traits).flat_map(|(child, traits)| traits.parents.map(|parent| (child, parent)));
+        first.filter(|&(_, parent)| parent != MISSING).chain(self.further_edges.iter().copied())
+    }
+
+    /// Takes in another thread's members, and gives the id here of each of its rows.
+    pub fn absorb(&mut self, other: Self) -> Vec<RowId> {
+        let levels: Vec<LevelId> = other.levels.iter().map(|name| self.level((**name).into())).collect();
+        let number = |(row, traits): (&Row, &Traits)| match row {
+            Row::Member(member) => self.keyed(levels[traits.level as usize], &member.key),
+            _ => MISSING,
+        };
+        let mut ids: Vec<RowId> = other.rows.iter().zip(&other.traits).map(number).collect();
+        for (members, &id) in &other.fused {
+            let mut members: Vec<RowId> = members.iter().map(|&member| ids[member as usize]).collect();
+            members.sort_unstable();
+            ids[id as usize] = self.fusing(&members);
+        }
+        for (&id, traits) in ids.iter().zip(&other.traits) {
+            self.traits[id as usize].is_seen |= traits.is_seen;
+        }
+        other
+            .edges()
+            .for_each(|(child, parent)| self.record(News::Edge(ids[child as usize], ids[parent as usize])));
+        other
+            .captions
+            .into_iter()
+            .for_each(|(id, caption)| self.record(News::Caption(ids[id as usize], caption)));
+        ids
+    }
+
     /// Adds all that has been recorded.
     pub fn export(&self, climbed: &mut Climbed) {
-        let first_edges =
-            (0..).zip(&self.traits).flat_map(|(child, traits)| traits.parents.map(|parent| (child, parent)));
-        let edges =
-            first_edges.filter(|&(_, parent)| parent != MISSING).chain(self.further_edges.iter().copied());
-        climbed
-            .edges
-            .extend(edges.map(|(child, parent)| (self.member(child).clone(), self.member(parent).clone())));
+        climbed.edges.reserve(self.edges().count().saturating_sub(climbed.edges.len()));
+        climbed.edges.extend(
+            self.edges().map(|(child, parent)| (self.member(child).clone(), self.member(parent).clone())),
+        );
         for (&id, caption) in self.captions.iter().filter(|&(&id, _)| self.traits[id as usize].is_seen) {
             climbed.caption(self.member(id), caption);
         }

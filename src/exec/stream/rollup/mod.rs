@@ -1,8 +1,8 @@
 //! Rollups as a consumer of facts.
 //!
 //! Each thread numbers the members that it meets (`members`), and works on those numbers alone:
-//! from member items to a lineage (`forms`), to rows (`climb`), to cells (`grouping`). Only at the end
-//! do its cells become the tallies that merge across threads.
+//! from member items to a lineage (`forms`), to rows (`climb`), to cells (`grouping`). Only at the end,
+//! when the threads have been merged, do cells become rows and tallies.
 
 mod ancestries;
 mod climb;
@@ -14,6 +14,7 @@ mod grouping;
 mod lineage;
 mod measures;
 mod members;
+mod slots;
 mod spellings;
 
 use std::collections::BTreeMap;
@@ -45,8 +46,8 @@ pub(super) struct Ledger {
 }
 
 /// What some of the facts came to.
-pub(super) struct Partial {
-    rollups: Vec<(Cells, Findings)>,
+pub(super) struct Partial<'a> {
+    cubes: Vec<Cube<'a>>,
     watches: Vec<Watch>,
 }
 
@@ -71,9 +72,9 @@ impl<'a> Rollups<'a> {
     }
 }
 
-impl Consumer for Rollups<'_> {
+impl<'a> Consumer for Rollups<'a> {
     type Ledger = Ledger;
-    type Output = Partial;
+    type Output = Partial<'a>;
 
     fn ledger(&self, is_tentative: bool) -> Ledger {
         Ledger {
@@ -123,21 +124,15 @@ impl Consumer for Rollups<'_> {
         self.cubes.iter_mut().try_for_each(Cube::tidy)
     }
 
-    fn finish(self) -> Result<Partial> {
-        Ok(Partial {
-            rollups: self.cubes.into_iter().map(Cube::finish).collect::<Result<_>>()?,
-            watches: self.watches,
-        })
+    fn finish(self) -> Result<Partial<'a>> {
+        Ok(Partial { cubes: self.cubes, watches: self.watches })
     }
 }
 
-impl Partial {
+impl Partial<'_> {
     /// Takes in what other facts came to.
     pub fn merge(&mut self, other: Self) -> Result<()> {
-        for ((cells, findings), (other_cells, other_findings)) in self.rollups.iter_mut().zip(other.rollups) {
-            other_cells.0.into_iter().try_for_each(|(key, tallies)| cells.add(key, tallies))?;
-            findings.merge(other_findings);
-        }
+        self.cubes.iter_mut().zip(other.cubes).try_for_each(|(own, other)| own.absorb(other))?;
         for (watch, other) in self.watches.iter_mut().zip(other.watches) {
             watch.count += other.count;
             watch.keep(other.first);
@@ -146,7 +141,8 @@ impl Partial {
     }
 
     pub fn finish(self, limits: &Limits) -> Result<(Vec<Cells>, Findings)> {
-        let (cells, of_each): (Vec<Cells>, Vec<Findings>) = self.rollups.into_iter().unzip();
+        let (cells, of_each): (Vec<Cells>, Vec<Findings>) =
+            self.cubes.into_iter().map(Cube::finish).collect::<Result<_>>()?;
         if cells.iter().any(|cells| cells.0.len() > limits.cells) {
             return Err(limits.too_many_cells());
         }
@@ -166,7 +162,9 @@ impl Partial {
         };
         findings.skipped = occurrences(keenest(Subject::Skipped).into_values());
         for (label, watch) in keenest(Subject::AbsentWeight) {
-            findings.climbs.entry(label.clone()).or_default().absent_weights = occurrences([watch]);
+            if let Some(climbed) = findings.climbs.get_mut(label) {
+                climbed.absent_weights = occurrences([watch]);
+            }
         }
         Ok((cells, findings))
     }
