@@ -18,14 +18,14 @@ from functools import partial
 from pathlib import Path
 
 import pyspark
-from datasets import Datasets
-from programs import BENCHES, REPOSITORY
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
-from results import Figure, significant, table
 
 import xolap
 import xolap.spark
+from datasets import Datasets
+from programs import BENCHES, REPOSITORY
+from results import Figure, significant, table
 
 SALES = BENCHES / "queries/sales.toml"
 FILES, COPIES, PUBMED_COPIES = 8, 5, 8

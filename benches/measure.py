@@ -1,0 +1,82 @@
+"""Times whole processes, in turn, and holds them to equal answers."""
+
+import csv
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+# The total and the number of facts, by level and key.
+Answer = dict[tuple[str, str], tuple[Decimal, Decimal]]
+
+# GNU time reports the peak memory. The kernel's own figure for a child of Python would include Python's.
+TIME = "/usr/bin/time"
+
+
+def xolap_answer(output: str) -> Answer:
+    """From CSV with one dimension, perhaps a total, and a count."""
+    rows = list(csv.reader(output.splitlines()))[1:]
+    return {
+        (level, key): (Decimal(sum(map(Decimal, total))), Decimal(facts))
+        for key, level, *total, facts in rows
+    }
+
+
+def peer_answer(output: str) -> Answer:
+    rows = csv.reader(output.splitlines())
+    return {(level, key): (Decimal(total), Decimal(facts)) for level, key, total, facts in rows}
+
+
+@dataclass(frozen=True)
+class Command:
+    arguments: Sequence[str | Path]
+    # Reads what must equal the answers of the other commands; none for a command that has no answer.
+    answer: Callable[[str], object] | None = None
+    # A program that takes many seconds is run fewer times.
+    most_runs: int | None = None
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    peak_mb: float
+    output: str
+
+
+def run_once(command: Command) -> Timing:
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output, tempfile.NamedTemporaryFile("r") as usage:
+        timed = [TIME, "--format=%M", f"--output={usage.name}", *command.arguments]
+        start = time.perf_counter()
+        process = subprocess.run(timed, stdout=output, stderr=subprocess.PIPE, text=True, check=False)
+        seconds = time.perf_counter() - start
+        if process.returncode != 0:
+            sys.exit(f"{' '.join(map(str, command.arguments))} failed:\n{process.stderr}")
+        output.seek(0)
+        return Timing(seconds, int(usage.read()) * 1024 / 1e6, output.read())
+
+
+def in_turn(commands: Mapping[str, Command], runs: int) -> dict[str, Timing]:
+    """The median time and the highest peak of each command. Taking turns spreads any drift over them all."""
+    timings: dict[str, list[Timing]] = {name: [] for name in commands}
+    for turn in range(runs):
+        for name, command in commands.items():
+            if turn < (command.most_runs or runs):
+                timings[name].append(run_once(command))
+    answers = [
+        (name, command.answer(output))
+        for name, command in commands.items()
+        if command.answer
+        for output in {timing.output for timing in timings[name]}
+    ]
+    for name, answer in answers:
+        if not answer or answer != answers[0][1]:
+            sys.exit(f"the answer of {name} is empty, or differs from that of {answers[0][0]}")
+    return {
+        name: Timing(statistics.median(t.seconds for t in each), max(t.peak_mb for t in each), each[0].output)
+        for name, each in timings.items()
+    }

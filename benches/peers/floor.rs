@@ -1,0 +1,33 @@
+//! The least that reading a file can cost: `floor FILE` counts its `<`, and `floor FILE.gz` only
+//! inflates it, with the library that xolap uses.
+
+use std::fs::File;
+use std::io::{self, Read};
+
+use flate2::bufread::MultiGzDecoder;
+
+fn main() -> io::Result<()> {
+    // `cargo bench` passes a flag and no file.
+    let Some(path) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) else {
+        eprintln!("the benchmark is run by benches/run.py");
+        return Ok(());
+    };
+    let file = File::open(&path)?;
+    let count = if path.ends_with(".gz") {
+        add_up(MultiGzDecoder::new(io::BufReader::with_capacity(1 << 17, file)), <[u8]>::len)?
+    } else {
+        add_up(file, |block| memchr::memchr_iter(b'<', block).count())?
+    };
+    println!("{count}");
+    Ok(())
+}
+
+fn add_up(mut reader: impl Read, count: impl Fn(&[u8]) -> usize) -> io::Result<usize> {
+    let (mut block, mut sum) = (vec![0; 1 << 18], 0);
+    loop {
+        match reader.read(&mut block)? {
+            0 => return Ok(sum),
+            length => sum += count(&block[..length]),
+        }
+    }
+}
