@@ -22,8 +22,6 @@ fn limits() -> Limits {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
     /// Replays a target's seeds, which include all that it ever found, and some seeded mutations of each.
     fn replay(name: &str, target: fn(&[u8])) {
         let folder = format!("{}/tests/fuzz/seeds/{name}", env!("CARGO_MANIFEST_DIR"));
