@@ -221,7 +221,8 @@ impl Term {
         let found = match self.head() {
             Head::List => "a list".to_owned(),
             Head::Word(word) if !self.children().is_empty() => format!("`({word} …)`"),
-            _ => format!("`{self}`"),
+            // Not the term: printing one decodes it, and may come back here.
+            leaf => format!("`{leaf}`"),
         };
         self.error(format!("expected {what}, found {found}"))
     }
