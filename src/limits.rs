@@ -40,7 +40,7 @@ limits! {
     depth = 10_000, "max-depth", "the nesting depth of elements", too_deep;
     token_bytes = 16 << 20, "max-token-bytes", "the size in bytes of one token or value", token_too_long;
     entity_bytes = 16 << 20, "max-entity-bytes", "the expansion in bytes of entities", entities_too_large;
-    cells = 10_000_000, "max-cells", "the number of cells in the result", too_many_cells;
+    cells = 1_000_000, "max-cells", "the number of cells in the result", too_many_cells;
     combinations = 1_000_000, "max-combinations", "the number of combinations for one fact", too_many_combinations;
     pattern_nodes = 1_000, "max-pattern-nodes", "the number of nodes in a pattern", pattern_too_large;
     plan_terms = 1_000_000, "max-plan-terms", "the number of terms in a plan", plan_too_large;

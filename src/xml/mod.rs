@@ -8,7 +8,6 @@ mod options;
 pub(crate) mod scan;
 pub(crate) mod table;
 
-#[allow(unused_imports)]
 pub(crate) use {
     input::{
         Encoding, Given, Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text,

@@ -15,7 +15,6 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 pub(super) use doctype::DtdCache;
-#[allow(unused_imports)]
 pub(crate) use entities::{Budget, Replacement};
 
 /// The declarations in force for one document. Threads can share it.
