@@ -1,6 +1,7 @@
 """What the optimizer costs, what it gains, and how well its cost model chooses."""
 
 import json
+import math
 import re
 import sys
 from dataclasses import replace
@@ -81,10 +82,12 @@ def scaled_inputs(plan: str, folder: Path) -> list[Path]:
             r"<\w[^>]*>", re.sub(r"<!--.*?-->", lambda comment: " " * len(comment[0]), text, flags=re.DOTALL)
         )
         start, end = root.end() if root else 0, text.rindex("</")
+        copies = SCALED_BYTES // len(text)
+        if "(equal " in plan:
+            # A join on values pairs each copy with every other.
+            copies = math.isqrt(copies)
         scaled.append(folder / Path(name).name)
-        scaled[-1].write_text(
-            text[:start] + text[start:end] * (SCALED_BYTES // len(text)) + text[end:], "utf-8"
-        )
+        scaled[-1].write_text(text[:start] + text[start:end] * copies + text[end:], "utf-8")
     return scaled
 
 

@@ -18,6 +18,17 @@ SAXON = Path("/usr/share/java/Saxon-HE.jar")
 
 PEERS = ("pugixml", "BaseX", "Saxon", "lxml")
 
+FLOOR_MANIFEST = """
+package = { name = "floor", edition = "2024" }
+bin = [{ name = "floor", path = "floor.rs" }]
+workspace = {}
+profile.release.lto = "thin"
+
+[dependencies]
+flate2 = { version = "1", default-features = false, features = ["zlib-rs"] }
+memchr = "2"
+"""
+
 
 def output_of(*arguments: str | Path) -> str:
     return subprocess.run(arguments, stdout=subprocess.PIPE, text=True, check=True, cwd=REPOSITORY).stdout
@@ -55,16 +66,23 @@ def cargo_build(*target: str) -> Path:
 class Programs:
     """Each is built when it is first asked for."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, xolap: Path | None = None) -> None:
         self.folder = folder
+        self._given = xolap
 
     @cached_property
     def xolap(self) -> Path:
-        return cargo_build("--bin", "xolap")
+        return self._given.resolve() if self._given else cargo_build("--bin", "xolap")
 
     @cached_property
     def floor(self) -> Path:
-        return cargo_build("--bench", "floor")
+        """In a package of its own, which takes the versions of its two libraries from xolap's lock file."""
+        package = self.folder / "floor"
+        package.mkdir(exist_ok=True)
+        (package / "Cargo.toml").write_text(FLOOR_MANIFEST, "utf-8")
+        shutil.copy2(SOURCES / "floor.rs", package)
+        shutil.copy(REPOSITORY / "Cargo.lock", package)
+        return cargo_build(f"--manifest-path={package / 'Cargo.toml'}", "--bin", "floor")
 
     @cached_property
     def pugixml(self) -> Path:

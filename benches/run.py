@@ -54,6 +54,7 @@ def main() -> None:
     parser.add_argument("--pubmed", type=Path, help="an uncompressed file of the PubMed baseline")
     parser.add_argument("--mesh", type=Path, help="a TSV file with the columns mesh_id and mesh_tree_number")
     parser.add_argument("--folder", type=Path, default=REPOSITORY / "target/bench", help="for 8 GB of data")
+    parser.add_argument("--xolap", type=Path, help="measure this binary, and build none")
     parser.add_argument("--install", action="store_true", help="get missing peers with apt-get")
     parser.add_argument(
         "--update-docs", action="store_true", help="write the figures and the chart into docs/"
@@ -67,7 +68,7 @@ def main() -> None:
 
     require_packages(options.peers, options.install)
     data = Datasets(options.folder.resolve())
-    programs = Programs(data.folder)
+    programs = Programs(data.folder, options.xolap)
     results = Results(describe(programs, options.peers, options.runs))
     pubmed = (options.pubmed, options.mesh) if options.pubmed else None
     bench = workloads.Bench(programs, data, results, options.peers, options.runs, pubmed)

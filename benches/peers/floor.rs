@@ -7,11 +7,7 @@ use std::io::{self, Read};
 use flate2::bufread::MultiGzDecoder;
 
 fn main() -> io::Result<()> {
-    // `cargo bench` passes a flag and no file.
-    let Some(path) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) else {
-        eprintln!("the benchmark is run by benches/run.py");
-        return Ok(());
-    };
+    let path = std::env::args().nth(1).ok_or_else(|| io::Error::other("usage: floor FILE"))?;
     let file = File::open(&path)?;
     let count = if path.ends_with(".gz") {
         add_up(MultiGzDecoder::new(io::BufReader::with_capacity(1 << 17, file)), <[u8]>::len)?

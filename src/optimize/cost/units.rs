@@ -1,16 +1,17 @@
 //! Every constant of the cost model. Times are in nanoseconds on one core.
+//! `benches/run.py --workloads choices` prints estimates beside measured times.
 
 /// Starting any operator, so that an idle one never looks free.
 pub(super) const OPERATOR: f64 = 500.0;
 /// Reading one byte into a tree.
-pub(super) const PARSE_BYTE: f64 = 18.0;
+pub(super) const PARSE_BYTE: f64 = 25.0;
 /// Reading one byte with the scanner.
 pub(super) const SCAN_BYTE: f64 = 1.0;
 /// The time of a rollup in the stream, as a share of its time on a tree.
 pub(super) const STREAM_SHARE: f64 = 0.05;
 
 /// Looking at one node for one step of a pattern.
-pub(super) const VISIT: f64 = 15.0;
+pub(super) const VISIT: f64 = 30.0;
 /// Evaluating an expression once.
 pub(super) const EVALUATE: f64 = 120.0;
 /// Making or copying one witness tree.
@@ -20,7 +21,7 @@ pub(super) const INDEX: f64 = 250.0;
 /// Looking one tree up in a hash table.
 pub(super) const PROBE: f64 = 100.0;
 /// Finding the rows of one member node.
-pub(super) const CLIMB: f64 = 300.0;
+pub(super) const CLIMB: f64 = 1000.0;
 /// Adding one tree to one measure.
 pub(super) const TALLY: f64 = 60.0;
 /// Comparing two trees in a sort.

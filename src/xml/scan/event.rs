@@ -236,7 +236,6 @@ pub(crate) struct Tag<'a> {
     pub(super) origin: usize,
     pub(super) values: &'a [ValueSpan],
     pub(super) namespaces: &'a Namespaces,
-    pub(super) declared: usize,
 }
 
 impl<'a> Tag<'a> {
@@ -255,11 +254,6 @@ impl<'a> Tag<'a> {
     pub fn value(&self, index: usize) -> (Word<'a>, usize) {
         let span = &self.values[index];
         (Word::within(self.text, span.start, span.end), self.origin + span.offset)
-    }
-
-    /// The prefixes that this tag binds, with their namespaces. The default namespace has the empty prefix.
-    pub fn declarations(&self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
-        self.namespaces.newest(self.declared)
     }
 
     /// The element's namespace; empty when it has none.

@@ -21,12 +21,9 @@ mod state;
 mod tag;
 mod window;
 
-#[allow(unused_imports)]
-pub(crate) use {
-    event::{Attribute, Name, Tag, Visitor, Word, head_of, keep_bytes},
-    position::{Locator, Position},
-    scanner::{Checkpoint, Scanner},
-};
+pub(crate) use event::{Tag, Visitor, Word, head_of, keep_bytes};
+pub(crate) use position::{Locator, Position};
+pub(crate) use scanner::{Checkpoint, Scanner};
 
 use super::{ReadOptions, Source};
 use crate::error::Result;

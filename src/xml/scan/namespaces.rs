@@ -58,9 +58,4 @@ impl Namespaces {
         }
         self.innermost.get(prefix).map(|&at| &*self.bindings[at].namespace)
     }
-
-    pub fn newest(&self, count: usize) -> impl Iterator<Item = (&str, &str)> {
-        let newest = &self.bindings[self.bindings.len() - count..];
-        newest.iter().map(|binding| (&*binding.prefix, &*binding.namespace))
-    }
 }

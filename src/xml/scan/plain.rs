@@ -150,7 +150,6 @@ fn read<V: Visitor, const HEARS: bool>(
             origin: window.offset,
             values,
             namespaces: &scope.state.namespaces,
-            declared: 0,
         };
         visitor.start(&tag).map_err(placed)?;
         if shape.is_empty {

@@ -97,7 +97,7 @@ impl Parser<'_> {
         name.attributes.splice(.., attributes.iter().map(|span| span.name));
         values.splice(.., attributes.iter().map(|span| span.value));
         let (text, namespaces) = (&name.text, &self.state.namespaces);
-        visitor.start(&Tag { name, offset, shape: 0, text, origin: 0, values, namespaces, declared })?;
+        visitor.start(&Tag { name, offset, shape: 0, text, origin: 0, values, namespaces })?;
         if empty {
             self.close_element(visitor)?;
         }

@@ -1,4 +1,5 @@
 use super::classify::{Instructions, Masks};
+use super::event::Name;
 use super::*;
 use crate::error::ErrorKind;
 use crate::limits::Limits;
