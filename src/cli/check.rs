@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::flags::{RunFlags, Target};
+use super::flags::{ReportFormat, RunFlags, Target};
 use super::{Global, progress};
 use crate::engine::Script;
 use crate::error::{Error, Result};
@@ -18,16 +18,9 @@ pub(super) struct Args {
     target: Target,
     /// The form of the report
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT", help_heading = "Output")]
-    format: Format,
+    format: ReportFormat,
     #[command(flatten, next_help_heading = "Execution")]
     run: RunFlags,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
@@ -43,8 +36,8 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let report =
         progress::watching(&settings.read.progress, inputs.size(), || check(&request, &inputs, &settings))?;
     file::print(match args.format {
-        Format::Text => text::render(&report),
-        Format::Json => file::json(&report)?,
+        ReportFormat::Text => text::render(&report),
+        ReportFormat::Json => file::json(&report)?,
     })?;
     Ok(ExitCode::from(u8::from(!report.adds_up)))
 }

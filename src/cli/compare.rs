@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::flags::{RuleFlags, RunFlags, Target};
+use super::flags::{ReportFormat, RuleFlags, RunFlags, Target};
 use super::{Global, progress};
 use crate::engine::Script;
 use crate::error::{Error, Result};
@@ -24,7 +24,7 @@ use crate::workbench::compare::{self, Bench, Comparison, Options};
 pub(super) struct Args {
     /// The form of the comparison
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT")]
-    format: Format,
+    format: ReportFormat,
     /// List every wrong row, and not only the worst
     #[arg(long)]
     all: bool,
@@ -43,13 +43,6 @@ pub(super) struct Args {
     baseline_rules: Vec<PathBuf>,
     #[command(flatten)]
     run: RunFlags,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 pub(super) fn run(mut args: Args, global: &Global) -> Result<ExitCode> {
@@ -91,8 +84,8 @@ pub(super) fn run(mut args: Args, global: &Global) -> Result<ExitCode> {
         save_plans(&comparison, folder, &sources)?;
     }
     file::print(match args.format {
-        Format::Text => comparison.to_text(args.all),
-        Format::Json => file::json(&comparison)?,
+        ReportFormat::Text => comparison.to_text(args.all),
+        ReportFormat::Json => file::json(&comparison)?,
     })?;
     Ok(ExitCode::from(u8::from(!comparison.agree)))
 }

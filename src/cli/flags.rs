@@ -184,3 +184,10 @@ impl RunFlags {
         })
     }
 }
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(super) enum ReportFormat {
+    #[default]
+    Text,
+    Json,
+}

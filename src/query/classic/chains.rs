@@ -25,7 +25,7 @@ impl Labels {
         Self(labels.map(|label| label.name().to_owned()).collect())
     }
 
-    fn fresh(&mut self, name: &str) -> Label {
+    pub fn fresh(&mut self, name: &str) -> Label {
         Label::new(&text::unused_name(name, |name| self.0.insert(name.to_owned())))
     }
 }

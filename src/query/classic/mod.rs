@@ -57,7 +57,10 @@ impl Request {
             }
             sides.push((at, chains));
         }
-        let measured = Lowering { by: Vec::new(), slices: Vec::new(), ..Lowering::new(self) }.kept_facts();
+        // A pushed dimension may have chains too, and those have taken the label of its member nodes.
+        let members = correct.members.iter().map(|label| labels.fresh(label.name())).collect();
+        let measured =
+            Lowering { members, by: Vec::new(), slices: Vec::new(), ..Lowering::new(self) }.kept_facts();
 
         let (mut cells, mut right, mut rigid) = (Vec::new(), Vec::new(), Vec::new());
         for set in self.grouping_sets(limits)? {
