@@ -153,3 +153,11 @@ fn an_ill_formed_plan_is_refused() {
         scratch.run(&["run", "p.plan", "p.plan"]).refused(&["p.plan:2:", words]);
     }
 }
+
+#[test]
+fn a_written_stream_survives_the_minimization_of_its_pattern() {
+    assert_eq!(
+        rows("(stream (rollup {/lib//book$f[false()]} $f (measures (measure $n (count))) (sets [])))"),
+        "0"
+    );
+}

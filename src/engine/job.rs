@@ -88,7 +88,8 @@ impl Job {
         {
             return Err(limits.pattern_too_large());
         }
-        if executor == Executor::Tree {
+        // A rewrite inside a `stream` might leave a rollup that cannot be streamed, so that choice is made afresh.
+        if executor == Executor::Tree || kind == PlanKind::Optimized {
             program.plan.unstream();
         }
         let mut job = Self {

@@ -66,7 +66,9 @@ impl Bench {
 
     pub fn optimize<'a>(&'a self, plan: &Plan, rules: &'a RuleSet, streaming: bool) -> Result<Optimized<'a>> {
         let Self { constraints, statistics, .. } = self;
-        optimize::optimize(plan, &optimize::Options { rules, constraints, statistics, streaming })
+        let mut plan = plan.clone();
+        plan.unstream();
+        optimize::optimize(&plan, &optimize::Options { rules, constraints, statistics, streaming })
     }
 
     pub fn run(&self, plan: &Plan) -> Result<Executed> {

@@ -7,7 +7,7 @@ use crate::algebra::term::{Decoder, Term};
 use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan};
 use crate::error::Result;
 use crate::exec::{Settings, links, tree};
-use crate::optimize::{Rule, uses_of};
+use crate::optimize::{Rule, Stage, uses_of};
 use crate::output::{self, Format};
 use crate::xml::{Inputs, Source};
 use crate::xpath::Label;
@@ -32,7 +32,7 @@ impl Case {
         let mut cases = Vec::new();
         for (old, new) in uses_of(rule, plan, &world.constraints) {
             let before = holder(plan, &old).unwrap_or(plan);
-            if is_well_formed(before) {
+            if is_well_formed(before) && may_see(rule, before) {
                 cases.push(Self { before: before.clone(), after: before.replacing(&old, &new) });
             }
         }
@@ -60,6 +60,11 @@ pub(super) fn is_well_formed(plan: &Term) -> bool {
     let mut hides_label = false;
     plan.walk(&mut |part| hides_label |= matches!(part.parts().0, "not" | "or") && part.binds());
     !hides_label && Decoder::TERMS.plan(plan).is_ok_and(|plan| plan.schema().is_ok())
+}
+
+/// The optimizer is given plans with their streams undone, and only its last stage makes new ones.
+fn may_see(rule: &Rule, plan: &Term) -> bool {
+    rule.stage == Stage::Physical || Decoder::TERMS.plan(plan).is_ok_and(|plan| !plan.streams())
 }
 
 fn holder<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
