@@ -1,6 +1,7 @@
 """Times whole processes, in turn, and holds them to equal answers."""
 
 import csv
+import os
 import statistics
 import subprocess
 import sys
@@ -16,6 +17,11 @@ Answer = dict[tuple[str, str], tuple[Decimal, Decimal]]
 
 # GNU time reports the peak memory. The kernel's own figure for a child of Python would include Python's.
 TIME = "/usr/bin/time"
+
+# A run is disturbed when the host withholds this share of its duration.
+MOST_STOLEN = 0.1
+MOST_TRIES = 5
+PATIENCE_SECONDS = 1.5
 
 
 def xolap_answer(output: str) -> Answer:
@@ -60,13 +66,31 @@ def run_once(command: Command) -> Timing:
         return Timing(seconds, int(usage.read()) * 1024 / 1e6, output.read())
 
 
+def stolen_seconds() -> float:
+    """The processor time that the host of this virtual machine has given to others so far."""
+    ticks = Path("/proc/stat").read_text("ascii").split(maxsplit=9)[8]
+    return int(ticks) / os.sysconf("SC_CLK_TCK")
+
+
+def run_undisturbed(command: Command) -> Timing:
+    """Repeats a run from which the host took time, and keeps the one from which it took least."""
+    tries: list[tuple[float, Timing]] = []
+    while sum(timing.seconds for _, timing in tries) < PATIENCE_SECONDS and len(tries) < MOST_TRIES:
+        before = stolen_seconds()
+        timing = run_once(command)
+        tries.append(((stolen_seconds() - before) / timing.seconds, timing))
+        if tries[-1][0] <= MOST_STOLEN:
+            break
+    return min(tries, key=lambda attempt: attempt[0])[1]
+
+
 def in_turn(commands: Mapping[str, Command], runs: int) -> dict[str, Timing]:
     """The median time and the highest peak of each command. Taking turns spreads any drift over them all."""
     timings: dict[str, list[Timing]] = {name: [] for name in commands}
     for turn in range(runs):
         for name, command in commands.items():
             if turn < (command.most_runs or runs):
-                timings[name].append(run_once(command))
+                timings[name].append(run_undisturbed(command))
     answers = [
         (name, command.answer(output))
         for name, command in commands.items()
