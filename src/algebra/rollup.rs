@@ -93,6 +93,14 @@ impl Reducer {
 }
 
 impl Aggregate {
+    /// Its function, if it takes the values of this label.
+    pub fn reducer_of(&self, label: &Label) -> Option<Reducer> {
+        match self {
+            Self::Of(reducer, of) if of == label => Some(*reducer),
+            _ => None,
+        }
+    }
+
     /// The label whose values it takes.
     pub fn operand(&self) -> Option<&Label> {
         match self {

@@ -53,7 +53,7 @@ pub(super) fn steps<'r>(round: &Round<'r>) -> Vec<Step<'r>> {
         replay.egraph.union_trusted(before, after, rewrite.rule.name.as_str());
     }
     let last = replay.add(&round.last);
-    replay.egraph.rebuild();
+    super::graph::rebuild(&mut replay.egraph);
     let proof = replay.egraph.explain_id_equivalence(first, last).explanation_trees;
     let mut reader = ProofReader { round, whole: round.first.clone(), path: Vec::new(), steps: Vec::new() };
     reader.read(&proof);

@@ -75,6 +75,11 @@ impl egg::Analysis<Node> for Analysis {
     }
 }
 
+/// egg times each rebuild for its log. Its clock spins for up to 200 ms to calibrate, so it gets a stopped one.
+pub(super) fn rebuild<L: egg::Language, A: egg::Analysis<L>>(egraph: &mut EGraph<L, A>) {
+    quanta::with_clock(&quanta::Clock::mock().0, || egraph.rebuild());
+}
+
 #[derive(Default)]
 pub(super) struct Graph {
     pub egraph: EGraph<Node, Analysis>,

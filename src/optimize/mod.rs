@@ -246,7 +246,7 @@ impl<'a> Optimized<'a> {
         }
         let chosen = self.plan.term();
         graph.add(&chosen);
-        graph.egraph.rebuild();
+        graph::rebuild(&mut graph.egraph);
         (graph, chosen)
     }
 }

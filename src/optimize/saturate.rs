@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use egg::Id;
 use foldhash::HashSet;
 
-use super::graph::Graph;
+use super::graph::{Graph, rebuild};
 use super::matcher::Matcher;
 use super::rules::{Context, Rule};
 use crate::algebra::term::Term;
@@ -95,7 +95,7 @@ impl<'a, 'r> Search<'a, 'r> {
             search.visited.clear();
             search.visit(root, 0);
             if search.rewrites.len() > known {
-                search.graph.egraph.rebuild();
+                rebuild(&mut search.graph.egraph);
             }
             if search.rewrites.len() == known || search.is_spent() || search.stopped.is_some() {
                 return (search.rewrites, search.stopped);

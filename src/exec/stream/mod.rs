@@ -10,8 +10,8 @@ mod rollup;
 mod visit;
 
 use self::links::{Distinct, Links};
-use self::pass::{Pace, Pass, Passed};
-use self::rollup::Rollups;
+use self::pass::{Layout, Pace, Pass, Passed};
+use self::rollup::{Recipe, Rollups};
 pub(super) use self::visit::visit;
 use super::{Cells, Context, Findings};
 use crate::algebra::streamable::Projection;
@@ -32,8 +32,14 @@ fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<
         .collect::<Result<_, String>>()
         .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
-    let pass = Pass { projection: &projection, sources, options, pace };
-    let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &projection, context))?;
+    let mut layout = Layout::new(context.settings.decimal);
+    let recipe = |(at, ((rollup, paths), target))| {
+        (!projection.reads_namespaces).then(|| layout.add(at, |reads| Recipe::new(rollup, paths, target, reads)))?
+    };
+    let parts = planned.iter().map(|(rollup, paths)| (*rollup, paths)).zip(&projection.targets);
+    let recipes: Vec<_> = parts.enumerate().map(recipe).collect();
+    let pass = Pass { projection: &projection, layout: &layout, sources, options, pace };
+    let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
     others.into_iter().try_for_each(|other| own.merge(other))?;
     let (cells, mut findings) = own.finish(&options.limits)?;
     if let Some(first) = sources.first() {
@@ -63,6 +69,7 @@ fn link_pairs_at(
     }
     let pass = Pass {
         projection: &projection,
+        layout: &Layout::new(None),
         sources: context.inputs.sources(),
         options: &context.settings.read,
         pace,

@@ -192,8 +192,8 @@ impl Consumer for Probe {
 fn probe(job: &Job, pace: Pace) -> Probe {
     let mut projection = Projection::default();
     projection.add_rollup(rollup_of(job)).unwrap();
-    let pass =
-        Pass { projection: &projection, sources: job.inputs.sources(), options: &job.settings.read, pace };
+    let (layout, sources) = (&Layout::new(None), job.inputs.sources());
+    let pass = Pass { projection: &projection, layout, sources, options: &job.settings.read, pace };
     pass.run(Probe::default).unwrap().own
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::pass::{Arena, Consumer, Handle, Items, NodeId, Pace, Pass, Selection};
+use super::pass::{Arena, Consumer, Handle, Items, Layout, NodeId, Pace, Pass, Selection};
 use crate::algebra::streamable::Projection;
 use crate::error::{Error, Result};
 use crate::exec::Context;
@@ -17,7 +17,8 @@ pub(in crate::exec) fn visit<V: FactVisitor>(
     places: &mut Places,
 ) -> Result<()> {
     let pace = Pace { threads: 1, ..Pace::of(context) };
-    let pass = Pass { projection, sources: context.inputs.sources(), options: &context.settings.read, pace };
+    let (layout, sources) = (&Layout::new(None), context.inputs.sources());
+    let pass = Pass { projection, layout, sources, options: &context.settings.read, pace };
     let lent = Mutex::new(Some((visitor, places)));
     let consumer = || {
         let lent = lent.lock().unwrap_or_else(PoisonError::into_inner).take();

@@ -2,6 +2,7 @@
 
 use super::namespaces::Namespaces;
 use super::position::Locator;
+use super::records::Ahead;
 use crate::error::Result;
 
 /// Receives documents as XML's data model has them: references resolved, line ends and attribute
@@ -39,6 +40,17 @@ pub(crate) trait Visitor {
 
     /// The scanner has kept quiet about the start of so many elements, whose ends are yet to be reported.
     fn passed_into(&mut self, elements: usize) {}
+
+    /// Whether `records` is to be offered the element that a tag starts, before `start` hears of it.
+    fn is_record(&mut self, tag: &Tag<'_>) -> bool {
+        false
+    }
+
+    /// May read that element and some siblings by `Templates`, and then passes on where they end.
+    /// It hears no events of what it has read so.
+    fn records(&mut self, tag: &Tag<'_>, ahead: &Ahead<'_>) -> Result<Option<usize>> {
+        Ok(None)
+    }
 
     /// A piece of a text node, never empty. References, CDATA sections and line ends divide the pieces.
     fn text(&mut self, text: Word<'_>, offset: usize) -> Result<()> {

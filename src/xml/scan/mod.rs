@@ -1,8 +1,9 @@
 //! The scanner: checks that input is well-formed XML with namespaces, and turns it into events.
 //!
 //! [`Scanner`] cuts the input into windows. Each is classified into bitmaps with vector instructions
-//! (`classify`), and then read by two parsers in turn: a general one that knows all of XML (`content`,
-//! `tag`, `prolog`), and a tight loop (`plain`) for text and for tags like those that it has accepted (`shapes`).
+//! (`classify`), and then read by three parsers in turn: a general one that knows all of XML (`content`,
+//! `tag`, `prolog`), a tight loop (`plain`) for text and for tags like those that it has accepted (`shapes`),
+//! and templates of whole records (`records`) for a visitor that wants only some of their values.
 
 mod classify;
 mod content;
@@ -14,6 +15,7 @@ mod page;
 mod plain;
 mod position;
 mod prolog;
+mod records;
 mod scanner;
 mod shapes;
 mod simd;
@@ -23,7 +25,8 @@ mod window;
 
 pub(crate) use event::{Tag, Visitor, Word, head_of, keep_bytes};
 pub(crate) use position::{Locator, Position};
-pub(crate) use scanner::{Checkpoint, Scanner};
+pub(crate) use records::{Ahead, Guide, Interest, Sink, Templates};
+pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};
 
 use super::{ReadOptions, Source};
 use crate::error::Result;

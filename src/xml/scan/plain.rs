@@ -9,7 +9,8 @@ use super::content::{Parser, emit_text};
 use super::event::{Tag, ValueSpan, Visitor, Word};
 use super::lexical::character_reference;
 use super::page::Page;
-use super::shapes::{MOST_ATTRIBUTES, NO_PIECE, Shape, Shapes};
+use super::records::Ahead;
+use super::shapes::{MOST_ATTRIBUTES, NO_PIECE, Shapes};
 use super::state::State;
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -139,7 +140,7 @@ fn read<V: Visitor, const HEARS: bool>(
         };
         let Some((id, end)) = shapes.recognize(page, at, expected, report) else { break };
         let shape = &shapes.shapes[id as usize];
-        if depth >= scope.room || shape.valid_in.get() != shapes.era && !scope.validates(shape, shapes.era) {
+        if depth >= scope.room || !shape.is_valid_in(scope.state, shapes.era) {
             break;
         }
         let tag = Tag {
@@ -151,6 +152,13 @@ fn read<V: Visitor, const HEARS: bool>(
             values,
             namespaces: &scope.state.namespaces,
         };
+        if visitor.is_record(&tag) {
+            let ahead = Ahead { window, page, state: scope.state, shapes, at, room: scope.room - depth };
+            if let Some(end) = visitor.records(&tag, &ahead).map_err(placed)? {
+                (at, stop) = (end, page.text_end(end));
+                continue;
+            }
+        }
         visitor.start(&tag).map_err(placed)?;
         if shape.is_empty {
             visitor.end(tag.name.qualified()).map_err(placed)?;
@@ -192,21 +200,4 @@ fn within_text<V: Visitor>(
 #[cold]
 pub(super) fn placed(error: Error, offset: usize) -> Error {
     if error.offset().is_some() { error } else { error.at_offset(offset) }
-}
-
-impl Scope<'_> {
-    /// Whether tags of a shape mean here what they meant when it was learnt.
-    #[cold]
-    fn validates(&self, shape: &Shape, era: u64) -> bool {
-        let name = &shape.name;
-        let mut prefixes =
-            [&name.span].into_iter().chain(&name.attributes).map(|&span| name.at(span).prefix());
-        let is_valid = prefixes
-            .all(|prefix| prefix.is_empty() || self.state.namespaces.resolve(prefix).is_some())
-            && !self.state.doctype.alters(shape.name.qualified().as_str());
-        if is_valid {
-            shape.valid_in.set(era);
-        }
-        is_valid
-    }
 }

@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::xml::dtd::Budget;
 use crate::xml::{ReadOptions, Source};
 
-/// With its bitmaps, a window stays in the first-level cache.
-const WINDOW: usize = 16 << 10;
+/// It fits a page, and is long enough that few records straddle two.
+pub(super) const WINDOW: usize = 60 << 10;
 
 /// Checks one input and tells a visitor what it holds. How the input is divided into pieces changes
 /// neither the events nor the error.
@@ -29,6 +29,51 @@ pub(crate) struct Scanner<'a> {
 
 /// All that the meaning of a tag inside the root element depends on.
 pub(crate) struct Checkpoint(State);
+
+/// Where a scanner stood in a source, so that another can go on from there.
+pub(crate) struct Bookmark {
+    state: State,
+    budget: Budget,
+    unparsed: Vec<u8>,
+    stalled: usize,
+    offset: usize,
+    position: Position,
+}
+
+impl Bookmark {
+    /// Where the next token starts.
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// Whether the `<` of a tag has just been read, in this state.
+    pub fn is_at(&self, checkpoint: &Checkpoint) -> bool {
+        self.unparsed == b"<" && self.state == checkpoint.0
+    }
+
+    /// Adds the counts of what was read up to where this reading resumed. Fails if they pass a limit.
+    pub fn succeed(&mut self, earlier: &Self) -> Result<()> {
+        self.position = self.position.counted_from(earlier.position);
+        self.budget.absorb(&earlier.budget)
+    }
+
+    /// The names of the open elements from the root element down, and of one whose tag is not yet whole.
+    pub fn open_elements(&self) -> impl Iterator<Item = &str> {
+        let tag = self.unparsed.strip_prefix(b"<").filter(|_| self.state.phase == Phase::Content);
+        let name = tag.and_then(|tag| str::from_utf8(&tag[..tag.iter().position(u8::is_ascii_whitespace)?]).ok());
+        self.state.open.names().chain(name.filter(|name| name.starts_with(crate::text::is_name_start)))
+    }
+
+    /// The state when `depth` of the elements were open, and the next tag began.
+    pub fn checkpoint(&self, depth: usize) -> Checkpoint {
+        let mut state = self.state.clone();
+        while state.open.depth() > depth {
+            state.namespaces.leave(state.open.depth());
+            state.open.pop();
+        }
+        Checkpoint(state)
+    }
+}
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
@@ -98,44 +143,29 @@ impl<'a> Scanner<'a> {
         (self.stalled, self.offset, self.position) = (0, 0, Position::START);
     }
 
-    /// Where the next token starts.
-    pub fn position(&self) -> Position {
-        self.position
+    /// Stops reading its source.
+    pub fn suspend(&mut self) -> Bookmark {
+        let Self { stalled, offset, position, .. } = *self;
+        let (state, unparsed) = (std::mem::take(&mut self.parser.state), self.buffer.take());
+        Bookmark { state, budget: self.parser.budget, unparsed, stalled, offset, position }
     }
 
-    /// The names of the open elements, from the root element down.
-    pub fn open_elements(&self) -> impl Iterator<Item = &str> {
-        self.parser.state.open.names()
-    }
-
-    /// The state in which it was when `depth` of the elements were open, and the next tag began.
-    pub fn checkpoint(&self, depth: usize) -> Checkpoint {
-        let mut state = self.parser.state.clone();
-        while state.open.depth() > depth {
-            state.namespaces.leave(state.open.depth());
-            state.open.pop();
-        }
-        Checkpoint(state)
-    }
-
-    /// Whether it has just read the `<` of a tag, and is in this state.
-    pub fn is_at(&self, checkpoint: &Checkpoint) -> bool {
-        *self.buffer == *b"<" && self.parser.state == checkpoint.0
+    /// Goes on where a scanner of `source` was suspended.
+    pub fn take_up(&mut self, source: &'a Source, bookmark: Bookmark) {
+        self.restart(source);
+        let Bookmark { state, budget, unparsed, stalled, offset, position } = bookmark;
+        (self.parser.state, self.parser.budget) = (state, budget);
+        self.buffer.replace(unparsed);
+        (self.stalled, self.offset, self.position) = (stalled, offset, position);
     }
 
     /// Starts behind a `<` at `offset`. Lines, columns and expanded entities are counted afresh,
-    /// until `succeed` tells what came before.
+    /// until `Bookmark::succeed` tells what came before.
     pub fn resume(&mut self, source: &'a Source, checkpoint: &Checkpoint, offset: usize) {
         self.restart(source);
         self.parser.state.clone_from(&checkpoint.0);
         self.buffer.extend(b"<");
         self.offset = offset;
-    }
-
-    /// Adds the counts of the scanner that read up to where this one resumed. Fails if they pass a limit.
-    pub fn succeed(&mut self, earlier: &Self) -> Result<()> {
-        self.position = self.position.counted_from(earlier.position);
-        self.parser.budget.absorb(&earlier.parser.budget)
     }
 
     fn here(&self, error: Error) -> Error {

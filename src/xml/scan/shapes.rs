@@ -9,6 +9,7 @@ use std::cell::Cell;
 use super::classify::VALUE_ENDS;
 use super::event::{ElementName, NameSpan, ValueSpan, head_of, keep_bytes};
 use super::page::Page;
+use super::state::State;
 
 pub(super) const MOST_ATTRIBUTES: usize = 64;
 const PIECE: usize = 16;
@@ -59,7 +60,7 @@ pub(super) struct Shape {
     pub name: ElementName,
     pub is_empty: bool,
     /// The `Shapes::era` in which its prefixes were last known to be bound, and no DTD to alter it.
-    pub valid_in: Cell<u64>,
+    valid_in: Cell<u64>,
     /// The first pieces of the start tags that last followed its start tag and its end.
     pub followers: [Cell<PieceId>; 2],
     end_tag: String,
@@ -67,6 +68,28 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// Whether its tags mean here what they meant when it was learnt.
+    #[inline(always)]
+    pub fn is_valid_in(&self, state: &State, era: u64) -> bool {
+        self.valid_in.get() == era || self.validate(state, era)
+    }
+
+    #[cold]
+    fn validate(&self, state: &State, era: u64) -> bool {
+        let is_valid = self.prefixes().all(|prefix| state.namespaces.resolve(prefix).is_some())
+            && !state.doctype.alters(self.name.qualified().as_str());
+        if is_valid {
+            self.valid_in.set(era);
+        }
+        is_valid
+    }
+
+    /// Those of the element and of its attributes.
+    pub fn prefixes(&self) -> impl Iterator<Item = &str> {
+        let spans = [&self.name.span].into_iter().chain(&self.name.attributes);
+        spans.map(|&span| self.name.at(span).prefix()).filter(|prefix| !prefix.is_empty())
+    }
+
     /// Where its end tag ends, if that stands at `at`.
     #[inline(always)]
     pub fn end_tag(&self, page: Page<'_>, at: usize) -> Option<usize> {
@@ -106,8 +129,30 @@ impl Shapes {
     pub fn recognize(
         &self,
         page: Page<'_>,
+        at: usize,
+        expected: &Cell<PieceId>,
+        report: impl FnMut(ValueSpan),
+    ) -> Option<(u32, usize)> {
+        let plain_end = |start, quote| {
+            let mut end = page.value_end(start);
+            while page.byte(end) != quote {
+                std::hint::cold_path();
+                matches!(page.byte(end), b'"' | b'\'' | b'>').then_some(())?;
+                end = page.value_end(end + 1);
+            }
+            Some(end)
+        };
+        self.recognize_with(page, at, expected, plain_end, report)
+    }
+
+    /// The same, for the values that `value_end` takes: it is given their start and their quote.
+    #[inline(always)]
+    pub fn recognize_with(
+        &self,
+        page: Page<'_>,
         mut at: usize,
         expected: &Cell<PieceId>,
+        value_end: impl Fn(usize, u8) -> Option<usize>,
         mut report: impl FnMut(ValueSpan),
     ) -> Option<(u32, usize)> {
         let mut piece = match self.pieces.get(expected.get() as usize) {
@@ -125,12 +170,7 @@ impl Shapes {
                 return Some((shape, at));
             }
             if piece.quote != 0 {
-                let mut end = page.value_end(at);
-                while page.byte(end) != piece.quote {
-                    std::hint::cold_path();
-                    matches!(page.byte(end), b'"' | b'\'' | b'>').then_some(())?;
-                    end = page.value_end(end + 1);
-                }
+                let end = value_end(at, piece.quote)?;
                 report(ValueSpan { start: at, end, offset: at - piece.name_distance });
                 at = end;
             }

@@ -1,4 +1,4 @@
-//! The vector code that classifies blocks: the only `unsafe` in the crate.
+//! The vector code that classifies blocks.
 #![allow(unsafe_code)]
 
 use super::classify::Masks;

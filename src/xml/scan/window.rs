@@ -55,6 +55,28 @@ impl Buffer {
         self.length = end;
     }
 
+    /// Takes out the bytes. A short rest is copied, so that the page stays in this processor's cache.
+    pub fn take(&mut self) -> Vec<u8> {
+        let length = std::mem::take(&mut self.length);
+        if length <= PAGE {
+            return self.bytes[..length].to_vec();
+        }
+        let mut bytes = std::mem::take(self).bytes;
+        bytes.truncate(length);
+        bytes
+    }
+
+    /// The reverse of `take`.
+    pub fn replace(&mut self, mut bytes: Vec<u8>) {
+        self.length = 0;
+        if bytes.len() <= PAGE {
+            return self.extend(&bytes);
+        }
+        self.length = bytes.len();
+        bytes.resize(padded_length(self.length), 0);
+        self.bytes = bytes;
+    }
+
     pub fn keep(&mut self, range: Range<usize>) {
         self.length = range.len();
         self.bytes.copy_within(range, 0);

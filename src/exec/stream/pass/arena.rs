@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::automaton::{RoleId, START};
+use super::shred::Columns;
 use super::text::{Buffer, HEAD, Key};
 use crate::error::{Error, Place};
 use crate::xml::scan::{Locator, Position, Word};
@@ -107,6 +108,13 @@ impl Opening {
     pub fn bare(kind: NodeKind, parent: NodeId, offset: usize) -> Self {
         Self { kind, parent, head: 0, offset, role: START, treatment: Treatment::NONE }
     }
+
+    #[inline(always)]
+    fn entry(self, start: usize) -> Entry {
+        let Self { kind, parent, head, offset, role, treatment } = self;
+        let (head, spelling, end) = (head.to_le_bytes(), NOT_SPELLED, STILL_OPEN);
+        Entry { head, spelling, start, finish: start, offset, parent, end, kind, ranks: 0, role, treatment }
+    }
 }
 
 /// Differs between arenas, and changes whenever the nodes of one may have.
@@ -131,6 +139,8 @@ pub(in crate::exec::stream) struct Arena {
     strings: Buffer,
     /// Of the first nodes: those that have outlived the piece of input in which they stood.
     positions: Vec<Position>,
+    /// The content of each run of facts that are empty here, by the first of them.
+    pub(super) runs: Vec<(NodeId, Columns)>,
     /// How many nodes are left of those that were copied from another arena.
     inherited: usize,
     file: String,
@@ -335,32 +345,34 @@ impl Arena {
         let ((text, strings), nodes) = (self.lengths_before(node), node as usize);
         self.entries.truncate(nodes);
         self.positions.truncate(nodes);
+        while self.runs.pop_if(|(first, _)| *first >= node).is_some() {}
         self.inherited = self.inherited.min(nodes);
         self.text.truncate(if keeps_text { self.text.len() } else { text });
         self.strings.truncate(strings);
     }
 
     #[inline(always)]
-    pub(super) fn open(
-        &mut self,
-        Opening { kind, parent, head, offset, role, treatment }: Opening,
-    ) -> NodeId {
-        let (head, start, node) = (head.to_le_bytes(), self.text.len(), self.entries.len() as NodeId);
-        let (spelling, end) = (NOT_SPELLED, STILL_OPEN);
-        self.entries.push(Entry {
-            head,
-            spelling,
-            start,
-            finish: start,
-            offset,
-            parent,
-            end,
-            kind,
-            ranks: 0,
-            role,
-            treatment,
-        });
-        node
+    pub(super) fn open(&mut self, opening: Opening) -> NodeId {
+        self.entries.push(opening.entry(self.text.len()));
+        self.entries.len() as NodeId - 1
+    }
+
+    /// Adds an empty namesake of the last node at each of the offsets.
+    pub(super) fn repeat(&mut self, offsets: &[usize]) {
+        let mut namesake = self.entries[self.entries.len() - 1];
+        self.entries.extend(offsets.iter().map(|&offset| {
+            (namesake.offset, namesake.end) = (offset, namesake.end + 1);
+            namesake
+        }));
+    }
+
+    /// The content of the run of facts that starts at a node.
+    pub(super) fn run(&self, first: NodeId) -> &Columns {
+        &self.runs[self.runs.partition_point(|(known, _)| *known < first)].1
+    }
+
+    pub(super) fn has_run_before(&self, node: NodeId) -> bool {
+        self.runs.first().is_some_and(|(first, _)| *first < node)
     }
 
     /// Gives its parent.
@@ -382,21 +394,8 @@ impl Arena {
     pub(super) fn add(&mut self, kind: NodeKind, parent: NodeId, head: u128, value: Word<'_>, offset: usize) {
         let (start, end) = (self.strings.len(), self.entries.len() as NodeId + 1);
         self.strings.push(value);
-        let (head, finish, spelling) = (head.to_le_bytes(), self.strings.len(), NOT_SPELLED);
-        let (role, treatment) = (START, Treatment::NONE);
-        self.entries.push(Entry {
-            head,
-            spelling,
-            start,
-            finish,
-            offset,
-            parent,
-            end,
-            kind,
-            ranks: 0,
-            role,
-            treatment,
-        });
+        let opening = Opening { head, ..Opening::bare(kind, parent, offset) };
+        self.entries.push(Entry { finish: self.strings.len(), end, ..opening.entry(start) });
     }
 
     /// Completes the name of the last node.
@@ -416,12 +415,13 @@ impl Arena {
         self.positions.extend(unlocated.iter().map(|entry| locator.position(entry.offset)));
     }
 
-    /// Takes the first nodes of `other`, each of which is either open or wholly among them.
+    /// Takes the first nodes of `other`, each of which is either open or wholly among them, and none in a run.
     pub(super) fn copy_from(&mut self, other: &Self, nodes: NodeId) {
         let (text, strings) = other.lengths_before(nodes);
         self.inherited = nodes as usize;
         self.entries.clear();
         self.entries.extend_from_slice(&other.entries[..self.inherited]);
+        self.runs.clear();
         self.positions.clear();
         self.positions.resize(self.inherited, Position::START);
         self.text.copy_from(&other.text, text);
@@ -431,7 +431,8 @@ impl Arena {
     /// Whether no path could tell the two apart.
     pub(super) fn reads_like(&self, other: &Self) -> bool {
         let anywhere = |entry: &Entry| Entry { offset: 0, role: START, ..*entry };
-        self.entries.iter().map(anywhere).eq(other.entries.iter().map(anywhere))
+        self.runs.is_empty()
+            && self.entries.iter().map(anywhere).eq(other.entries.iter().map(anywhere))
             && self.text.as_bytes() == other.text.as_bytes()
             && self.strings.as_bytes() == other.strings.as_bytes()
     }

@@ -40,6 +40,11 @@ pub(super) struct Role<'a> {
 }
 
 impl Role<'_> {
+    /// Whether it is a fact that nothing outside of it looks into, or counts.
+    pub fn is_record(&self) -> bool {
+        !(self.fact_of.is_empty() || self.is_content || self.is_passage) && self.rank_tests.is_empty()
+    }
+
     pub fn keeps_attribute(&self, name: &str) -> bool {
         self.attributes.iter().any(|wanted| wanted.as_ref().is_none_or(|wanted| wanted == name))
     }

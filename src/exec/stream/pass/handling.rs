@@ -19,6 +19,7 @@ pub(super) struct Handling {
     pub spells: bool,
     /// Whether it may be a fact, or be put to a rank test.
     pub is_watched: bool,
+    pub is_record: bool,
 }
 
 pub(super) struct Handlings(Box<[Handling; REMEMBERED]>);
@@ -47,6 +48,7 @@ impl Handling {
         let name = tag.name.local();
         (self.shape, self.parent, self.head) = (tag.shape, parent, name.head());
         self.role = automaton.child(parent, name.as_str());
+        self.is_record = self.role != IGNORED && automaton.role(self.role).is_record();
         if self.role == IGNORED {
             return;
         }

@@ -1,26 +1,32 @@
-//! All the state of a pass over one source, and guesses at what it will be further on.
+//! One thread's reader of sources, the state that it passes on, and guesses at what that will be further on.
 
 use memchr::memmem::Finder;
 
-use super::Consumer;
 use super::progress::Progress;
 use super::projector::{Projector, Reading};
-use crate::algebra::streamable::Projection;
+use super::{Consumer, Pass};
 use crate::error::Result;
-use crate::xml::scan::{Checkpoint, Scanner};
-use crate::xml::{ReadOptions, Source};
+use crate::xml::Source;
+use crate::xml::scan::{Bookmark, Checkpoint, Scanner};
 
 /// A state with more in it than this is too costly to copy, and unlikely to come again.
 const MOST_GUESSED_BYTES: usize = 64 << 10;
 /// How far down the open elements are searched for one that recurs.
 const MOST_GUESSED_DEPTH: usize = 16;
 
+/// It stays with its thread, so that its buffers and all that it has learnt stay in one cache.
 pub(super) struct Machine<'a> {
     scanner: Scanner<'a>,
     projector: Projector<'a>,
 }
 
-/// The state that a machine will probably be in at start tags of one name.
+/// All the state of a pass over one source.
+pub(super) struct Baton {
+    scanner: Bookmark,
+    progress: Progress,
+}
+
+/// The state that a pass will probably be in at start tags of one name.
 pub(super) struct Guess {
     /// `<name`
     tag: Finder<'static>,
@@ -43,10 +49,10 @@ fn start_tags<'a>(tag: &'a Finder<'_>, block: &'a [u8]) -> impl Iterator<Item = 
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(projection: &'a Projection, source: &'a Source, options: &'a ReadOptions) -> Self {
+    pub fn new(pass: &Pass<'a>, source: &'a Source) -> Self {
         Self {
-            scanner: Scanner::new(source, options),
-            projector: Projector::new(projection, &options.limits),
+            scanner: Scanner::new(source, pass.options),
+            projector: Projector::new(pass.projection, pass.layout, &pass.options.limits),
         }
     }
 
@@ -55,6 +61,7 @@ impl<'a> Machine<'a> {
         self.scanner.restart(source);
         self.projector.progress.clear();
         self.projector.progress.arena.set_source(number, source.name());
+        self.projector.adopt();
     }
 
     /// Starts behind the `<` at `offset`, in the guessed state.
@@ -62,6 +69,16 @@ impl<'a> Machine<'a> {
         self.scanner.resume(source, &guess.scanner, offset);
         self.projector.progress.copy_from(&guess.progress, guess.depth);
         self.projector.progress.arena.set_source(number, source.name());
+        self.projector.adopt();
+    }
+
+    pub fn suspend(&mut self) -> Baton {
+        Baton { scanner: self.scanner.suspend(), progress: std::mem::take(&mut self.projector.progress) }
+    }
+
+    pub fn take_up(&mut self, source: &'a Source, baton: Baton) {
+        self.scanner.take_up(source, baton.scanner);
+        self.projector.progress = baton.progress;
         self.projector.adopt();
     }
 
@@ -77,16 +94,17 @@ impl<'a> Machine<'a> {
     pub fn finish<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
         self.scanner.finish(&mut Reading { projector: &mut self.projector, consumer, ledger })
     }
+}
 
+impl Baton {
     /// Takes the place of `earlier`, if that has come to the very state from which this one resumed.
     pub fn succeeds(&mut self, earlier: &Self, guess: &Guess) -> bool {
-        let (own, other) = (&mut self.projector.progress, &earlier.projector.progress);
         let fits = earlier.scanner.is_at(&guess.scanner)
-            && other.continues_like(&guess.progress)
-            && own.failure.is_none()
+            && earlier.progress.continues_like(&guess.progress)
+            && self.progress.failure.is_none()
             && self.scanner.succeed(&earlier.scanner).is_ok();
         if fits {
-            own.arena.succeed(&other.arena, earlier.scanner.position());
+            self.progress.arena.succeed(&earlier.progress.arena, earlier.scanner.position());
         }
         fits
     }
@@ -104,8 +122,8 @@ impl<'a> Machine<'a> {
     /// That namesakes of an open element will start in the state in which it did.
     pub fn guess_at(&self, depth: usize) -> Option<Guess> {
         let tag = Finder::new(&format!("<{}", self.scanner.open_elements().nth(depth)?)).into_owned();
-        let own = &self.projector.progress;
-        (own.arena.bytes_before(own.nodes_at(depth)) <= MOST_GUESSED_BYTES).then(|| {
+        let (own, nodes) = (&self.progress, self.progress.nodes_at(depth));
+        (own.arena.bytes_before(nodes) <= MOST_GUESSED_BYTES && !own.arena.has_run_before(nodes)).then(|| {
             let mut progress = Progress::default();
             progress.copy_from(own, depth);
             Guess { tag, depth, scanner: self.scanner.checkpoint(depth), progress }

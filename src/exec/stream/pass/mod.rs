@@ -10,17 +10,23 @@ mod progress;
 mod projector;
 mod schedule;
 mod selection;
+mod shred;
 mod text;
+mod worker;
 
 pub(super) use arena::{Arena, Family, Location, NodeId, Several};
 pub(super) use handle::Handle;
 pub(super) use paths::{Found, Items, Path};
 pub(super) use selection::Selection;
+pub(super) use shred::{Columns, Content, Entry, FACTS, Grouped, Layout, Pick, Reads, Route, Test};
 pub(super) use text::{HEAD, Key};
 
+use std::ops::Range;
+
 use self::schedule::Schedule;
+use self::worker::work;
 use crate::algebra::streamable::Projection;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exec::Context;
 use crate::xml::scan::Locator;
 use crate::xml::{ReadOptions, Source};
@@ -40,6 +46,18 @@ pub(super) trait Consumer {
     /// `node` has the names on its way that a fact of `target` has. Predicates are left to the consumer.
     fn fact(&mut self, arena: &Arena, target: usize, node: NodeId, ledger: &mut Self::Ledger) -> Result<()>;
 
+    /// The same for siblings whose content is in `columns`, since the layout has the target. A refusal names its fact.
+    fn run(
+        &mut self,
+        _: &Arena,
+        target: usize,
+        _nodes: Range<NodeId>,
+        _columns: &Columns,
+        _: &mut Self::Ledger,
+    ) -> Result<(), (NodeId, Error)> {
+        unreachable!("target {target} was put in the layout by a consumer that takes no columns")
+    }
+
     /// The chance to place the offsets that `Arena::location` gave since the last call.
     fn locate(&mut self, _file: &str, _locator: &mut Locator<'_>) {}
 
@@ -58,6 +76,7 @@ pub(super) trait Consumer {
 
 pub(super) struct Pass<'a> {
     pub projection: &'a Projection,
+    pub layout: &'a Layout,
     pub sources: &'a [Source],
     pub options: &'a ReadOptions,
     pub pace: Pace,
@@ -94,7 +113,7 @@ impl Pass<'_> {
         let schedule = Schedule::new(self);
         let work = || {
             let mut consumer = consumer();
-            schedule.work(&mut consumer);
+            work(&schedule, &mut consumer);
             consumer.finish()
         };
         let (own, others): (_, Vec<_>) = std::thread::scope(|scope| {

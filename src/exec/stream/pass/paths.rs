@@ -73,8 +73,7 @@ impl Items {
 
     #[inline]
     pub fn is_blank(&self, arena: &Arena, item: Found) -> bool {
-        let text = self.text(arena, item);
-        !text.bytes.first().is_some_and(u8::is_ascii_graphic) && text.as_str().trim().is_empty()
+        self.text(arena, item).is_blank()
     }
 
     /// A node's number, if it has the usual few digits.
@@ -144,19 +143,24 @@ struct Answer {
 }
 
 /// A local name in any namespace, or any name.
-struct NameTest(Option<KnownName>);
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct NameTest(Option<KnownName>);
 
-struct PlainStep<'a> {
-    axis: Axis,
+pub(super) struct PlainStep<'a> {
+    pub axis: Axis,
     kind: NodeKind,
-    name: NameTest,
-    conditions: Vec<Condition<'a>>,
+    pub name: NameTest,
+    pub conditions: Vec<Condition<'a>>,
 }
 
 impl NameTest {
     fn of(test: &NodeTest) -> Option<Self> {
         let NodeTest::Name(Space::Any, name) = test else { return None };
         Some(Self(name.as_deref().map(KnownName::new)))
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.0.as_ref().map(KnownName::as_str)
     }
 
     #[inline(always)]
@@ -187,6 +191,15 @@ impl<'a> Path<'a> {
     #[inline(always)]
     pub fn attribute(&self) -> Option<u128> {
         self.single_step.filter(|&(kind, _)| kind == NodeKind::Attribute).map(|(_, head)| head)
+    }
+
+    /// Its steps, if all of them lead down by names and by conditions on no position.
+    pub(super) fn downward_steps(&self) -> Option<&[PlainStep<'a>]> {
+        match &self.shape {
+            Shape::Itself => Some(&[]),
+            Shape::Down(steps) => Some(steps),
+            _ => None,
+        }
     }
 
     /// Whether it gives the same from all the children of one node.

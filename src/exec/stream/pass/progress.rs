@@ -5,13 +5,22 @@ use super::arena::{Arena, DOCUMENT, NodeId};
 use crate::algebra::streamable::{Base, Hold, RankTest};
 use crate::error::{Error, Result};
 
-/// A candidate fact.
+/// A candidate fact, or the first of a run of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Waiting {
     node: NodeId,
+    /// The length of the run, or else 0.
+    run: NodeId,
     /// The element, or the document, that has to close first.
     until: NodeId,
     target: usize,
+}
+
+impl Waiting {
+    /// One more than its last fact.
+    fn end(self) -> NodeId {
+        self.node + self.run.max(1)
+    }
 }
 
 /// How many children of an open element have been put to a rank test.
@@ -29,8 +38,10 @@ pub(super) struct Progress {
     pub current: NodeId,
     /// How many open elements, inside it, are ignored.
     pub ignored: usize,
+    /// The text node that more text would go on, or else `DOCUMENT`.
+    pub text_node: NodeId,
     waiting: Vec<Waiting>,
-    /// One more than the node of the last of them, or else 0.
+    /// The end of the last of them, or else 0.
     waiting_below: NodeId,
     counts: Vec<Count>,
     /// The refusal of a fact, which stands unless a fact that began earlier is refused too.
@@ -38,12 +49,13 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// Makes the current node a candidate.
+    /// Makes the current node a candidate, or unless `run` is 0 the first of so many whose content is in columns.
     #[inline]
-    pub fn await_fact(&mut self, target: usize, holds: &[Hold]) {
+    pub fn await_facts(&mut self, run: NodeId, target: usize, holds: &[Hold]) {
         let until = holds.iter().filter_map(|hold| self.held(hold)).fold(self.current, NodeId::min);
-        self.waiting.push(Waiting { node: self.current, until, target });
-        self.waiting_below = self.current + 1;
+        let waiting = Waiting { node: self.current, run, until, target };
+        self.waiting.push(waiting);
+        self.waiting_below = waiting.end();
     }
 
     /// The node that a hold names for the current one, if it has such an ancestor.
@@ -103,10 +115,17 @@ impl Progress {
             if fact.until != node {
                 self.waiting[kept] = fact;
                 kept += 1;
-            } else if self.failure.as_ref().is_none_or(|(failed, _)| fact.node < *failed)
-                && let Err(error) = consumer.fact(&self.arena, fact.target, fact.node, ledger)
-            {
-                self.failure = Some((fact.node, error));
+            } else if self.precedes_failure(fact.node) {
+                let (arena, Waiting { node, target, .. }) = (&self.arena, fact);
+                let outcome = match fact.run {
+                    0 => consumer.fact(arena, target, node, ledger).map_err(|error| (node, error)),
+                    _ => consumer.run(arena, target, node..fact.end(), arena.run(node), ledger),
+                };
+                if let Err(failure) = outcome
+                    && self.precedes_failure(failure.0)
+                {
+                    self.failure = Some(failure);
+                }
             }
         }
         self.keep_waiting(kept);
@@ -114,9 +133,14 @@ impl Progress {
     }
 
     #[inline(always)]
+    fn precedes_failure(&self, node: NodeId) -> bool {
+        self.failure.as_ref().is_none_or(|(failed, _)| node < *failed)
+    }
+
+    #[inline(always)]
     fn keep_waiting(&mut self, count: usize) {
         self.waiting.truncate(count);
-        self.waiting_below = self.waiting.last().map_or(0, |last| last.node + 1);
+        self.waiting_below = self.waiting.last().map_or(0, |last| last.end());
     }
 
     #[cold]
@@ -124,7 +148,7 @@ impl Progress {
         match (self.waiting.first(), self.waiting.last()) {
             // The node may now be dropped; whatever takes its place comes later than it did.
             (Some(first), Some(last)) if first.node < failed => {
-                self.failure = Some((failed.min(last.node + 1), error))
+                self.failure = Some((failed.min(last.end()), error))
             }
             _ => return Err(error),
         }
@@ -148,7 +172,7 @@ impl Progress {
         let (spine, nodes) = (other.spine(), other.nodes_at(depth));
         let kept = depth.min(spine.len() - 1);
         self.arena.copy_from(&other.arena, nodes);
-        (self.current, self.ignored) = (spine[kept], depth - kept);
+        (self.current, self.ignored, self.text_node) = (spine[kept], depth - kept, DOCUMENT);
         self.waiting = other.waiting.iter().copied().take_while(|fact| fact.node < nodes).collect();
         self.keep_waiting(usize::MAX);
         self.counts = other.counts.iter().copied().take_while(|count| count.parent < nodes).collect();
@@ -159,7 +183,7 @@ impl Progress {
         self.arena.drop_from(DOCUMENT, false);
         self.keep_waiting(0);
         self.counts.clear();
-        (self.current, self.ignored, self.failure) = (DOCUMENT, 0, None);
+        (self.current, self.ignored, self.text_node, self.failure) = (DOCUMENT, 0, DOCUMENT, None);
     }
 
     pub fn continues_like(&self, other: &Self) -> bool {

@@ -6,10 +6,12 @@ use super::arena::{Arena, DOCUMENT, NodeId, Opening, Treatment};
 use super::automaton::{Automaton, IGNORED, RoleId, START};
 use super::handling::{Handling, Handlings};
 use super::progress::Progress;
+use super::shred::{Action, Guidance, Layout, Shredder, Spot};
+use super::text::HEAD;
 use crate::algebra::streamable::Projection;
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::xml::scan::{Locator, Tag, Visitor, Word};
+use crate::xml::scan::{Ahead, Locator, Tag, Templates, Visitor, Word};
 use crate::xpath::NodeKind;
 
 pub(super) struct Projector<'a> {
@@ -21,12 +23,13 @@ pub(super) struct Projector<'a> {
     /// Those of the current node.
     role: RoleId,
     treatment: Treatment,
-    /// The text node that more text would go on, or else `DOCUMENT`.
-    text_node: NodeId,
+    layout: &'a Layout,
+    templates: Templates<Spot, Action>,
+    shredder: Shredder,
 }
 
 impl<'a> Projector<'a> {
-    pub fn new(projection: &'a Projection, limits: &Limits) -> Self {
+    pub fn new(projection: &'a Projection, layout: &'a Layout, limits: &Limits) -> Self {
         let (automaton, progress, treatment) =
             (Automaton::new(projection), Progress::default(), Treatment::NONE);
         Self {
@@ -37,30 +40,33 @@ impl<'a> Projector<'a> {
             limits: *limits,
             role: START,
             treatment,
-            text_node: DOCUMENT,
+            layout,
+            templates: Templates::default(),
+            shredder: layout.shredder(),
         }
     }
 
-    /// Takes up progress that was copied from elsewhere, where roles have other numbers.
+    /// Takes up progress that comes from elsewhere, where roles have other numbers.
     pub fn adopt(&mut self) {
         let mut role = START;
         for node in self.progress.spine().into_iter().skip(1) {
             role = self.automaton.child(role, self.progress.arena.local_name(node).as_str());
             self.progress.arena.entry_mut(node).role = role;
         }
-        self.return_to(self.progress.current);
+        let current = self.progress.arena.entries().get(self.progress.current as usize);
+        (self.role, self.treatment) = (role, current.map_or(Treatment::NONE, |entry| entry.treatment));
     }
 
     #[inline(always)]
     fn return_to(&mut self, node: NodeId) {
         let entry = self.progress.arena.entry(node);
-        (self.role, self.treatment, self.text_node) = (entry.role, entry.treatment, DOCUMENT);
+        (self.role, self.treatment, self.progress.text_node) = (entry.role, entry.treatment, DOCUMENT);
         self.progress.current = node;
     }
 
     #[inline(always)]
     fn enter(&mut self, tag: &Tag<'_>) {
-        self.text_node = DOCUMENT;
+        self.progress.text_node = DOCUMENT;
         let handling = self.handlings.get(tag, self.role, &mut self.automaton);
         let (&Handling { role, head, .. }, Progress { arena, current, ignored, .. }) =
             (handling, &mut self.progress);
@@ -98,7 +104,7 @@ impl<'a> Projector<'a> {
             self.progress.rank(test, self.projection.rank_tests[test]);
         }
         for &target in &role.fact_of {
-            self.progress.await_fact(target, &self.projection.targets[target].holds);
+            self.progress.await_facts(0, target, &self.projection.targets[target].holds);
         }
     }
 
@@ -133,19 +139,58 @@ impl<'a> Projector<'a> {
         Ok(())
     }
 
+    /// Reads a run of facts into columns, and deals with them as `enter` and `leave` would.
+    #[inline(never)]
+    fn shred<C: Consumer>(
+        &mut self,
+        tag: &Tag<'_>,
+        ahead: &Ahead<'_>,
+        consumer: &mut C,
+        ledger: &mut C::Ledger,
+    ) -> Result<Option<usize>> {
+        let Self { progress, automaton, shredder, layout, .. } = self;
+        let &Handling { role, head, .. } = self.handlings.get(tag, self.role, automaton);
+        shredder.start_run();
+        let end = self.templates.read(tag, ahead, role, &mut Guidance { layout, automaton, role }, shredder);
+        let Some((&offset, later)) = shredder.offsets.split_first() else { return Ok(None) };
+
+        let parent = progress.current;
+        let first = progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, offset) });
+        if tag.name.local().len() >= HEAD {
+            progress.arena.spell(tag.name.local().as_str(), "", "");
+        }
+        progress.arena.close(first);
+        progress.arena.repeat(later);
+        progress.current = first;
+        for &target in &automaton.role(role).fact_of {
+            progress.await_facts(1 + later.len() as NodeId, target, &self.projection.targets[target].holds);
+        }
+        progress.current = parent;
+
+        progress.arena.runs.push((first, std::mem::take(&mut shredder.columns)));
+        let released = progress.release(first, consumer, ledger);
+        shredder.columns = progress.arena.runs.pop().unwrap_or_default().1;
+        if progress.has_facts_from(first) {
+            progress.arena.runs.push((first, shredder.columns.clone()));
+        } else {
+            progress.arena.drop_from(first, false);
+        }
+        released.map(|()| end)
+    }
+
     fn keeps_leaves(&self) -> bool {
         self.progress.ignored == 0 && self.treatment.keeps_leaves()
     }
 
     #[inline(never)]
     fn add_text_node(&mut self, text: &str, offset: usize) -> Result<()> {
-        let Progress { arena, current, .. } = &mut self.progress;
-        if self.text_node == DOCUMENT {
-            self.text_node = arena.open(Opening::bare(NodeKind::Text, *current, offset));
+        let Progress { arena, current, text_node, .. } = &mut self.progress;
+        if *text_node == DOCUMENT {
+            *text_node = arena.open(Opening::bare(NodeKind::Text, *current, offset));
         }
         arena.push_text(text.into());
-        arena.close(self.text_node);
-        if arena.text_length(self.text_node) > self.limits.token_bytes {
+        arena.close(*text_node);
+        if arena.text_length(*text_node) > self.limits.token_bytes {
             Err(self.limits.token_too_long())
         } else {
             Ok(())
@@ -153,7 +198,7 @@ impl<'a> Projector<'a> {
     }
 
     fn add_leaf(&mut self, kind: NodeKind, name: &str, value: &str, offset: usize) {
-        self.text_node = DOCUMENT;
+        self.progress.text_node = DOCUMENT;
         if self.keeps_leaves() {
             let Progress { arena, current, .. } = &mut self.progress;
             arena.add(kind, *current, Word::from(name).head(), value.into(), offset);
@@ -232,6 +277,20 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
     #[inline(always)]
     fn passed_into(&mut self, elements: usize) {
         self.projector.progress.ignored += elements;
+    }
+
+    #[inline(always)]
+    fn is_record(&mut self, tag: &Tag<'_>) -> bool {
+        let Projector { layout, progress, treatment, handlings, role, automaton, .. } = &mut *self.projector;
+        !layout.is_empty()
+            && progress.ignored == 0
+            && !treatment.wants_text()
+            && handlings.get(tag, *role, automaton).is_record
+    }
+
+    #[inline(always)]
+    fn records(&mut self, tag: &Tag<'_>, ahead: &Ahead<'_>) -> Result<Option<usize>> {
+        self.projector.shred(tag, ahead, self.consumer, self.ledger)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use super::arena::{Arena, DOCUMENT, Generation, NodeId};
 use super::handle::Handle;
 use super::paths::{Condition, Items};
+use super::shred::{FACTS, Reads, Test};
 use crate::algebra::streamable::{FactStep, Move, Rank, Target};
 use crate::xpath::{Axis, NodeTest, Space, unbound};
 
@@ -57,6 +58,21 @@ impl<'a> Selection<'a> {
             return self.chains[0][0].conditions.iter().all(|condition| condition.holds(items, arena, node));
         }
         self.matches_upwards(items, arena, node)
+    }
+
+    /// All that it asks of a fact's content, if columns can tell. The rest is for `accepts_siblings`.
+    pub fn test(&self, reads: &mut Reads) -> Option<Test<'a>> {
+        let is_plain = |chain: &Vec<Link<'_>>| tests_names_only(chain[0].step) && chain[0].conditions.is_empty();
+        if self.is_local {
+            reads.test(FACTS, &self.chains[0][0].conditions)
+        } else {
+            self.chains.iter().all(is_plain).then_some(Test::All(Vec::new()))
+        }
+    }
+
+    /// Whether the ancestors of a run of namesakes are those of facts.
+    pub fn accepts_siblings(&mut self, items: &mut Items, arena: &Arena, first: NodeId) -> bool {
+        self.is_local || self.matches_upwards(items, arena, first)
     }
 
     fn matches_upwards(&mut self, items: &mut Items, arena: &Arena, node: NodeId) -> bool {

@@ -17,6 +17,11 @@ impl<'a> Key<'a> {
         str::from_utf8(self.bytes).expect("cut from a string at the ends of characters")
     }
 
+    #[inline]
+    pub fn is_blank(self) -> bool {
+        !self.bytes.first().is_some_and(u8::is_ascii_graphic) && self.as_str().trim().is_empty()
+    }
+
     /// The number, if the text is up to eight digits with perhaps a decimal mark behind the first.
     /// It takes no branch on the length, which a processor could not predict.
     #[inline(always)]
@@ -58,6 +63,10 @@ pub(super) struct KnownName {
 impl KnownName {
     pub fn new(name: &str) -> Self {
         Self { head: head_of(name.as_bytes()), text: name.into() }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
     }
 
     /// The head, if that alone tells it from all other names.

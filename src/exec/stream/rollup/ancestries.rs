@@ -7,6 +7,7 @@ use super::members::{MISSING, News, RowId};
 use super::spellings::Spellings;
 use crate::exec::stream::pass::Key;
 use crate::hierarchy::{LinkGraph, MemberId, prefixes};
+use crate::prefetch::prefetch;
 use crate::text;
 
 #[derive(Clone, Copy)]
@@ -19,7 +20,6 @@ pub(super) enum Above<'a> {
 struct Ancestry {
     /// `MISSING` if the key names no member, or none that matters.
     direct: RowId,
-    is_blank: bool,
     /// Where they are in the lists of all ancestries.
     members: Range<u32>,
     edges: Range<u32>,
@@ -28,6 +28,7 @@ struct Ancestry {
 /// What each key reaches, worked out when it is first met.
 pub(super) struct Ancestries<'a> {
     pub above: Above<'a>,
+    /// For each key its position in `known`, which is 0 for a blank one.
     keys: Spellings,
     known: Vec<Ancestry>,
     members: Vec<RowId>,
@@ -40,33 +41,59 @@ impl<'a> Ancestries<'a> {
     pub fn new(above: Above<'a>) -> Self {
         let link_ids =
             if let Above::Links(links, _) = above { vec![MISSING; links.graph.len()] } else { Vec::new() };
-        let (keys, known, members, edges) = Default::default();
+        let (keys, members, edges) = Default::default();
+        let known = vec![Ancestry { direct: MISSING, members: 0..0, edges: 0..0 }];
         Self { above, keys, known, members, edges, link_ids }
     }
 
     /// A measure of the memory that it takes.
     pub fn entries(&self) -> usize {
-        self.known.len() + (self.members.len() + self.edges.len()) / 16
+        self.keys.len() + (self.members.len() + self.edges.len()) / 16
     }
 
-    /// Lets the fact reach all that a key does, and gives the direct member. A blank key gives nothing.
-    #[inline(never)]
-    pub fn attach(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> Option<RowId> {
-        let at = self.keys.get(0, written).unwrap_or_else(|| self.learn(written, lineage));
-        let ancestry = &self.known[at as usize];
+    /// The number of a key's ancestry. A blank key has none.
+    #[inline(always)]
+    pub fn find(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> Option<u32> {
+        Some(self.keys.get(0, written).unwrap_or_else(|| self.learn(written, lineage))).filter(|&at| at > 0)
+    }
+
+    pub fn direct(&self, ancestry: u32) -> RowId {
+        self.known[ancestry as usize].direct
+    }
+
+    /// Lets the fact reach all of an ancestry, and gives the direct member.
+    #[inline(always)]
+    pub fn attach(&self, ancestry: u32, lineage: &mut Lineage<'_>) -> RowId {
+        let ancestry = &self.known[ancestry as usize];
         let wide = |range: &Range<u32>| range.start as usize..range.end as usize;
         self.members[wide(&ancestry.members)].iter().for_each(|&id| lineage.reach(id));
         self.edges[wide(&ancestry.edges)].iter().for_each(|&(child, parent)| lineage.add_edge(child, parent));
-        (!ancestry.is_blank).then_some(ancestry.direct)
+        ancestry.direct
+    }
+
+    /// Announces `find`.
+    #[inline(always)]
+    pub fn prefetch_key(&self, written: Key<'_>) {
+        self.keys.prefetch(0, written);
+    }
+
+    /// Announces `attach`.
+    pub fn prefetch(&self, ancestries: &[u32]) {
+        let each = || ancestries.iter().map(|&at| &self.known[at as usize]);
+        each().for_each(prefetch);
+        each().filter_map(|ancestry| self.members.get(ancestry.members.start as usize)).for_each(prefetch);
     }
 
     #[inline(never)]
     fn learn(&mut self, written: Key<'_>, lineage: &mut Lineage<'_>) -> u32 {
         let key = text::value(written.as_str());
+        if key.is_empty() {
+            self.keys.insert(0, written, 0);
+            return 0;
+        }
         let needs_edges = lineage.keeps_edges || lineage.reports_edges;
         let (mut members, mut edges) = (Vec::new(), Vec::new());
         match self.above {
-            _ if key.is_empty() => {}
             Above::Prefixes(separator) => {
                 for (depth, key) in (1..).zip(prefixes(&key, separator)) {
                     let level = lineage.members.level(depth.to_string().as_str().into());
@@ -100,7 +127,7 @@ impl<'a> Ancestries<'a> {
         members.retain(|&id| lineage.keeps_edges || lineage.members.traits[id as usize].is_wanted);
         self.keys.insert(0, written, self.known.len() as u32);
         let (members, edges) = (append(&mut self.members, members), append(&mut self.edges, edges));
-        self.known.push(Ancestry { direct, is_blank: key.is_empty(), members, edges });
+        self.known.push(Ancestry { direct, members, edges });
         self.known.len() as u32 - 1
     }
 

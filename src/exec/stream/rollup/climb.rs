@@ -8,16 +8,20 @@ use super::flow::Flow;
 use super::forms::{Evidence, FormReader};
 use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
+use super::recipe::Keys;
+use super::ties::Ties;
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::{Error, Result};
-use crate::exec::stream::pass::{Family, Found};
+use crate::exec::stream::pass::{Columns, Family, Found, Key};
 use crate::exec::{Climbed, Context, refusals};
 use crate::number::Share;
+use crate::text;
 
 pub(super) struct Climb<'a> {
     pub rows: &'a Rows,
     reader: FormReader<'a>,
     lineage: Lineage<'a>,
+    ties: Ties,
     flow: Flow,
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
@@ -39,7 +43,8 @@ impl ClimbLedger {
     pub fn clear(&mut self) {
         self.news.clear();
         self.evidence.keyed.fill(false);
-        (self.evidence.weighted, self.overlapping, self.has_facts) = (false, 0, false);
+        (self.evidence.keyed_in_runs, self.evidence.weighted) = (0, false);
+        (self.overlapping, self.has_facts) = (0, false);
     }
 }
 
@@ -47,8 +52,8 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (flow, shares, fused, latest, climbed) = Default::default();
-        Self { rows, reader, lineage, flow, shares, fused, latest, climbed }
+        let (ties, flow, shares, fused, latest, climbed) = Default::default();
+        Self { rows, reader, lineage, ties, flow, shares, fused, latest, climbed }
     }
 
     pub fn ledger(&self) -> ClimbLedger {
@@ -94,33 +99,80 @@ impl<'a> Climb<'a> {
         self.lineage.start_fact();
         self.shares.clear();
         if let Wanted::Values { optional } = self.rows.wanted {
-            self.plain_values(fact, items, optional);
-            ledger.news.append(&mut self.lineage.news);
+            let keys = fact.items.found[items].iter().map(|&item| fact.items.text(fact.arena, item));
+            choose_values(&mut self.lineage, keys, |members, key| members.written(0, key), optional, ledger);
             return Ok(());
         }
         self.reader.read(fact, items, &mut self.lineage, &mut ledger.evidence)?;
-        let is_missing = match self.rows.wanted {
+        let is_missing = self.choose_rows();
+        for at in 0..self.lineage.captions.len() {
+            let (id, caption) = self.lineage.captions[at];
+            self.note_caption(id, fact.items.text(fact.arena, caption));
+        }
+        self.settle_overlap(is_missing, ledger).map_err(|error| fact.refuse(error))
+    }
+
+    /// Gets ready to climb a run of facts.
+    pub fn read_run(&mut self, columns: &Columns, keys: &Keys<'_>) {
+        self.ties.read(columns, keys, self.rows, &mut self.reader, &mut self.lineage);
+    }
+
+    /// `climb` for one of them. A refusal has no place.
+    #[inline(always)]
+    pub fn climb_in_run(&mut self, fact: u32, columns: &Columns, keys: &Keys<'_>, ledger: &mut ClimbLedger) -> Result<()> {
+        ledger.has_facts = true;
+        self.lineage.start_fact();
+        self.shares.clear();
+        let ties = self.ties.of_facts.of(fact);
+        if let Wanted::Values { optional } = self.rows.wanted {
+            choose_values(&mut self.lineage, ties.iter(), |_, tie| tie.parent, optional, ledger);
+            return Ok(());
+        }
+        ledger.evidence.keyed_in_runs |= self.ties.keyed[fact as usize];
+        match &self.reader.ancestries {
+            None => self.lineage.follow(ties),
+            Some(ancestries) => {
+                for tie in ties {
+                    let direct = ancestries.attach(tie.parent, &mut self.lineage);
+                    self.lineage.direct.extend((direct != MISSING).then_some(direct));
+                }
+            }
+        }
+        let is_missing = self.choose_rows();
+        if keys.has_captions {
+            for at in 0..self.ties.captions.of(fact).len() {
+                let (id, caption) = self.ties.captions.of(fact)[at];
+                self.note_caption(id, columns.text(&caption));
+            }
+        }
+        self.settle_overlap(is_missing, ledger)
+    }
+
+    /// Says whether the fact is missing.
+    #[inline(always)]
+    fn choose_rows(&mut self) -> bool {
+        match self.rows.wanted {
             Wanted::Keys(_) => false,
             Wanted::Children(_) | Wanted::Direct => self.choose_side_by_side(),
             _ => self.lineage.chosen.is_empty(),
-        };
-        if !self.lineage.captions.is_empty() {
-            self.note_captions(fact);
         }
+    }
+
+    #[inline(always)]
+    fn settle_overlap(&mut self, is_missing: bool, ledger: &mut ClimbLedger) -> Result<()> {
         if !self.lineage.news.is_empty() {
             ledger.news.append(&mut self.lineage.news);
         }
         let overlaps = self.lineage.has_rivals || is_missing && !self.lineage.chosen.is_empty();
         match self.rows.overlap {
             Overlap::Split if !self.goes_whole() => {
-                let shared = self.flow.share_out(self.rows, &mut self.lineage, &mut self.shares);
-                return shared.map_err(|error| fact.refuse(error));
+                return self.flow.share_out(self.rows, &mut self.lineage, &mut self.shares);
             }
             Overlap::Fuse if overlaps => {
                 self.fuse();
                 return Ok(());
             }
-            Overlap::Error if overlaps => return Err(fact.refuse(self.overlap(is_missing))),
+            Overlap::Error if overlaps => return Err(self.overlap(is_missing)),
             Overlap::Once => {
                 self.latest.1 = overlaps && !matches!(self.rows.wanted, Wanted::Direct);
                 ledger.overlapping += u64::from(self.latest.1);
@@ -131,18 +183,6 @@ impl<'a> Climb<'a> {
             self.lineage.chosen.push(MISSING);
         }
         Ok(())
-    }
-
-    #[inline(never)]
-    fn plain_values(&mut self, fact: &Fact<'_>, items: Range<usize>, optional: bool) {
-        let mut is_missing = optional && items.is_empty();
-        for &item in &fact.items.found[items] {
-            match self.lineage.members.written(0, fact.items.text(fact.arena, item)) {
-                MISSING => is_missing = true,
-                id => self.lineage.reach(id),
-            }
-        }
-        self.lineage.chosen.extend(is_missing.then_some(MISSING));
     }
 
     fn is_side_by_side(&self) -> bool {
@@ -172,15 +212,13 @@ impl<'a> Climb<'a> {
     }
 
     #[inline(never)]
-    fn note_captions(&mut self, fact: &Fact<'_>) {
+    fn note_caption(&mut self, id: RowId, written: Key<'_>) {
         let is_side_by_side = self.is_side_by_side();
-        let Lineage { members, chosen, captions, news, .. } = &mut self.lineage;
-        for &(id, caption) in &*captions {
-            if members.traits[id as usize].is_wanted || is_side_by_side && chosen.binary_search(&id).is_ok() {
-                let caption = fact.items.value(fact.arena, caption);
-                if members.prefers_caption(id, &caption) {
-                    news.push(News::Caption(id, caption.into_owned()));
-                }
+        let Lineage { members, chosen, news, .. } = &mut self.lineage;
+        if members.traits[id as usize].is_wanted || is_side_by_side && chosen.binary_search(&id).is_ok() {
+            let caption = text::value(written.as_str());
+            if members.prefers_caption(id, &caption) {
+                news.push(News::Caption(id, caption.into_owned()));
             }
         }
     }
@@ -243,9 +281,9 @@ impl<'a> Climb<'a> {
         }
         let climbed = self.climbed.get_or_insert_default();
         ledger.news.drain(..).for_each(|news| self.lineage.members.record(news));
-        climbed
-            .keyed
-            .extend((0..).zip(&ledger.evidence.keyed).filter(|(_, keyed)| **keyed).map(|(at, _)| at));
+        let Evidence { keyed, keyed_in_runs, .. } = &ledger.evidence;
+        let is_keyed = |at: &usize| keyed[*at] || keyed_in_runs.unbounded_shr(*at as u32) & 1 == 1;
+        climbed.keyed.extend((0..keyed.len()).filter(is_keyed));
         climbed.weighted |= ledger.evidence.weighted;
         climbed.overlapping += ledger.overlapping;
         ledger.clear();
@@ -267,4 +305,24 @@ impl<'a> Climb<'a> {
         (self.lineage, self.latest) = (Lineage::new(self.rows), (None, false));
         self.reader.renumber(&mut self.lineage);
     }
+}
+
+/// The rows of `Wanted::Values`, where `id_of` gives the member of each item.
+#[inline(never)]
+fn choose_values<T>(
+    lineage: &mut Lineage<'_>,
+    items: impl ExactSizeIterator<Item = T>,
+    id_of: impl Fn(&mut Members<'_>, T) -> RowId,
+    optional: bool,
+    ledger: &mut ClimbLedger,
+) {
+    let mut is_missing = optional && items.len() == 0;
+    for item in items {
+        match id_of(&mut lineage.members, item) {
+            MISSING => is_missing = true,
+            id => lineage.reach(id),
+        }
+    }
+    lineage.chosen.extend(is_missing.then_some(MISSING));
+    ledger.news.append(&mut lineage.news);
 }

@@ -5,11 +5,10 @@ use std::ops::Range;
 use super::climb::{Climb, ClimbLedger};
 use super::fact::{Fact, Watch};
 use super::grouping::{Grouping, Postings};
-use super::measures::{MOST_FACTS, Measures};
-use super::slots::Records;
+use super::measures::{MOST_FACTS, Measures, Records};
 use crate::algebra::streamable::Target;
 use crate::algebra::{FactPaths, Overlap, Rollup, SetKey};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exec::stream::pass::{Found, Path, Selection};
 use crate::exec::{Cells, Context, Findings, Measuring};
 use crate::limits::Limits;
@@ -17,47 +16,50 @@ use crate::xpath::Label;
 
 /// Numberings are kept while they are this small, or not much larger than the result.
 const SPARE_ENTRIES: usize = 100_000;
+/// A ledger with more postings or records than this is committed at once, or if it is tentative given up.
+const MOST_POSTINGS: usize = 1 << 20;
 
 pub(super) struct Cube<'a> {
     limits: &'a Limits,
     pub selection: Selection<'a>,
     /// The fact's label, then one for each of `paths`, then those that pushes bind.
     labels: Vec<&'a Label>,
-    paths: Vec<Path<'a>>,
+    pub paths: Vec<Path<'a>>,
     /// For each label, where the latest fact's items are on the stack. A last one stays empty.
-    slots: Vec<Range<usize>>,
+    pub slots: Vec<Range<usize>>,
     /// Those of `using`, then those of `by`.
-    climbs: Vec<Climb<'a>>,
-    steps: Vec<ClimbStep>,
+    pub climbs: Vec<Climb<'a>>,
+    pub steps: Vec<ClimbStep>,
     groupings: Vec<Grouping>,
-    measures: Measures<'a>,
+    pub measures: Measures<'a>,
     /// Since the numberings were new, tentative ones included.
-    facts: u64,
-    matched: Vec<bool>,
+    pub facts: u64,
+    pub matched: Vec<bool>,
     cells: Cells,
 }
 
 /// The place of a climb in the rollup.
 #[derive(Clone, Copy)]
-struct ClimbStep {
-    members: usize,
+pub(super) struct ClimbStep {
+    pub members: usize,
     pushes_to: Option<usize>,
-    is_slice: bool,
+    pub is_slice: bool,
 }
 
 pub(super) struct CubeLedger {
-    matched: Vec<bool>,
-    climbs: Vec<ClimbLedger>,
+    pub matched: Vec<bool>,
+    pub climbs: Vec<ClimbLedger>,
     postings: Vec<Postings>,
-    records: Records,
-    record_count: u32,
+    pub records: Records,
+    pub record_count: u32,
     /// How many postings there are in all.
     posted: usize,
 }
 
 impl CubeLedger {
-    pub fn size(&self) -> usize {
-        self.posted + self.record_count as usize
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.posted > MOST_POSTINGS
     }
 
     pub fn clear(&mut self) {
@@ -66,7 +68,6 @@ impl CubeLedger {
         self.postings.iter_mut().for_each(Postings::clear);
         self.records.columns.clear();
         self.records.extras.clear();
-        self.records.owners.clear();
         (self.record_count, self.posted) = (0, 0);
     }
 }
@@ -129,8 +130,7 @@ impl<'a> Cube<'a> {
     #[inline(always)]
     pub fn count(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) -> Result<()> {
         self.facts += 1;
-        fact.items.found.push(Found::Node(fact.node));
-        (self.slots[0], ledger.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
+        self.bind_fact(fact, ledger);
         for ((path, slot), matched) in
             self.paths.iter().zip(&mut self.slots[1..]).zip(&mut ledger.matched[1..])
         {
@@ -146,29 +146,62 @@ impl<'a> Cube<'a> {
             }
         }
         // The record comes first, so that a ledger stays sound when a fact is refused halfway.
-        let Records { columns, extras, owners } = &mut ledger.records;
-        let (start, record, before) = (columns.len(), ledger.record_count, ledger.posted);
-        columns.extend(self.measures.empty.iter().copied());
+        let (record, before) = (ledger.record_count, ledger.posted);
+        ledger.records.columns.extend(self.measures.empty.iter().copied());
         ledger.record_count += 1;
+        self.post(fact, record, ledger)?;
+        if ledger.posted == before {
+            return Ok(());
+        }
+        self.measures.read(fact, &self.slots, record, &mut ledger.records)
+    }
+
+    #[inline(always)]
+    pub fn bind_fact(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) {
+        fact.items.found.push(Found::Node(fact.node));
+        (self.slots[0], ledger.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
+    }
+
+    /// Posts a record to the cells of the rows that the climbs have just reached.
+    #[inline(always)]
+    pub fn post(&mut self, fact: &Fact<'_>, record: u32, ledger: &mut CubeLedger) -> Result<()> {
         for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
             let posted = grouping.post(&self.climbs, record, postings, self.limits);
             ledger.posted += posted.map_err(|error| fact.refuse(error))?;
         }
-        if ledger.posted == before {
-            return Ok(());
+        Ok(())
+    }
+
+    /// Keeps a ledger from growing without bound. Call it when no record waits to be posted.
+    #[inline(always)]
+    pub fn bound(&mut self, is_tentative: bool, ledger: &mut CubeLedger) -> Result<()> {
+        if ledger.is_full() || ledger.record_count as usize > MOST_POSTINGS {
+            self.make_room(is_tentative, ledger)?;
+            self.commit(ledger)?;
         }
-        let read = self.measures.read(fact, &self.slots, &mut columns[start..], extras);
-        owners.resize(extras.len(), record);
-        read
+        Ok(())
+    }
+
+    /// Takes in the postings of a full ledger, and leaves its records.
+    #[cold]
+    pub fn make_room(&mut self, is_tentative: bool, ledger: &mut CubeLedger) -> Result<()> {
+        if is_tentative { Err(Error::input("too many postings to hold back")) } else { self.commit_postings(ledger) }
     }
 
     pub fn commit(&mut self, ledger: &mut CubeLedger) -> Result<()> {
         self.matched.iter_mut().zip(&ledger.matched).for_each(|(ever, now)| *ever |= now);
-        self.climbs.iter_mut().zip(&mut ledger.climbs).for_each(|(climb, ledger)| climb.commit(ledger));
-        for (grouping, postings) in self.groupings.iter_mut().zip(&ledger.postings) {
-            grouping.commit(postings, &ledger.records, &self.measures)?;
-        }
+        let committed = self.commit_postings(ledger);
         ledger.clear();
+        committed
+    }
+
+    fn commit_postings(&mut self, ledger: &mut CubeLedger) -> Result<()> {
+        self.climbs.iter_mut().zip(&mut ledger.climbs).for_each(|(climb, ledger)| climb.commit(ledger));
+        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
+            grouping.commit(postings, &ledger.records, &self.measures)?;
+            postings.clear();
+        }
+        ledger.posted = 0;
         if self.live().max(self.cells.0.len()) > self.limits.cells {
             Err(self.limits.too_many_cells())
         } else {

@@ -16,6 +16,8 @@ use crate::number::{Decimal, Share};
 #[derive(Clone)]
 pub(super) struct Evidence {
     pub keyed: Vec<bool>,
+    /// The same from runs of facts, a bit for each.
+    pub keyed_in_runs: u64,
     pub weighted: bool,
 }
 
@@ -103,8 +105,13 @@ impl<'a> FormReader<'a> {
         self.ancestries = self.ancestries.take().map(|old| Ancestries::new(old.above));
     }
 
+    /// That of the members that one of its key paths names, unless the form is nested.
+    pub fn level(&self, path: usize) -> LevelId {
+        self.paths[path].level
+    }
+
     pub fn evidence(&self) -> Evidence {
-        Evidence { keyed: vec![false; self.paths.len().max(1)], weighted: false }
+        Evidence { keyed: vec![false; self.paths.len().max(1)], keyed_in_runs: 0, weighted: false }
     }
 
     /// `items` is where the fact's member items are on the stack.
@@ -224,7 +231,7 @@ impl<'a> FormReader<'a> {
         self.named.clear();
         for element in (top..end).filter(|&node| arena.is_element(node)) {
             self.leave::<UPWARDS>(element, lineage);
-            let (first, level) = (self.named.len(), lineage.members.level(arena.local_name(element)));
+            let (first, level) = (self.named.len(), lineage.members.level_of_element(arena.local_name(element)));
             if !self.name(fact, Found::Node(element), 0, level, lineage) {
                 continue;
             }
@@ -272,7 +279,8 @@ impl<'a> FormReader<'a> {
         for &key in &fact.items.found[keys.clone()] {
             let written = fact.items.text(fact.arena, key);
             if let Some(ancestries) = &mut self.ancestries {
-                self.named.extend(ancestries.attach(written, lineage));
+                let found = ancestries.find(written, lineage);
+                self.named.extend(found.map(|ancestry| ancestries.attach(ancestry, lineage)));
             } else if let id @ 1.. = lineage.members.written(level, written) {
                 lineage.reach(id);
                 self.named.push(id);

@@ -9,9 +9,9 @@ use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::climb::Climb;
-use super::measures::Measures;
+use super::measures::{Measures, Records};
 use super::members::RowId;
-use super::slots::{Posting, Records, Slots};
+use super::slots::{Posting, Slots};
 use crate::error::Result;
 use crate::exec::Cells;
 use crate::limits::Limits;

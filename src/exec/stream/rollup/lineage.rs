@@ -31,6 +31,13 @@ pub(super) struct Lineage<'a> {
     pub news: Vec<News>,
 }
 
+/// A fact reaches `parent`: from `child`, or directly if that is `MISSING`.
+#[derive(Clone, Copy)]
+pub(super) struct Tie {
+    pub child: RowId,
+    pub parent: RowId,
+}
+
 /// The ends of a line of members, each of which is the one parent of the one before it, or the one child.
 #[derive(Default)]
 pub(super) struct Ladder {
@@ -111,6 +118,14 @@ impl<'a> Lineage<'a> {
                 self.first_sight(id);
             }
             self.has_rivals |= std::mem::replace(&mut self.level_stamps[level], self.stamp) == self.stamp;
+        }
+    }
+
+    #[inline(always)]
+    pub fn follow(&mut self, ties: &[Tie]) {
+        for &Tie { child, parent } in ties {
+            self.reach(parent);
+            if child == MISSING { self.direct.push(parent) } else { self.add_edge(child, parent) }
         }
     }
 

@@ -5,10 +5,13 @@ use std::ops::Range;
 use ethnum::I256;
 
 use super::fact::{Fact, Subject, Watch};
-use crate::algebra::{Aggregate, Reducer};
+use super::recipe::Values;
+use crate::algebra::Reducer;
 use crate::error::Result;
+use crate::exec::stream::pass::{Columns, FACTS, Key, Pick};
 use crate::exec::{Measuring, Tally};
 use crate::number::{Decimal, Share};
+use crate::text;
 use crate::xpath::Label;
 
 /// Columns hold numbers in units of this many decimal places.
@@ -26,8 +29,17 @@ const POWERS_OF_TEN: [i64; SCALE as usize + 1] = {
     powers
 };
 
+/// The records of some facts, one behind another.
+#[derive(Default)]
+pub(super) struct Records {
+    pub columns: Vec<i128>,
+    /// In the order of their records.
+    pub extras: Vec<Extra>,
+}
+
 /// A value that no column can hold, for the tally at `aggregate`.
 pub(super) struct Extra {
+    pub record: u32,
     pub aggregate: usize,
     pub text: String,
     pub number: Decimal,
@@ -57,6 +69,7 @@ pub(super) struct Measures<'a> {
     pub added: usize,
     /// The record of no facts.
     pub empty: Vec<i128>,
+    picks: Vec<Pick>,
 }
 
 impl<'a> Measures<'a> {
@@ -70,8 +83,7 @@ impl<'a> Measures<'a> {
             labels.extend((!labels.contains(&label)).then_some(label));
         }
         let wanted = |label: &Label, test: &dyn Fn(Reducer) -> bool| {
-            let fits = |aggregate: &&Aggregate| matches!(aggregate, Aggregate::Of(reducer, of) if of == label && test(*reducer));
-            measuring.aggregates.iter().position(fits)
+            measuring.aggregates.iter().position(|aggregate| aggregate.reducer_of(label).is_some_and(test))
         };
         let mut empty = vec![0];
         let columns = |empty: &mut Vec<i128>, initial: &[i128]| {
@@ -95,49 +107,63 @@ impl<'a> Measures<'a> {
             let is_extreme = |reducer| matches!(reducer, Reducer::Min | Reducer::Max);
             series.extremes = wanted(series.label, &is_extreme).map(|_| columns(&mut empty, &[i128::MIN; 2]));
         }
-        Self { measuring, series, added, empty }
+        Self { measuring, series, added, empty, picks: Vec::new() }
     }
 
-    /// Fills an empty record. `slots` has the place of each label's items on the stack.
+    /// Fills the last of the records, which is empty. `slots` has the place of each label's items on the stack.
     #[inline(always)]
-    pub fn read(
-        &mut self,
-        fact: &mut Fact<'_>,
-        slots: &[Range<usize>],
-        record: &mut [i128],
-        extras: &mut Vec<Extra>,
-    ) -> Result<()> {
-        record[0] = 1;
+    pub fn read(&mut self, fact: &mut Fact<'_>, slots: &[Range<usize>], record: u32, records: &mut Records) -> Result<()> {
+        let Records { columns, extras } = records;
+        let columns = &mut columns[record as usize * self.empty.len()..];
+        columns[0] = 1;
         for series in &mut self.series {
             for at in slots[series.slot].clone() {
-                if let Some(column) = series.numbers
+                if series.numbers.is_some()
                     && let Some(number) = fact.number(at, series.watch)?
-                    && !series.add(number, column, record)
+                    && !series.add(number, columns)
                 {
-                    let takes_it = |aggregate: &Aggregate| matches!(aggregate, Aggregate::Of(reducer, of) if of == series.label && reducer.is_numeric());
-                    let takers = self
-                        .measuring
-                        .aggregates
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, aggregate)| takes_it(aggregate));
-                    extras.extend(takers.map(|(aggregate, _)| Extra {
-                        aggregate,
-                        text: String::new(),
-                        number,
-                    }));
+                    series.set_aside(number, record, &self.measuring, extras);
                 }
-                let item = fact.items.found[at];
-                if let Some(column) = series.count {
-                    record[column] += i128::from(!fact.items.is_blank(fact.arena, item));
-                }
-                if let Some(aggregate) = series.distinct.filter(|_| !fact.items.is_blank(fact.arena, item)) {
-                    let text = fact.items.value(fact.arena, item).into_owned();
-                    extras.push(Extra { aggregate, text, number: Decimal::ZERO });
+                if series.count.or(series.distinct).is_some() {
+                    series.count(fact.items.text(fact.arena, fact.items.found[at]), record, columns, extras);
                 }
             }
         }
         Ok(())
+    }
+
+    /// Adds a record for each fact of a run. `labels` is in the order of the slots.
+    pub fn read_run(&mut self, run: &Columns, labels: &[Option<Values<'_>>], records: &mut Records) {
+        let (Records { columns, extras }, width) = (records, self.empty.len());
+        let (start, first, known_extras) = (columns.len(), (columns.len() / width) as u32, extras.len());
+        columns.extend(&self.empty);
+        columns[start] = 1;
+        while let missing @ 1.. = start + run.len(FACTS) * width - columns.len() {
+            columns.extend_from_within(start..columns.len().min(start + missing));
+        }
+        let columns = &mut columns[start..];
+        for series in &mut self.series {
+            let Some(Some(Values { numbers, texts, .. })) = labels.get(series.slot) else { continue };
+            if let Some(route) = numbers {
+                route.pick(run, &mut self.picks);
+                let entries = run.entries(route.end());
+                for &Pick { from, to } in &self.picks {
+                    if let Some(number) = entries[to as usize].number()
+                        && !series.add(number, &mut columns[from as usize * width..])
+                    {
+                        series.set_aside(number, first + from, &self.measuring, extras);
+                    }
+                }
+            }
+            if let Some(route) = texts {
+                route.pick(run, &mut self.picks);
+                for &Pick { from, to } in &self.picks {
+                    let text = run.text(&run.entries(route.end())[to as usize]);
+                    series.count(text, first + from, &mut columns[from as usize * width..], extras);
+                }
+            }
+        }
+        extras[known_extras..].sort_by_key(|extra| extra.record);
     }
 
     pub fn absorb(&mut self, other: &Self) {
@@ -184,9 +210,9 @@ impl<'a> Measures<'a> {
 impl Series<'_> {
     /// Returns false if the number has too many places, or is too large.
     #[inline(always)]
-    fn add(&mut self, number: Decimal, column: usize, record: &mut [i128]) -> bool {
-        let (Ok(units), Some(missing_places)) =
-            (i64::try_from(number.units()), SCALE.checked_sub(number.scale()))
+    fn add(&mut self, number: Decimal, record: &mut [i128]) -> bool {
+        let (Some(column), Ok(units), Some(missing_places)) =
+            (self.numbers, i64::try_from(number.units()), SCALE.checked_sub(number.scale()))
         else {
             return false;
         };
@@ -202,5 +228,26 @@ impl Series<'_> {
         }
         self.scale = self.scale.max(number.scale());
         true
+    }
+
+    /// For a number that `add` has not taken.
+    #[cold]
+    fn set_aside(&self, number: Decimal, record: u32, measuring: &Measuring<'_>, extras: &mut Vec<Extra>) {
+        for (aggregate, taker) in measuring.aggregates.iter().enumerate() {
+            if taker.reducer_of(self.label).is_some_and(Reducer::is_numeric) {
+                extras.push(Extra { record, aggregate, text: String::new(), number });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn count(&self, written: Key<'_>, record: u32, columns: &mut [i128], extras: &mut Vec<Extra>) {
+        if !written.is_blank() {
+            self.count.iter().for_each(|&column| columns[column] += 1);
+            extras.extend(self.distinct.map(|aggregate| {
+                let text = text::value(written.as_str()).into_owned();
+                Extra { record, aggregate, text, number: Decimal::ZERO }
+            }));
+        }
     }
 }

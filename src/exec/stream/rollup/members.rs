@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::spellings::Spellings;
 use crate::algebra::{Rows, Wanted};
 use crate::exec::Climbed;
-use crate::exec::stream::pass::Key;
+use crate::exec::stream::pass::{HEAD, Key};
 use crate::hierarchy::{Member, Row};
 use crate::text;
 use crate::xml::scan::head_of;
@@ -112,6 +112,22 @@ impl<'a> Members<'a> {
             self.recent_levels[slot] = (head, self.level(Key { head, bytes: name }));
         }
         self.recent_levels[slot].1
+    }
+
+    /// The level that an element with this local name stands for.
+    #[inline(always)]
+    pub fn level_of_element(&mut self, name: Key<'_>) -> LevelId {
+        if name.bytes.len() < HEAD { self.short_level(name.head) } else { self.level(name) }
+    }
+
+    /// Whether look-ups gain from being announced.
+    pub fn is_larger_than_cache(&self) -> bool {
+        self.keys.len() > 2048
+    }
+
+    #[inline(always)]
+    pub fn prefetch_key(&self, level: LevelId, written: Key<'_>) {
+        self.keys.prefetch(level, written);
     }
 
     #[cold]

@@ -3,6 +3,8 @@
 //! Each thread numbers the members that it meets (`members`), and works on those numbers alone:
 //! from member items to a lineage (`forms`), to rows (`climb`), to cells (`grouping`). Only at the end,
 //! when the threads have been merged, do cells become rows and tallies.
+//!
+//! Facts that come as columns (`recipe`, `run`) differ only in the first step, which is then `ties`.
 
 mod ancestries;
 mod climb;
@@ -14,14 +16,19 @@ mod grouping;
 mod lineage;
 mod measures;
 mod members;
+mod recipe;
+mod run;
 mod slots;
 mod spellings;
+mod ties;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use self::cube::{Cube, CubeLedger};
 use self::fact::{Fact, Subject, Watch, occurrences};
-use super::pass::{Arena, Consumer, Items, NodeId};
+pub(super) use self::recipe::Recipe;
+use super::pass::{Arena, Columns, Consumer, Items, NodeId};
 use crate::algebra::streamable::Projection;
 use crate::algebra::{FactPaths, Rollup};
 use crate::error::{Error, Result};
@@ -29,11 +36,9 @@ use crate::exec::{Cells, Context, Findings};
 use crate::limits::Limits;
 use crate::xml::scan::Locator;
 
-/// A ledger with more postings and records than this is committed at once, or if it is tentative given up.
-const MOST_POSTINGS: usize = 1 << 20;
-
 pub(super) struct Rollups<'a> {
     cubes: Vec<Cube<'a>>,
+    recipes: &'a [Option<Recipe<'a>>],
     items: Items,
     watches: Vec<Watch>,
     skips_bad_values: bool,
@@ -54,6 +59,7 @@ pub(super) struct Partial<'a> {
 impl<'a> Rollups<'a> {
     pub fn new(
         rollups: &'a [(&'a Rollup, FactPaths)],
+        recipes: &'a [Option<Recipe<'a>>],
         projection: &'a Projection,
         context: &'a Context<'a>,
     ) -> Self {
@@ -65,6 +71,7 @@ impl<'a> Rollups<'a> {
         let settings = context.settings;
         Self {
             cubes,
+            recipes,
             items: Items::new(settings.decimal),
             watches,
             skips_bad_values: settings.skip_bad_values,
@@ -85,7 +92,7 @@ impl<'a> Consumer for Rollups<'a> {
     }
 
     fn fact(&mut self, arena: &Arena, target: usize, node: NodeId, ledger: &mut Ledger) -> Result<()> {
-        let Self { cubes, items, watches, skips_bad_values } = self;
+        let Self { cubes, items, watches, skips_bad_values, .. } = self;
         let (cube, own) = (&mut cubes[target], &mut ledger.cubes[target]);
         items.clear();
         if !cube.selection.accepts(items, arena, node) {
@@ -97,11 +104,25 @@ impl<'a> Consumer for Rollups<'a> {
             &mut Fact { arena, node, items, watches, sightings, is_tentative, skips_bad_values },
             own,
         )?;
-        match own.size() {
-            ..MOST_POSTINGS => Ok(()),
-            _ if is_tentative => Err(Error::input("too many postings to hold back")),
-            _ => cube.commit(own),
-        }
+        cube.bound(is_tentative, own)
+    }
+
+    fn run(
+        &mut self,
+        arena: &Arena,
+        target: usize,
+        nodes: Range<NodeId>,
+        columns: &Columns,
+        ledger: &mut Ledger,
+    ) -> Result<(), (NodeId, Error)> {
+        let (Self { cubes, recipes, items, watches, .. }, sightings) = (self, &mut ledger.sightings);
+        let (cube, own, is_tentative) = (&mut cubes[target], &mut ledger.cubes[target], ledger.is_tentative);
+        let recipe = recipes[target].as_ref().expect("only a target with a recipe is in the layout");
+        items.clear();
+        // No value that it reads can be bad.
+        let mut fact = Fact { arena, node: nodes.start, items, watches, sightings, is_tentative, skips_bad_values: false };
+        let counted = cube.count_run(&mut fact, nodes, (columns, recipe), own);
+        counted.and_then(|()| cube.bound(is_tentative, own)).map_err(|error| (fact.node, error))
     }
 
     fn locate(&mut self, file: &str, locator: &mut Locator<'_>) {

@@ -2,25 +2,21 @@
 
 use hashbrown::HashMap;
 
-use super::measures::{Extra, Measures};
+use super::measures::{Measures, Records};
 use crate::error::Result;
 use crate::exec::Tally;
 use crate::number::Share;
+use crate::prefetch::prefetch;
+
+/// With more columns than this, those of a posting are fetched so many postings early.
+const CACHED_COLUMNS: usize = 8 << 10;
+const LOOK_AHEAD: usize = 24;
 
 /// A fact's record, which is yet to be added to a slot.
 #[derive(Clone, Copy)]
 pub(super) struct Posting {
     pub slot: u32,
     pub record: u32,
-}
-
-/// The records of some facts, one behind another.
-#[derive(Default)]
-pub(super) struct Records {
-    pub columns: Vec<i128>,
-    pub extras: Vec<Extra>,
-    /// For each of `extras`, its record.
-    pub owners: Vec<u32>,
 }
 
 #[derive(Default)]
@@ -57,7 +53,12 @@ impl Slots {
         mut is_new: impl FnMut(u32),
     ) {
         let width = empty.len();
-        for &Posting { slot, record } in postings {
+        let is_large = self.columns.len() > CACHED_COLUMNS;
+        for (at, &Posting { slot, record }) in postings.iter().enumerate() {
+            if is_large && let Some(later) = postings.get(at + LOOK_AHEAD) {
+                let row = self.columns.get(later.slot as usize * width..).and_then(|rest| rest.get(..width));
+                row.iter().flat_map(|row| [&row[0], &row[width - 1]]).for_each(prefetch);
+            }
             let start = slot as usize * width;
             while self.columns.len() <= start {
                 self.columns.extend(empty);
@@ -86,9 +87,8 @@ impl Slots {
         // Postings and extras are both in the order of their records.
         let mut first = 0;
         for &Posting { slot, record } in postings {
-            first += records.owners[first..].iter().take_while(|&&owner| owner < record).count();
-            let own = records.owners[first..].iter().take_while(|&&owner| owner == record);
-            for (extra, _) in records.extras[first..].iter().zip(own) {
+            first += records.extras[first..].iter().take_while(|extra| extra.record < record).count();
+            for extra in records.extras[first..].iter().take_while(|extra| extra.record == record) {
                 let tallies = self.tallies.entry(slot).or_insert_with(|| measures.measuring.start());
                 tallies[extra.aggregate].add(&extra.text, extra.number, share_of(slot))?;
             }

@@ -6,8 +6,10 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use crate::exec::stream::pass::{HEAD, Key};
+use crate::prefetch::prefetch;
 
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 struct Spelling {
     head: u128,
     /// The scope above the length. Texts in different scopes are different.
@@ -52,12 +54,24 @@ impl Spellings {
         self.probe(self.short_hash(head, kind), |known| (known.head, known.kind) == (head, kind)).ok()
     }
 
+    /// Announces a look-up.
+    #[inline(always)]
+    pub fn prefetch(&self, scope: u32, key: Key<'_>) {
+        let hash = self.hash(kind(scope, key), key.head, || key.bytes);
+        prefetch(&self.slots[hash as usize & (self.slots.len() - 1)]);
+    }
+
+    #[inline(always)]
+    fn hash<'a>(&self, kind: u64, head: u128, bytes: impl FnOnce() -> &'a [u8]) -> u64 {
+        if kind as u32 as usize <= HEAD { self.short_hash(head, kind) } else { self.hasher.hash_one((kind, bytes())) }
+    }
+
     #[inline(never)]
     fn get_long(&self, kind: u64, head: u128, bytes: &[u8]) -> Option<u32> {
         let same = |known: &Spelling| {
             (known.head, known.kind) == (head, kind) && *self.long[known.long as usize] == *bytes
         };
-        self.probe(self.hasher.hash_one((kind, bytes)), same).ok()
+        self.probe(self.hash(kind, head, || bytes), same).ok()
     }
 
     #[inline(always)]
@@ -95,10 +109,7 @@ impl Spellings {
     }
 
     fn place(&mut self, spelling: Spelling) {
-        let hash = match spelling.kind as u32 as usize {
-            ..=HEAD => self.short_hash(spelling.head, spelling.kind),
-            _ => self.hasher.hash_one((spelling.kind, &*self.long[spelling.long as usize])),
-        };
+        let hash = self.hash(spelling.kind, spelling.head, || &self.long[spelling.long as usize]);
         if let Err(vacant) = self.probe(hash, |_| false) {
             self.slots[vacant] = spelling;
         }

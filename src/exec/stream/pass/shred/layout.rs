@@ -1,0 +1,127 @@
+//! Which columns there are: a tree of them, each reached from its parent by steps that test only names.
+
+use super::super::paths::{Condition, NameTest, Path};
+use super::columns::{ColumnId, FACTS, Shredder};
+use super::route::{Leg, Route, Test};
+use crate::number::DecimalMark;
+use crate::xpath::Axis;
+
+/// What a column has of each node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::exec::stream) enum Content {
+    /// Only that it is there. Other columns may start from it.
+    Nodes,
+    /// The same for the parent's element and all elements inside it, with their names.
+    Elements,
+    Text,
+    Number,
+}
+
+#[derive(Clone)]
+pub(super) struct Column {
+    pub parent: ColumnId,
+    pub steps: Vec<(Axis, NameTest)>,
+    pub content: Content,
+    /// Those that read it.
+    pub targets: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub(in crate::exec::stream) struct Layout {
+    pub(super) columns: Vec<Column>,
+    /// Those whose facts may come as columns.
+    pub(super) targets: Vec<usize>,
+    decimal: Option<DecimalMark>,
+}
+
+impl Layout {
+    pub fn new(decimal: Option<DecimalMark>) -> Self {
+        let facts = Column { parent: FACTS, steps: Vec::new(), content: Content::Nodes, targets: Vec::new() };
+        Self { columns: vec![facts], targets: Vec::new(), decimal }
+    }
+
+    /// Lets a target's facts come as columns, unless `plan` finds something that no column can give.
+    pub fn add<T>(&mut self, target: usize, plan: impl FnOnce(&mut Reads) -> Option<T>) -> Option<T> {
+        let mut reads = Reads { layout: self.clone(), target };
+        let planned = plan(&mut reads)?;
+        *self = reads.layout;
+        self.targets.push(target);
+        Some(planned)
+    }
+
+    pub(in crate::exec::stream::pass) fn is_empty(&self) -> bool {
+        self.targets.is_empty()
+    }
+
+    pub(in crate::exec::stream::pass) fn shredder(&self) -> Shredder {
+        Shredder::new(self.columns.iter().map(|column| column.parent).collect(), self.decimal)
+    }
+}
+
+/// Adds the columns that one target reads.
+pub(in crate::exec::stream) struct Reads {
+    layout: Layout,
+    target: usize,
+}
+
+impl Reads {
+    /// None unless the path leads plainly downwards.
+    pub fn route<'a>(&mut self, from: ColumnId, path: &Path<'a>, content: Content) -> Option<Route<'a>> {
+        let (mut route, mut steps) = (Route::at(from), Vec::new());
+        for step in path.downward_steps()? {
+            steps.push((step.axis, step.name.clone()));
+            if !step.conditions.is_empty() {
+                let column = self.column(route.end(), std::mem::take(&mut steps), Content::Nodes);
+                route.legs.push(Leg { column, test: Some(self.test(column, &step.conditions)?) });
+            }
+        }
+        if !steps.is_empty() || content != Content::Nodes {
+            route.legs.push(Leg { column: self.column(route.end(), steps, content), test: None });
+        }
+        Some(route)
+    }
+
+    /// Goes on from the elements at the end of a route to those and all inside them. None if it ends at attributes.
+    pub fn elements<'a>(&mut self, mut route: Route<'a>) -> Option<Route<'a>> {
+        let last_step = self.layout.columns[route.end()].steps.last();
+        last_step.is_none_or(|(axis, _)| *axis != Axis::Attribute).then_some(())?;
+        route.legs.push(Leg { column: self.column(route.end(), Vec::new(), Content::Elements), test: None });
+        Some(route)
+    }
+
+    /// That all the conditions hold of an entry of `column`.
+    pub(in crate::exec::stream::pass) fn test<'a>(
+        &mut self,
+        column: ColumnId,
+        conditions: &[Condition<'a>],
+    ) -> Option<Test<'a>> {
+        self.tests(column, conditions).map(Test::All)
+    }
+
+    fn tests<'a>(&mut self, column: ColumnId, conditions: &[Condition<'a>]) -> Option<Vec<Test<'a>>> {
+        let test = |condition: &Condition<'a>| {
+            Some(match condition {
+                Condition::All(parts) => self.test(column, parts)?,
+                Condition::Any(parts) => Test::Any(self.tests(column, parts)?),
+                Condition::Not(part) => Test::Not(Box::new(self.test(column, std::slice::from_ref(part))?)),
+                Condition::Exists(path) => Test::Exists(self.route(column, path, Content::Nodes)?),
+                Condition::Compares(path, comparison, constant) => {
+                    Test::Compares(self.route(column, path, Content::Text)?, *comparison, constant.clone())
+                }
+                Condition::General(_) => return None,
+            })
+        };
+        conditions.iter().map(test).collect()
+    }
+
+    fn column(&mut self, parent: ColumnId, steps: Vec<(Axis, NameTest)>, content: Content) -> ColumnId {
+        let columns = &mut self.layout.columns;
+        let is_same = |known: &Column| (known.parent, &known.steps, known.content) == (parent, &steps, content);
+        let id = columns.iter().rposition(is_same).unwrap_or_else(|| {
+            columns.push(Column { parent, steps, content, targets: Vec::new() });
+            columns.len() - 1
+        });
+        columns[id].targets.push(self.target);
+        id
+    }
+}

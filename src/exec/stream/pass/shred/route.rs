@@ -1,0 +1,129 @@
+//! Paths and predicates, evaluated for all the entries of a column at once.
+
+use super::columns::{ColumnId, Columns};
+use crate::text;
+use crate::xpath::{Comparison, Constant};
+
+/// A path, as the columns that it goes through.
+pub(in crate::exec::stream) struct Route<'a> {
+    from: ColumnId,
+    pub(super) legs: Vec<Leg<'a>>,
+}
+
+pub(super) struct Leg<'a> {
+    pub column: ColumnId,
+    pub test: Option<Test<'a>>,
+}
+
+/// An entry at the end of a route, and the one at its start that leads there.
+#[derive(Clone, Copy)]
+pub(in crate::exec::stream) struct Pick {
+    pub from: u32,
+    pub to: u32,
+}
+
+impl Route<'_> {
+    pub(super) fn at(from: ColumnId) -> Self {
+        Self { from, legs: Vec::new() }
+    }
+
+    pub fn end(&self) -> ColumnId {
+        self.legs.last().map_or(self.from, |leg| leg.column)
+    }
+
+    /// Replaces `picks` by all that it gives: by where they start, and then in document order.
+    pub fn pick(&self, columns: &Columns, picks: &mut Vec<Pick>) {
+        picks.clear();
+        picks.extend((0..columns.len(self.end()) as u32).map(|at| Pick { from: at, to: at }));
+        for Leg { column, test } in self.legs.iter().rev() {
+            if let Some(test) = test {
+                let passed = test.passed(columns, *column);
+                picks.retain(|pick| passed[pick.from as usize]);
+            }
+            let entries = columns.entries(*column);
+            picks.iter_mut().for_each(|pick| pick.from = entries[pick.from as usize].owner);
+        }
+        // Only owners that lie inside one another mix their entries.
+        if !picks.is_sorted_by_key(|pick| pick.from) {
+            picks.sort_by_key(|pick| pick.from);
+        }
+    }
+}
+
+pub(in crate::exec::stream) enum Test<'a> {
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    Not(Box<Self>),
+    Exists(Route<'a>),
+    Compares(Route<'a>, Comparison, Constant<'a>),
+}
+
+impl Test<'_> {
+    /// For each entry of the column that it was made for.
+    pub fn passed(&self, columns: &Columns, column: ColumnId) -> Vec<bool> {
+        let mut passed = vec![matches!(self, Self::All(_) | Self::Not(_)); columns.len(column)];
+        let mut join = |part: &Self, join: fn(bool, bool) -> bool| {
+            passed.iter_mut().zip(part.passed(columns, column)).for_each(|(all, one)| *all = join(*all, one));
+        };
+        let mut picks = Vec::new();
+        match self {
+            Self::All(parts) => parts.iter().for_each(|part| join(part, |all, one| all & one)),
+            Self::Any(parts) => parts.iter().for_each(|part| join(part, |all, one| all | one)),
+            Self::Not(part) => join(part, |_, one| !one),
+            Self::Exists(route) => {
+                route.pick(columns, &mut picks);
+                picks.iter().for_each(|pick| passed[pick.from as usize] = true);
+            }
+            Self::Compares(route, comparison, constant) => {
+                route.pick(columns, &mut picks);
+                for pick in picks {
+                    let written = columns.text(&columns.entries(route.end())[pick.to as usize]);
+                    let passes = || Constant::Text(text::value(written.as_str())).compare(*comparison, constant);
+                    passed[pick.from as usize] = passed[pick.from as usize] || passes();
+                }
+            }
+        }
+        passed
+    }
+}
+
+/// A list for each entry of some column.
+pub(in crate::exec::stream) struct Grouped<T> {
+    pub items: Vec<T>,
+    /// Where each list starts, and the last one ends.
+    bounds: Vec<u32>,
+}
+
+impl<T> Default for Grouped<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), bounds: Vec::new() }
+    }
+}
+
+impl<T> Grouped<T> {
+    /// Starts afresh with `owners` lists. `add` appends the items of each pick, which go to where that starts.
+    #[inline(always)]
+    pub fn fill(&mut self, owners: usize, picks: &[Pick], mut add: impl FnMut(Pick, &mut Vec<T>)) {
+        // As a local, its length stays in a register.
+        let mut items = std::mem::take(&mut self.items);
+        items.clear();
+        self.bounds.clear();
+        self.bounds.resize(owners + 1, 0);
+        let ends = &mut self.bounds[1..];
+        for &pick in picks {
+            add(pick, &mut items);
+            ends[pick.from as usize] = items.len() as u32;
+        }
+        ends.iter_mut().fold(0, |before, end| {
+            *end = before.max(*end);
+            *end
+        });
+        self.items = items;
+    }
+
+    #[inline(always)]
+    pub fn of(&self, owner: u32) -> &[T] {
+        let owner = owner as usize;
+        &self.items[self.bounds[owner] as usize..self.bounds[owner + 1] as usize]
+    }
+}
