@@ -1,6 +1,8 @@
 //! What running a plan gives.
 
-use crate::hierarchy::{Member, Row};
+use std::sync::Arc;
+
+use crate::hierarchy::{Edges, Row};
 use crate::number::Decimal;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,8 +27,8 @@ pub(crate) struct Table {
 pub(crate) struct TableDimension {
     pub name: String,
     pub captioned: bool,
-    /// Child and parent, sorted, when the rows are every member of a hierarchy.
-    pub edges: Vec<(Member, Member)>,
+    /// Empty unless the rows are every member of a hierarchy.
+    pub edges: Arc<Edges>,
     /// How many facts count in several rows.
     pub overlapping: u64,
 }

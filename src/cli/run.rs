@@ -72,7 +72,9 @@ impl OutputFlags {
             let error = Error::query("this format is binary, and would garble the terminal");
             return Err(error.with_help("name a file with -o, or use a pipe"));
         }
-        let answer = progress::watching(&job.settings.read.progress, job.inputs.size(), || job.run())?.answer;
+        let executed = progress::watching(&job.settings.read.progress, job.inputs.size(), || job.run())?;
+        // The process is about to end, and freeing a large result row by row would only delay that.
+        let answer = &Box::leak(Box::new(executed)).answer;
         let format = self.format().unwrap_or(if matches!(answer, Answer::Table(_)) {
             Format::Table
         } else {
@@ -84,7 +86,7 @@ impl OutputFlags {
             // The table says that rows overlap, and once is enough for one screen.
             global.notes.withdraw_overlaps();
         }
-        output::render(&answer, format, self.raw)
+        output::render(answer, format, self.raw)
     }
 
     pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {

@@ -1,15 +1,14 @@
 //! What a run learns about the data beside the cells. All of it merges in any order.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use foldhash::fast::RandomState;
 use hashbrown::HashMap;
-use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::partial::wire;
 use crate::error::Place;
-use crate::hierarchy::Member;
+use crate::hierarchy::{Edges, Member};
 use crate::xpath::Label;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,8 +26,7 @@ pub(crate) struct Findings {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Climbed {
     /// Child and parent, among the members reached. Kept for `Wanted::Every` alone, which shows an outline.
-    #[serde(with = "wire::set")]
-    pub edges: IndexSet<(Member, Member), RandomState>,
+    pub edges: Arc<Edges>,
     /// The display names of rows' members; of several, the least.
     #[serde(with = "wire::map")]
     pub captions: HashMap<Member, String>,
@@ -85,7 +83,7 @@ impl Climbed {
         if self.edges.is_empty() {
             self.edges = other.edges;
         } else {
-            self.edges.extend(other.edges);
+            Arc::make_mut(&mut self.edges).merge(&other.edges);
         }
         other.captions.iter().for_each(|(member, caption)| self.caption(member, caption));
         self.overlapping += other.overlapping;

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use smol_str::SmolStr;
+
 use super::context::same_links;
 use super::{Context, Settings, refusals, stream, tree};
 use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
@@ -125,10 +127,10 @@ fn read_table(file: &Path, fields: &LinkFields<String>, options: &ReadOptions) -
         [&*fields.child, &fields.parent].into_iter().chain(caption_columns.into_iter().flatten()).collect();
     let mut pairs = LinkPairs::default();
     table::read_columns(file, &columns, options, |cells| {
-        let add = |list: &mut Vec<(String, String)>, first: &str, second: &str| {
+        let add = |list: &mut Vec<(SmolStr, SmolStr)>, first: &str, second: &str| {
             let (first, second) = (text::value(first), text::value(second));
             if !first.is_empty() && !second.is_empty() {
-                list.push((first.into_owned(), second.into_owned()));
+                list.push((first.into(), second.into()));
             }
         };
         add(&mut pairs.pairs, cells[0], cells[1]);

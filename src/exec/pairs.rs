@@ -1,5 +1,7 @@
 //! Turning a link's fields into pairs, the same for a row of a table and a node of either executor.
 
+use smol_str::SmolStr;
+
 use crate::algebra::LinkFields;
 use crate::hierarchy::LinkPairs;
 use crate::xpath::{Evaluator, Expr, Item, Node, unbound};
@@ -11,9 +13,9 @@ pub(crate) fn add_node<N: Node>(
     node: N,
     evaluator: &Evaluator,
 ) {
-    let values = |path: &Expr| -> Vec<String> {
+    let values = |path: &Expr| -> Vec<SmolStr> {
         let items = evaluator.items(path, &Item::Node(node), &unbound);
-        items.iter().map(|item| item.value().into_owned()).filter(|value| !value.is_empty()).collect()
+        items.iter().map(|item| SmolStr::from(item.value())).filter(|value| !value.is_empty()).collect()
     };
     let (children, parents) = (values(&fields.child), values(&fields.parent));
     for child in &children {
@@ -24,7 +26,7 @@ pub(crate) fn add_node<N: Node>(
 }
 
 /// One caption serves all the keys; several pair off with as many keys.
-fn captioned(keys: Vec<String>, captions: Option<Vec<String>>) -> impl Iterator<Item = (String, String)> {
+fn captioned(keys: Vec<SmolStr>, captions: Option<Vec<SmolStr>>) -> impl Iterator<Item = (SmolStr, SmolStr)> {
     let mut captions = captions.unwrap_or_default();
     if captions.len() != keys.len() {
         captions.truncate(usize::from(captions.len() == 1 || keys.len() == 1));

@@ -1,5 +1,6 @@
 //! What the targets in `tests/fuzz` check. Each function takes any bytes, and panics only on a fault of ours.
 
+mod records;
 mod text;
 mod xml;
 

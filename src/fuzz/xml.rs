@@ -5,7 +5,8 @@ use crate::xml::dtd::Dtd;
 use crate::xml::scan::{Scanner, Tag, Visitor, Word};
 use crate::xml::{ReadOptions, Source, load};
 
-/// The scanner's verdict does not depend on how its input is divided. What it accepts, roxmltree reads alike
+/// The scanner's verdict depends neither on how its input is divided nor on templates.
+/// What it accepts, roxmltree reads alike
 /// once `load` has written out the DTD. What it refuses, roxmltree refuses too, but for its known laxities.
 pub fn scanner(bytes: &[u8]) {
     let (source, options) = (Source::from_bytes("a.xml", bytes), options());
@@ -16,6 +17,7 @@ pub fn scanner(bytes: &[u8]) {
     }
     let scanned = scan(&text, text.len().max(1), &source, &options);
     assert_eq!(scan(&text, text.len() % 13 + 1, &source, &options), scanned, "in pieces");
+    super::records::same_by_templates(Scanner::new(&source, &options), &[&text, &text], &source, &options);
     let loaded = load(&source, &options).and_then(|documents| {
         let mut events = Events::default();
         for document in &documents {

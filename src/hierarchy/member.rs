@@ -6,13 +6,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
 
 use crate::number::Decimal;
 
+/// Short texts lie in the member itself, since a large result is mostly members.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Member {
-    pub level: Arc<str>,
-    pub key: Arc<str>,
+    pub level: SmolStr,
+    pub key: SmolStr,
 }
 
 impl Member {
@@ -33,11 +35,11 @@ pub(crate) enum Row {
     Member(Member),
     /// Several members that `fuse` made one row, sorted by key.
     Fused {
-        level: Arc<str>,
+        level: SmolStr,
         members: Arc<[Member]>,
     },
     /// The facts that reach no row, with the level to show.
-    Missing(Arc<str>),
+    Missing(SmolStr),
     All,
 }
 
@@ -81,14 +83,20 @@ impl Row {
 
 /// The order that people expect: numbers by value and first, then other text by code point.
 pub(crate) fn compare_keys(a: &str, b: &str) -> Ordering {
-    key_order(a).cmp(&key_order(b))
+    let order = |key| (as_number(key).is_none(), as_number(key), key);
+    order(a).cmp(&order(b))
 }
 
-/// What `compare_keys` compares.
-pub(super) fn key_order(key: &str) -> (bool, Option<Decimal>, u128, &str) {
-    let may_be_number = key.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-    let number = may_be_number.then(|| Decimal::parse(key, None).ok()).flatten();
-    (number.is_none(), number, crate::text::prefix(key), key)
+/// Keys whose rough orders differ compare as these do, so a sort seldom has to read the keys.
+pub(super) fn rough_order(key: &str) -> (bool, u128) {
+    match as_number(key) {
+        Some(number) => (false, number.truncated().cast_unsigned() ^ 1 << 127),
+        None => (true, crate::text::prefix(key)),
+    }
+}
+
+fn as_number(key: &str) -> Option<Decimal> {
+    key.starts_with(|c: char| c.is_ascii_digit() || c == '-').then(|| Decimal::parse(key, None).ok())?
 }
 
 /// The keys that a path string names, the most general first. Parts are trimmed, and blank ones dropped.

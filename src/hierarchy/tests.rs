@@ -64,7 +64,7 @@ fn an_outline_puts_a_member_under_its_deepest_parent_and_survives_cycles() {
     let edges = [(&leaf, &top), (&leaf, &middle), (&middle, &top), (&two, &ten), (&ten, &two)]
         .map(|(child, parent)| (child.clone(), parent.clone()));
     let members = [&top, &middle, &leaf, &two, &ten];
-    let outline = Outline::new(members, &edges, &["top".into()]);
-    let entries = members.map(|member| outline.place(member));
+    let places = outline(members.into_iter(), &edges.into_iter().collect(), &["top".into()]);
+    let entries: Vec<_> = places.iter().map(|place| (place.position, place.depth)).collect();
     assert_eq!(entries, [(0, 0), (1, 1), (2, 2), (3, 0), (4, 1)]);
 }

@@ -27,8 +27,17 @@ pub(crate) struct Decimal {
 }
 
 pub(super) fn power_of_ten(exponent: u8) -> I256 {
-    I256::new(10_i128.pow(exponent.into()))
+    I256::new(POWERS_OF_TEN[usize::from(exponent)])
 }
+
+const POWERS_OF_TEN: [i128; Decimal::DIGITS as usize + 1] = {
+    let (mut powers, mut exponent) = ([1; _], 1);
+    while exponent <= Decimal::DIGITS as usize {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
 
 impl Decimal {
     pub const DIGITS: u8 = 38;
@@ -69,6 +78,11 @@ impl Decimal {
             self = Self { units: self.units / 10, scale: self.scale - 1 };
         }
         self
+    }
+
+    /// The part in front of the point.
+    pub fn truncated(self) -> i128 {
+        self.units / POWERS_OF_TEN[usize::from(self.scale)]
     }
 
     pub fn is_negative(self) -> bool {
@@ -158,11 +172,18 @@ impl std::hash::Hash for Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scale = usize::from(self.scale);
-        let digits = format!("{:0width$}", self.units.unsigned_abs(), width = scale + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - scale);
-        let fraction = fraction.trim_end_matches('0');
-        let sign = if self.is_negative() { "-" } else { "" };
-        let point = if fraction.is_empty() { "" } else { "." };
-        write!(f, "{sign}{whole}{point}{fraction}")
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(self.units.unsigned_abs());
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(scale));
+        f.write_str(if self.is_negative() { "-" } else { "" })?;
+        f.write_str(if whole.is_empty() { "0" } else { whole })?;
+        match fraction.trim_end_matches('0') {
+            "" => Ok(()),
+            significant => {
+                f.write_str(".")?;
+                (fraction.len()..scale).try_for_each(|_| f.write_str("0"))?;
+                f.write_str(significant)
+            }
+        }
     }
 }

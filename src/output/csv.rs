@@ -1,6 +1,7 @@
 //! CSV that is safe to open in a spreadsheet.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
 use super::grid::{Field, Grid};
 use crate::algebra::{Datum, Table};
@@ -13,15 +14,19 @@ pub(super) fn render(table: &Table, raw: bool) -> Result<Vec<u8>> {
 
 fn write(grid: &Grid<'_>, raw: bool) -> std::io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let end_of_record: [&str; 0] = [];
+    let (end_of_record, mut digits): ([&str; 0], _) = ([], String::new());
     writer.write_record(grid.header().iter().map(|name| as_text(name, raw).into_owned()))?;
-    for line in &grid.lines {
+    for line in grid.lines_in_turn() {
         for field in grid.fields(line) {
             match field {
                 Field::Key(row) => writer.write_field(&*as_text(&row.key(), raw)),
                 Field::Text(text) => writer.write_field(&*as_text(text.unwrap_or_default(), raw)),
                 Field::Value(Datum::Text(text)) => writer.write_field(&*as_text(text, raw)),
-                Field::Value(Datum::Number(number)) => writer.write_field(number.to_string()),
+                Field::Value(Datum::Number(number)) => {
+                    digits.clear();
+                    write!(digits, "{number}").map_err(std::io::Error::other)?;
+                    writer.write_field(&digits)
+                }
                 Field::Value(Datum::Empty) => writer.write_field(""),
             }?;
         }

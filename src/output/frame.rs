@@ -23,7 +23,7 @@ impl Frame {
         let grid = Grid::new(table);
         let names = grid.unique_header();
         let mut fields = vec![Vec::with_capacity(grid.lines.len()); names.len()];
-        for line in &grid.lines {
+        for line in grid.lines_in_turn() {
             fields.iter_mut().zip(grid.fields(line)).for_each(|(column, field)| column.push(datum(field)));
         }
         let headings = names.len() - grid.measures.len();

@@ -4,9 +4,11 @@ use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
+use smallvec::SmallVec;
 
 use crate::algebra::{Datum, Heading, Table, TableDimension};
 use crate::hierarchy::Row;
+use crate::prefetch::prefetch;
 
 pub(crate) struct Grid<'a> {
     /// The dimensions that run down the side.
@@ -17,7 +19,7 @@ pub(crate) struct Grid<'a> {
 }
 
 pub(crate) struct GridLine<'a> {
-    pub headings: Vec<&'a Heading>,
+    pub headings: SmallVec<[&'a Heading; 2]>,
     pub values: Cow<'a, [Datum]>,
 }
 
@@ -63,7 +65,7 @@ impl<'a> Grid<'a> {
             measures: across_names(&columns, &table.measures),
             lines: lines
                 .into_iter()
-                .map(|(headings, values)| GridLine { headings, values: values.into() })
+                .map(|(headings, values)| GridLine { headings: headings.into(), values: values.into() })
                 .collect(),
         }
     }
@@ -86,6 +88,17 @@ impl<'a> Grid<'a> {
             .iter()
             .map(|name| crate::text::unused_name(name, |name| taken.insert(name.to_owned())))
             .collect()
+    }
+
+    /// Sorting has scattered what the lines hold, so each is fetched some lines ahead.
+    pub fn lines_in_turn(&self) -> impl Iterator<Item = &GridLine<'a>> {
+        self.lines.iter().enumerate().map(|(at, line)| {
+            if let Some(later) = self.lines.get(at + 8) {
+                later.headings.iter().for_each(|heading| prefetch(&heading.row));
+                later.values.iter().for_each(prefetch);
+            }
+            line
+        })
     }
 
     /// In the order of the header.

@@ -15,7 +15,8 @@ pub(super) fn forest(trees: &[String]) -> String {
 }
 
 pub(super) fn table(table: &Table) -> String {
-    let mut writer = Writer { table, out: DECLARATION.to_owned(), depth: 0 };
+    let edges: Vec<_> = table.dimensions.iter().map(|dimension| dimension.edges.sorted()).collect();
+    let mut writer = Writer { table, edges: &edges, out: DECLARATION.to_owned(), depth: 0 };
     let (open, close) = tags(&table.root);
     writer.element(&open, &close, |writer| writer.cells(table.lines.iter().collect(), 0));
     writer.out
@@ -23,6 +24,8 @@ pub(super) fn table(table: &Table) -> String {
 
 struct Writer<'a> {
     table: &'a Table,
+    /// Those of each dimension, sorted.
+    edges: &'a [Vec<(&'a Member, &'a Member)>],
     out: String,
     depth: usize,
 }
@@ -45,7 +48,7 @@ impl<'a> Writer<'a> {
             for (heading, lines) in members {
                 let (open, close) = member_tags(heading);
                 writer.element(&open, close, |writer| {
-                    writer.relatives(&heading.row, &dimension.edges);
+                    writer.relatives(&heading.row, &writer.edges[at]);
                     writer.cells(lines, at + 1);
                 });
             }
@@ -53,11 +56,11 @@ impl<'a> Writer<'a> {
     }
 
     /// A member's parents, or the parts of a fused one, so that the output keeps the hierarchy.
-    fn relatives(&mut self, row: &Row, edges: &[(Member, Member)]) {
+    fn relatives(&mut self, row: &Row, edges: &[(&Member, &Member)]) {
         match row {
             Row::Member(member) => {
-                let from_first = &edges[edges.partition_point(|(child, _)| child < member)..];
-                for (_, parent) in from_first.iter().take_while(|(child, _)| child == member) {
+                let from_first = &edges[edges.partition_point(|(child, _)| *child < member)..];
+                for (_, parent) in from_first.iter().take_while(|(child, _)| *child == member) {
                     self.line(&format!("<parent {}/>", attributes(&parent.level, &parent.key)));
                 }
             }

@@ -36,21 +36,7 @@ pub(crate) fn checksum(bytes: &[u8]) -> u32 {
     crc.sum()
 }
 
-/// A hash set as a sorted list, so that hash order leaves no trace in the bytes.
-pub(crate) mod set {
-    use serde::{Serialize, Serializer};
-
-    pub(crate) use super::map::deserialize;
-
-    pub fn serialize<'a, T: Ord + Serialize + 'a, S: Serializer>(
-        set: impl IntoIterator<Item = &'a T>,
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        to.collect_seq(set.into_iter().collect::<std::collections::BTreeSet<_>>())
-    }
-}
-
-/// The same for a hash map.
+/// A hash map as a sorted list, so that hash order leaves no trace in the bytes.
 pub(crate) mod map {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

@@ -1,6 +1,7 @@
 //! The pairs of an XML link, as a consumer of the nodes that hold them.
 
 use hashbrown::HashMap;
+use smol_str::SmolStr;
 
 use super::pass::{Arena, Consumer, Handle, Items, NodeId, Selection};
 use crate::algebra::LinkFields;
@@ -11,7 +12,7 @@ use crate::hierarchy::LinkPairs;
 use crate::number::DecimalMark;
 use crate::xpath::{Evaluator, Expr};
 
-type Pair = (String, String);
+type Pair = (SmolStr, SmolStr);
 /// The source and offset of a node, and a position among what it gave.
 type Order = ((usize, usize), usize);
 

@@ -15,9 +15,10 @@ use self::rollup::{Recipe, Rollups};
 pub(super) use self::visit::visit;
 use super::{Cells, Context, Findings};
 use crate::algebra::streamable::Projection;
-use crate::algebra::{LinkFields, Rollup};
+use crate::algebra::{FactPaths, LinkFields, Rollup};
 use crate::error::{Error, Result};
 use crate::hierarchy::LinkPairs;
+use crate::number::DecimalMark;
 use crate::xpath::Expr;
 
 /// The cells of each rollup.
@@ -32,12 +33,7 @@ fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<
         .collect::<Result<_, String>>()
         .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
-    let mut layout = Layout::new(context.settings.decimal);
-    let recipe = |(at, ((rollup, paths), target))| {
-        (!projection.reads_namespaces).then(|| layout.add(at, |reads| Recipe::new(rollup, paths, target, reads)))?
-    };
-    let parts = planned.iter().map(|(rollup, paths)| (*rollup, paths)).zip(&projection.targets);
-    let recipes: Vec<_> = parts.enumerate().map(recipe).collect();
+    let (layout, recipes) = shredding(&planned, &projection, context.settings.decimal);
     let pass = Pass { projection: &projection, layout: &layout, sources, options, pace };
     let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
     others.into_iter().try_for_each(|other| own.merge(other))?;
@@ -46,6 +42,21 @@ fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<
         findings.names = names::in_head(&head, first, options)?;
     }
     Ok((cells, findings))
+}
+
+/// The columns for those rollups whose facts can come so, and how each reads them.
+fn shredding<'a>(
+    planned: &'a [(&'a Rollup, FactPaths)],
+    projection: &'a Projection,
+    decimal: Option<DecimalMark>,
+) -> (Layout, Vec<Option<Recipe<'a>>>) {
+    let (mut layout, mut recipes) = (Layout::new(decimal), Vec::new());
+    for (at, ((rollup, paths), target)) in planned.iter().zip(&projection.targets).enumerate() {
+        // Columns know names only by their local parts.
+        let recipe = |reads: &mut _| Recipe::new(rollup, paths, target, reads).filter(|_| !projection.reads_namespaces);
+        recipes.push(layout.add(at, recipe));
+    }
+    (layout, recipes)
 }
 
 /// The pairs of an XML link in `context.inputs`; nothing if its paths need the tree.

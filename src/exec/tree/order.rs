@@ -2,13 +2,11 @@
 
 use std::cmp::Ordering;
 
-use smallvec::SmallVec;
-
 use super::group::row_of;
 use super::witness::{Forest, Slot, Witness};
 use crate::algebra::SortKey;
 use crate::exec::Findings;
-use crate::hierarchy::{Outline, Row, compare_keys};
+use crate::hierarchy::{Place, Row, compare_keys, outline};
 use crate::number::Decimal;
 use crate::xpath::{Item, Label};
 
@@ -20,19 +18,29 @@ pub(super) struct Standing {
 
 /// For each of `rows`: members in outline order, then the missing row, then the total.
 pub(super) fn standings(rows: &[Row], label: &Label, first: &[String], findings: &Findings) -> Vec<Standing> {
-    let edges = findings.climbs.get(label).into_iter().flat_map(|climbed| &climbed.edges);
-    let outline = Outline::new(rows.iter().flat_map(Row::members), edges, first);
-    let mut standings = Vec::with_capacity(rows.len());
-    // A fused row follows the first of its members.
+    let edges = findings.climbs.get(label).map(|climbed| climbed.edges.clone()).unwrap_or_default();
+    let places = outline(rows.iter().flat_map(Row::members), &edges, first);
+    let (mut standings, mut unread) = (Vec::with_capacity(rows.len()), &places[..]);
+    // A fused row follows the first of its members. Two positions nearly always decide.
     let sort_key = |(at, row): (usize, &Row)| {
-        let places: SmallVec<[_; 2]> = row.members().iter().map(|member| outline.place(member)).collect();
-        standings.push(Standing { position: 0, depth: places.first().map_or(0, |&(_, depth)| depth) });
-        ((*row == Row::All, places.is_empty().then(|| row.level().to_owned()), places), at)
+        let places = unread.split_off(..row.members().len()).unwrap_or_default();
+        standings.push(Standing { position: 0, depth: places.first().map_or(0, |place| place.depth as usize) });
+        let positions = match places {
+            [] => (u32::MAX, u32::from(*row == Row::All)),
+            [only] => (only.position, 0),
+            [first, second, ..] => (first.position, second.position + 1),
+        };
+        (positions, places, at)
     };
-    let mut keys: Vec<_> = rows.iter().enumerate().map(sort_key).collect();
-    keys.sort_unstable();
-    for (position, same) in keys.chunk_by(|a, b| a.0 == b.0).enumerate() {
-        same.iter().for_each(|&(_, at)| standings[at].position = position);
+    type Key<'a> = ((u32, u32), &'a [Place], usize);
+    let compare = |&(a, of_a, at_a): &Key<'_>, &(b, of_b, at_b): &Key<'_>| {
+        let rest = || if of_a.is_empty() { rows[at_a].level().cmp(rows[at_b].level()) } else { of_a[1..].cmp(&of_b[1..]) };
+        a.cmp(&b).then_with(rest)
+    };
+    let mut keys: Vec<Key<'_>> = rows.iter().enumerate().map(sort_key).collect();
+    keys.sort_unstable_by(compare);
+    for (position, same) in keys.chunk_by(|a, b| compare(a, b).is_eq()).enumerate() {
+        same.iter().for_each(|&(.., at)| standings[at].position = position);
     }
     standings
 }

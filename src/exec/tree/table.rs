@@ -1,14 +1,11 @@
 //! Lays trees out as the lines of a table.
 
-use smallvec::SmallVec;
-
 use super::group::row_of;
 use super::order::{in_order, standings};
 use super::witness::{Forest, Witness};
 use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
 use crate::exec::Findings;
 use crate::hierarchy::{Member, Row};
-use crate::text::prefix;
 use crate::xpath::{Item, Label};
 
 pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) -> Table {
@@ -41,12 +38,12 @@ pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) ->
         }
     }
     if sorts_last {
-        let positions =
-            |line: &Line| line.headings.iter().map(|heading| heading.position).collect::<SmallVec<[_; 2]>>();
-        lines.sort_by_cached_key(|(_, line)| positions(line));
-        for alike in lines.chunk_by_mut(|(_, a), (_, b)| positions(a) == positions(b)) {
-            alike.sort_by(|&(a, _), &(b, _)| trees[a].canonical_order(&trees[b]));
-        }
+        let headings = lines.iter().flat_map(|(_, line)| &line.headings);
+        let (all, width): (Vec<usize>, _) = (headings.map(|heading| heading.position).collect(), labels().count());
+        let positions = |at: usize| &all[at * width..][..width];
+        lines.sort_unstable_by(|&(a, _), &(b, _)| {
+            positions(a).cmp(positions(b)).then_with(|| trees[a].canonical_order(&trees[b]).then(a.cmp(&b)))
+        });
     } else if let Some(across) = across_at {
         lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
     }
@@ -89,11 +86,7 @@ fn headings(
 
 fn dimension(DimensionColumn { column, captioned }: &DimensionColumn, findings: &Findings) -> TableDimension {
     let climbed = findings.climbs.get(&column.label);
-    let edges = climbed.iter().flat_map(|climbed| &climbed.edges);
-    let mut edges: Vec<_> = edges.map(|edge| ((prefix(&edge.0.level), prefix(&edge.0.key)), edge)).collect();
-    // Equal prefixes of levels need not be equal levels, so only short ones let the key decide.
-    edges.sort_unstable_by(|a, b| if (a.0.0 | b.0.0) as u8 == 0 { a.cmp(b) } else { a.1.cmp(b.1) });
-    let edges = edges.into_iter().map(|(_, edge)| edge.clone()).collect();
+    let edges = climbed.map(|climbed| climbed.edges.clone()).unwrap_or_default();
     let overlapping = climbed.map_or(0, |climbed| climbed.overlapping);
     TableDimension { name: column.name.clone(), captioned: *captioned, edges, overlapping }
 }

@@ -1,9 +1,9 @@
 //! What all the facts show of one dimension. It grows with the members, and not with the facts.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use foldhash::fast::RandomState;
+use smol_str::SmolStr;
 use indexmap::IndexMap;
 
 use super::reading::{Attachment, Weight};
@@ -68,7 +68,7 @@ pub(super) struct Census<'a> {
     pub dimension: &'a Dimension,
     pub links: Option<&'a LinkGraph>,
     wants_shares: bool,
-    pub levels: IndexMap<Arc<str>, Level, RandomState>,
+    pub levels: IndexMap<SmolStr, Level, RandomState>,
     /// With where each was first reached.
     pub members: IndexMap<Member, Mark, RandomState>,
     /// Positions in `members` of a child and its parent.

@@ -77,7 +77,8 @@ impl<'a> Surveyor<'a> {
         let id = |member: &Member| members.get_index_of(member).map(MemberId::new);
         let edges = every.dimensions[0]
             .edges
-            .iter()
+            .sorted()
+            .into_iter()
             .filter_map(|(child, parent)| id(child).zip(id(parent)))
             .collect();
         let (nodes, members) = members.into_iter().unzip();

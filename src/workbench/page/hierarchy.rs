@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::MOST_ROWS;
 use crate::error::Result;
-use crate::hierarchy::{Member, MemberGraph, MemberId, Outline};
+use crate::hierarchy::{Member, MemberGraph, MemberId, outline};
 use crate::workbench::compare::Survey;
 
 #[derive(Default, Serialize)]
@@ -87,7 +87,7 @@ fn members(Survey { graph, members }: &Survey) -> Vec<MemberFigure> {
 struct Levels {
     all: IndexSet<Member>,
     graph: MemberGraph,
-    outline: Outline,
+    depths: Vec<usize>,
 }
 
 impl Levels {
@@ -100,7 +100,7 @@ impl Levels {
         let ids = edges.iter().map(|(child, parent)| (id(child), id(parent))).collect();
         Self {
             graph: MemberGraph::new(all.iter().cloned().collect(), ids),
-            outline: Outline::new(&all, &edges, &[]),
+            depths: outline(all.iter(), &edges.into_iter().collect(), &[]).iter().map(|place| place.depth as usize).collect(),
             all,
         }
     }
@@ -110,7 +110,7 @@ impl Levels {
     }
 
     fn rank(&self, member: &Member) -> usize {
-        self.outline.place(&level_of(member)).1
+        self.depths[self.id(member).index()]
     }
 
     /// Whether other members pass a third level on the way between the levels of these two.

@@ -56,7 +56,7 @@ impl Outline {
         let grid = Grid::new(table);
         let entries = (0..table.dimensions.len()).filter(|&at| Some(at) != table.across);
         let edges =
-            |at: usize| table.dimensions[at].edges.iter().map(|(child, parent)| (child, parent)).collect();
+            |at: usize| table.dimensions[at].edges.sorted().into_iter().collect();
         let axes: Vec<Axis<'_>> = entries
             .map(|entry| Axis { entry, name: &table.dimensions[entry].name, edges: edges(entry) })
             .collect();

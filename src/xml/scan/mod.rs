@@ -25,7 +25,7 @@ mod window;
 
 pub(crate) use event::{Tag, Visitor, Word, head_of, keep_bytes};
 pub(crate) use position::{Locator, Position};
-pub(crate) use records::{Ahead, Guide, Interest, Sink, Templates};
+pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};
 
 use super::{ReadOptions, Source};

@@ -14,7 +14,7 @@ pub(super) struct Page<'a> {
     pub masks: &'a Masks,
 }
 
-impl Page<'_> {
+impl<'a> Page<'a> {
     #[inline(always)]
     pub fn byte(self, at: usize) -> u8 {
         self.bytes[at % PAGE]
@@ -22,7 +22,12 @@ impl Page<'_> {
 
     #[inline(always)]
     pub fn load<const N: usize>(self, at: usize) -> [u8; N] {
-        *self.bytes[at % PAGE..].first_chunk().expect("at most a block")
+        *self.view(at)
+    }
+
+    #[inline(always)]
+    pub fn view<const N: usize>(self, at: usize) -> &'a [u8; N] {
+        self.bytes[at % PAGE..].first_chunk().expect("at most a block")
     }
 
     #[inline(always)]

@@ -5,13 +5,10 @@ use super::content::Parser;
 use super::event::Visitor;
 use super::position::{Locator, Position};
 use super::state::{Phase, State};
-use super::window::{Buffer, Fault, Window, unfinished_character};
+use super::window::{Buffer, Fault, WINDOW, Window, unfinished_character};
 use crate::error::{Error, Result};
 use crate::xml::dtd::Budget;
 use crate::xml::{ReadOptions, Source};
-
-/// It fits a page, and is long enough that few records straddle two.
-pub(super) const WINDOW: usize = 60 << 10;
 
 /// Checks one input and tells a visitor what it holds. How the input is divided into pieces changes
 /// neither the events nor the error.
@@ -86,6 +83,11 @@ impl<'a> Scanner<'a> {
             masks: Box::default(),
             instructions: Instructions::Best,
         }
+    }
+
+    #[cfg(test)]
+    pub fn portable(self) -> Self {
+        self.restricted(Instructions::Portable, false)
     }
 
     #[cfg(test)]

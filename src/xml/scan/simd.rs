@@ -1,4 +1,4 @@
-//! The vector code that classifies blocks.
+//! The vector code that classifies blocks and compares literals.
 #![allow(unsafe_code)]
 
 use super::classify::Masks;
@@ -34,6 +34,53 @@ pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
     position::count_line_ends(bytes)
 }
 
+/// Up to 32 bytes to compare others with.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(super) struct Masked {
+    bytes: [u8; Self::BYTES],
+    mask: [u8; Self::BYTES],
+}
+
+impl Masked {
+    pub const BYTES: usize = 32;
+    /// No bytes are like it.
+    pub const NOTHING: Self = Self { bytes: [1; _], mask: [0; _] };
+
+    pub fn new(literal: &[u8]) -> Self {
+        let bytes = std::array::from_fn(|at| literal.get(at).copied().unwrap_or(0));
+        Self { bytes, mask: std::array::from_fn(|at| if at < literal.len() { u8::MAX } else { 0 }) }
+    }
+
+    #[inline(always)]
+    fn starts(&self, found: &[u8; Self::BYTES]) -> bool {
+        let half = |bytes: &[u8; Self::BYTES], half: usize| u128::from_ne_bytes(bytes.as_chunks().0[half]);
+        let differences = |at: usize| half(found, at) & half(&self.mask, at) ^ half(&self.bytes, at);
+        differences(0) | differences(1) == 0
+    }
+}
+
+/// A loop that is compiled once for each set of instructions.
+pub(super) trait Kernel {
+    /// What it writes to.
+    type Room;
+    type Output;
+
+    /// `starts` says whether some bytes start with a literal.
+    fn run(self, room: &mut Self::Room, starts: impl Fn(&Masked, &[u8; Masked::BYTES]) -> bool) -> Self::Output;
+}
+
+/// With the best instructions that this processor has, or else with the portable ones.
+pub(super) fn run<K: Kernel>(kernel: K, room: &mut K::Room, is_best: bool) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if is_best && std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("bmi2") {
+        // SAFETY: the processor has AVX2 and BMI2, which is all that the function asks for.
+        return unsafe { avx2::run(kernel, room) };
+    }
+    let _ = is_best;
+    kernel.run(room, Masked::starts)
+}
+
 /// For each high nibble, its bit in a row of an `AsciiSet`. Bytes beyond ASCII have none.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 const HIGH_NIBBLE_BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
@@ -53,6 +100,15 @@ mod avx2 {
     #[target_feature(enable = "avx2")]
     fn table(entries: [u8; 16]) -> __m256i {
         load(&std::array::from_fn(|at| entries[at % 16]))
+    }
+
+    #[target_feature(enable = "avx2,bmi2")]
+    pub(super) fn run<K: super::Kernel>(kernel: K, room: &mut K::Room) -> K::Output {
+        kernel.run(room, |literal, found| {
+            let kept = _mm256_and_si256(load(found), load(&literal.mask));
+            let differences = _mm256_xor_si256(kept, load(&literal.bytes));
+            _mm256_testz_si256(differences, differences) == 1
+        })
     }
 
     #[target_feature(enable = "avx2")]

@@ -169,7 +169,7 @@ fn a_piece_may_end_at_any_byte() {
 #[test]
 fn tokens_may_straddle_blocks_and_windows() {
     let body = "<a k='v' j=\"w\">é]x&lt;\r\n<b/></a><!--c-->";
-    for filler in (0..130).chain(scanner::WINDOW - 60..scanner::WINDOW + 5).chain([150_000]) {
+    for filler in (0..130).chain(window::WINDOW - 60..window::WINDOW + 5).chain([150_000]) {
         let filler = "x".repeat(filler);
         let xml = format!("<r>{filler}{body}</r>");
         let (events, _) = transcribe(&Limits::default(), [xml.as_bytes()]).unwrap();

@@ -9,6 +9,9 @@ use super::page::{PAGE, Page};
 use crate::error::Error;
 use crate::xml::not_utf8;
 
+/// The usual length of a window. It fits a page, and is long enough that few records straddle two.
+pub(super) const WINDOW: usize = 60 << 10;
+
 #[derive(Clone, Copy)]
 pub(super) struct Window<'a> {
     /// The text, and at least two blocks of NUL.
@@ -16,9 +19,10 @@ pub(super) struct Window<'a> {
     pub length: usize,
     /// Of the first byte, in the input.
     pub offset: usize,
-    /// None for a window that a long token has made longer than a page.
+    /// None for a window that a long token has made longer than usual.
     pub page: Option<Page<'a>>,
     pub has_cr: bool,
+    pub instructions: Instructions,
 }
 
 /// Where the input holds something that is no XML character, and what.
@@ -99,13 +103,13 @@ impl<'a> Window<'a> {
         let (bytes, padded) = (&buffer.bytes[..length], &buffer.bytes[..padded_length(length)]);
         let first_control = masks.classify(padded, instructions).unwrap_or(length);
         let page =
-            buffer.bytes.first_chunk().filter(|_| padded.len() <= PAGE).map(|bytes| Page { bytes, masks });
+            buffer.bytes.first_chunk().filter(|_| length <= WINDOW).map(|bytes| Page { bytes, masks });
         // Most windows have no CR and no character near U+FFFF, which one search shows.
         let is_usual = memchr2(b'\r', 0xEF, bytes).is_none() && first_control == length;
         let forbidden = if is_usual { None } else { first_forbidden(bytes, first_control) };
         match (simdutf8::basic::from_utf8(padded), forbidden) {
             (Ok(padded), None) => {
-                Ok(Self { padded, length, offset, page, has_cr: !is_usual && bytes.contains(&b'\r') })
+                Ok(Self { padded, length, offset, page, has_cr: !is_usual && bytes.contains(&b'\r'), instructions })
             }
             _ => Err(first_fault(bytes, forbidden)),
         }

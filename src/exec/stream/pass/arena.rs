@@ -358,9 +358,9 @@ impl Arena {
     }
 
     /// Adds an empty namesake of the last node at each of the offsets.
-    pub(super) fn repeat(&mut self, offsets: &[usize]) {
+    pub(super) fn repeat(&mut self, offsets: impl Iterator<Item = usize>) {
         let mut namesake = self.entries[self.entries.len() - 1];
-        self.entries.extend(offsets.iter().map(|&offset| {
+        self.entries.extend(offsets.map(|offset| {
             (namesake.offset, namesake.end) = (offset, namesake.end + 1);
             namesake
         }));

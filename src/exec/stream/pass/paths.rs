@@ -202,6 +202,16 @@ impl<'a> Path<'a> {
         }
     }
 
+    /// Its name, if the path is one named attribute and no more.
+    pub fn attribute_name(&self) -> Option<&str> {
+        let [step] = self.downward_steps()? else { return None };
+        step.name.name().filter(|_| step.axis == Axis::Attribute && step.conditions.is_empty())
+    }
+
+    pub fn is_itself(&self) -> bool {
+        matches!(self.shape, Shape::Itself)
+    }
+
     /// Whether it gives the same from all the children of one node.
     pub fn is_same_for_siblings(&self) -> bool {
         matches!(self.shape, Shape::UpAndDown { .. })

@@ -2,6 +2,7 @@
 
 use super::Consumer;
 use super::arena::{Arena, DOCUMENT, NodeId};
+use super::shred::Columns;
 use crate::algebra::streamable::{Base, Hold, RankTest};
 use crate::error::{Error, Result};
 
@@ -95,11 +96,12 @@ impl Progress {
         node < self.waiting_below
     }
 
-    /// Evaluates the facts that have waited for `node`, which has just closed.
+    /// Evaluates the facts that have waited for `node`, which has just closed. If it starts a run, that is `fresh`.
     #[inline(always)]
     pub fn release<C: Consumer>(
         &mut self,
         node: NodeId,
+        fresh: Option<&Columns>,
         consumer: &mut C,
         ledger: &mut C::Ledger,
     ) -> Result<()> {
@@ -119,7 +121,7 @@ impl Progress {
                 let (arena, Waiting { node, target, .. }) = (&self.arena, fact);
                 let outcome = match fact.run {
                     0 => consumer.fact(arena, target, node, ledger).map_err(|error| (node, error)),
-                    _ => consumer.run(arena, target, node..fact.end(), arena.run(node), ledger),
+                    _ => consumer.run(arena, target, node..fact.end(), fresh.unwrap_or_else(|| arena.run(node)), ledger),
                 };
                 if let Err(failure) = outcome
                     && self.precedes_failure(failure.0)

@@ -6,7 +6,7 @@ use super::arena::{Arena, DOCUMENT, NodeId, Opening, Treatment};
 use super::automaton::{Automaton, IGNORED, RoleId, START};
 use super::handling::{Handling, Handlings};
 use super::progress::Progress;
-use super::shred::{Action, Guidance, Layout, Shredder, Spot};
+use super::shred::{Action, FACTS, Guidance, Layout, Shredder, Spot};
 use super::text::HEAD;
 use crate::algebra::streamable::Projection;
 use crate::error::Result;
@@ -129,7 +129,7 @@ impl<'a> Projector<'a> {
         if role.treatment.is_in_value() && progress.arena.text(node).bytes.len() > self.limits.token_bytes {
             return Err(progress.arena.blame(node, self.limits.token_too_long()));
         }
-        progress.release(node, consumer, ledger)?;
+        progress.release(node, None, consumer, ledger)?;
         if !(role.is_content
             || progress.has_facts_from(node)
             || role.is_passage && progress.arena.has_children(node))
@@ -150,12 +150,15 @@ impl<'a> Projector<'a> {
     ) -> Result<Option<usize>> {
         let Self { progress, automaton, shredder, layout, .. } = self;
         let &Handling { role, head, .. } = self.handlings.get(tag, self.role, automaton);
-        shredder.start_run();
-        let end = self.templates.read(tag, ahead, role, &mut Guidance { layout, automaton, role }, shredder);
-        let Some((&offset, later)) = shredder.offsets.split_first() else { return Ok(None) };
+        let guide = &mut Guidance { layout, automaton, names: &mut shredder.columns.names, role };
+        if self.templates.read(tag, ahead, shredder.appetite, role, guide) == 0 {
+            return Ok(None);
+        }
+        shredder.fill(&self.templates, ahead);
+        let count @ 1.. = shredder.columns.len(FACTS) else { return Ok(None) };
 
-        let parent = progress.current;
-        let first = progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, offset) });
+        let (parent, (later, end)) = (progress.current, self.templates.places(ahead, count));
+        let first = progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, tag.offset) });
         if tag.name.local().len() >= HEAD {
             progress.arena.spell(tag.name.local().as_str(), "", "");
         }
@@ -163,19 +166,17 @@ impl<'a> Projector<'a> {
         progress.arena.repeat(later);
         progress.current = first;
         for &target in &automaton.role(role).fact_of {
-            progress.await_facts(1 + later.len() as NodeId, target, &self.projection.targets[target].holds);
+            progress.await_facts(count as NodeId, target, &self.projection.targets[target].holds);
         }
         progress.current = parent;
 
-        progress.arena.runs.push((first, std::mem::take(&mut shredder.columns)));
-        let released = progress.release(first, consumer, ledger);
-        shredder.columns = progress.arena.runs.pop().unwrap_or_default().1;
+        let released = progress.release(first, Some(&shredder.columns), consumer, ledger);
         if progress.has_facts_from(first) {
             progress.arena.runs.push((first, shredder.columns.clone()));
         } else {
             progress.arena.drop_from(first, false);
         }
-        released.map(|()| end)
+        released.map(|()| Some(end))
     }
 
     fn keeps_leaves(&self) -> bool {

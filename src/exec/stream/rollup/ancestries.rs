@@ -61,14 +61,22 @@ impl<'a> Ancestries<'a> {
         self.known[ancestry as usize].direct
     }
 
+    /// Unless edges are kept, only those that are wanted.
+    #[inline(always)]
+    pub fn members(&self, ancestry: u32) -> &[RowId] {
+        let Range { start, end } = self.known[ancestry as usize].members;
+        &self.members[start as usize..end as usize]
+    }
+
     /// Lets the fact reach all of an ancestry, and gives the direct member.
     #[inline(always)]
     pub fn attach(&self, ancestry: u32, lineage: &mut Lineage<'_>) -> RowId {
-        let ancestry = &self.known[ancestry as usize];
-        let wide = |range: &Range<u32>| range.start as usize..range.end as usize;
-        self.members[wide(&ancestry.members)].iter().for_each(|&id| lineage.reach(id));
-        self.edges[wide(&ancestry.edges)].iter().for_each(|&(child, parent)| lineage.add_edge(child, parent));
-        ancestry.direct
+        self.members(ancestry).iter().for_each(|&id| lineage.reach(id));
+        let Ancestry { direct, edges, .. } = &self.known[ancestry as usize];
+        for &(child, parent) in &self.edges[edges.start as usize..edges.end as usize] {
+            lineage.add_edge(child, parent);
+        }
+        *direct
     }
 
     /// Announces `find`.

@@ -8,20 +8,17 @@ use super::flow::Flow;
 use super::forms::{Evidence, FormReader};
 use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
-use super::recipe::Keys;
-use super::ties::Ties;
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::{Error, Result};
-use crate::exec::stream::pass::{Columns, Family, Found, Key};
+use crate::exec::stream::pass::{Family, Found, Key};
 use crate::exec::{Climbed, Context, refusals};
 use crate::number::Share;
 use crate::text;
 
 pub(super) struct Climb<'a> {
     pub rows: &'a Rows,
-    reader: FormReader<'a>,
-    lineage: Lineage<'a>,
-    ties: Ties,
+    pub reader: FormReader<'a>,
+    pub lineage: Lineage<'a>,
     flow: Flow,
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
@@ -32,11 +29,19 @@ pub(super) struct Climb<'a> {
     pub climbed: Option<Climbed>,
 }
 
+/// The distinct rows of a fact on one dimension.
+#[derive(Clone, Copy)]
+pub(super) struct Reach<'r, R> {
+    pub rows: &'r [R],
+    /// For each of them; empty when all are whole.
+    pub shares: &'r [Share],
+}
+
 pub(super) struct ClimbLedger {
-    news: Vec<News>,
-    evidence: Evidence,
-    overlapping: u64,
-    has_facts: bool,
+    pub news: Vec<News>,
+    pub evidence: Evidence,
+    pub overlapping: u64,
+    pub has_facts: bool,
 }
 
 impl ClimbLedger {
@@ -52,8 +57,8 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (ties, flow, shares, fused, latest, climbed) = Default::default();
-        Self { rows, reader, lineage, ties, flow, shares, fused, latest, climbed }
+        let (flow, shares, fused, latest, climbed) = Default::default();
+        Self { rows, reader, lineage, flow, shares, fused, latest, climbed }
     }
 
     pub fn ledger(&self) -> ClimbLedger {
@@ -68,6 +73,11 @@ impl<'a> Climb<'a> {
     #[inline(always)]
     pub fn reached(&self) -> &[RowId] {
         &self.lineage.chosen
+    }
+
+    #[inline(always)]
+    pub fn reach(&self) -> Reach<'_, RowId> {
+        Reach { rows: self.reached(), shares: &self.shares }
     }
 
     /// A measure of the memory that its numbering takes.
@@ -112,45 +122,9 @@ impl<'a> Climb<'a> {
         self.settle_overlap(is_missing, ledger).map_err(|error| fact.refuse(error))
     }
 
-    /// Gets ready to climb a run of facts.
-    pub fn read_run(&mut self, columns: &Columns, keys: &Keys<'_>) {
-        self.ties.read(columns, keys, self.rows, &mut self.reader, &mut self.lineage);
-    }
-
-    /// `climb` for one of them. A refusal has no place.
-    #[inline(always)]
-    pub fn climb_in_run(&mut self, fact: u32, columns: &Columns, keys: &Keys<'_>, ledger: &mut ClimbLedger) -> Result<()> {
-        ledger.has_facts = true;
-        self.lineage.start_fact();
-        self.shares.clear();
-        let ties = self.ties.of_facts.of(fact);
-        if let Wanted::Values { optional } = self.rows.wanted {
-            choose_values(&mut self.lineage, ties.iter(), |_, tie| tie.parent, optional, ledger);
-            return Ok(());
-        }
-        ledger.evidence.keyed_in_runs |= self.ties.keyed[fact as usize];
-        match &self.reader.ancestries {
-            None => self.lineage.follow(ties),
-            Some(ancestries) => {
-                for tie in ties {
-                    let direct = ancestries.attach(tie.parent, &mut self.lineage);
-                    self.lineage.direct.extend((direct != MISSING).then_some(direct));
-                }
-            }
-        }
-        let is_missing = self.choose_rows();
-        if keys.has_captions {
-            for at in 0..self.ties.captions.of(fact).len() {
-                let (id, caption) = self.ties.captions.of(fact)[at];
-                self.note_caption(id, columns.text(&caption));
-            }
-        }
-        self.settle_overlap(is_missing, ledger)
-    }
-
     /// Says whether the fact is missing.
     #[inline(always)]
-    fn choose_rows(&mut self) -> bool {
+    pub fn choose_rows(&mut self) -> bool {
         match self.rows.wanted {
             Wanted::Keys(_) => false,
             Wanted::Children(_) | Wanted::Direct => self.choose_side_by_side(),
@@ -159,7 +133,7 @@ impl<'a> Climb<'a> {
     }
 
     #[inline(always)]
-    fn settle_overlap(&mut self, is_missing: bool, ledger: &mut ClimbLedger) -> Result<()> {
+    pub fn settle_overlap(&mut self, is_missing: bool, ledger: &mut ClimbLedger) -> Result<()> {
         if !self.lineage.news.is_empty() {
             ledger.news.append(&mut self.lineage.news);
         }
@@ -212,7 +186,7 @@ impl<'a> Climb<'a> {
     }
 
     #[inline(never)]
-    fn note_caption(&mut self, id: RowId, written: Key<'_>) {
+    pub fn note_caption(&mut self, id: RowId, written: Key<'_>) {
         let is_side_by_side = self.is_side_by_side();
         let Lineage { members, chosen, news, .. } = &mut self.lineage;
         if members.traits[id as usize].is_wanted || is_side_by_side && chosen.binary_search(&id).is_ok() {
@@ -309,7 +283,7 @@ impl<'a> Climb<'a> {
 
 /// The rows of `Wanted::Values`, where `id_of` gives the member of each item.
 #[inline(never)]
-fn choose_values<T>(
+pub(super) fn choose_values<T>(
     lineage: &mut Lineage<'_>,
     items: impl ExactSizeIterator<Item = T>,
     id_of: impl Fn(&mut Members<'_>, T) -> RowId,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::ascent::Ascent;
 use super::climb::{Climb, ClimbLedger};
 use super::fact::{Fact, Watch};
 use super::grouping::{Grouping, Postings};
@@ -20,7 +21,7 @@ const SPARE_ENTRIES: usize = 100_000;
 const MOST_POSTINGS: usize = 1 << 20;
 
 pub(super) struct Cube<'a> {
-    limits: &'a Limits,
+    pub limits: &'a Limits,
     pub selection: Selection<'a>,
     /// The fact's label, then one for each of `paths`, then those that pushes bind.
     labels: Vec<&'a Label>,
@@ -29,8 +30,9 @@ pub(super) struct Cube<'a> {
     pub slots: Vec<Range<usize>>,
     /// Those of `using`, then those of `by`.
     pub climbs: Vec<Climb<'a>>,
+    pub ascents: Vec<Ascent>,
     pub steps: Vec<ClimbStep>,
-    groupings: Vec<Grouping>,
+    pub groupings: Vec<Grouping>,
     pub measures: Measures<'a>,
     /// Since the numberings were new, tentative ones included.
     pub facts: u64,
@@ -49,11 +51,11 @@ pub(super) struct ClimbStep {
 pub(super) struct CubeLedger {
     pub matched: Vec<bool>,
     pub climbs: Vec<ClimbLedger>,
-    postings: Vec<Postings>,
+    pub postings: Vec<Postings>,
     pub records: Records,
     pub record_count: u32,
     /// How many postings there are in all.
-    posted: usize,
+    pub posted: usize,
 }
 
 impl CubeLedger {
@@ -102,6 +104,7 @@ impl<'a> Cube<'a> {
             paths: paths.labels.iter().map(|(_, path)| Path::new(path)).collect(),
             slots: vec![0..0; labels.len() + 1],
             climbs: all_rows().map(|rows| Climb::new(rows, context, watches)).collect(),
+            ascents: all_rows().map(|_| Ascent::default()).collect(),
             steps: steps.collect(),
             groupings: rollup
                 .sets
@@ -149,7 +152,10 @@ impl<'a> Cube<'a> {
         let (record, before) = (ledger.record_count, ledger.posted);
         ledger.records.columns.extend(self.measures.empty.iter().copied());
         ledger.record_count += 1;
-        self.post(fact, record, ledger)?;
+        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
+            let posted = grouping.post(|axis| self.climbs[axis].reach(), record, postings, self.limits);
+            ledger.posted += posted.map_err(|error| fact.refuse(error))?;
+        }
         if ledger.posted == before {
             return Ok(());
         }
@@ -160,16 +166,6 @@ impl<'a> Cube<'a> {
     pub fn bind_fact(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) {
         fact.items.found.push(Found::Node(fact.node));
         (self.slots[0], ledger.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
-    }
-
-    /// Posts a record to the cells of the rows that the climbs have just reached.
-    #[inline(always)]
-    pub fn post(&mut self, fact: &Fact<'_>, record: u32, ledger: &mut CubeLedger) -> Result<()> {
-        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
-            let posted = grouping.post(&self.climbs, record, postings, self.limits);
-            ledger.posted += posted.map_err(|error| fact.refuse(error))?;
-        }
-        Ok(())
     }
 
     /// Keeps a ledger from growing without bound. Call it when no record waits to be posted.

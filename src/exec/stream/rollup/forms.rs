@@ -231,7 +231,7 @@ impl<'a> FormReader<'a> {
         self.named.clear();
         for element in (top..end).filter(|&node| arena.is_element(node)) {
             self.leave::<UPWARDS>(element, lineage);
-            let (first, level) = (self.named.len(), lineage.members.level_of_element(arena.local_name(element)));
+            let (first, level) = (self.named.len(), lineage.members.level(arena.local_name(element)));
             if !self.name(fact, Found::Node(element), 0, level, lineage) {
                 continue;
             }

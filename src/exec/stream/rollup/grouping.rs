@@ -3,14 +3,13 @@
 //! A fact that is shared out goes to a part of its cell that holds only facts with the same share.
 //! So `split` adds as cheaply as `once`, and each share is multiplied in only at the end.
 
-use std::hash::Hash;
-
-use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::climb::Climb;
+use super::ascent::Ascent;
+use super::climb::{Climb, Reach};
 use super::measures::{Measures, Records};
 use super::members::RowId;
+use super::numbering::{Numbering, Pairs};
 use super::slots::{Posting, Slots};
 use crate::error::Result;
 use crate::exec::Cells;
@@ -19,26 +18,6 @@ use crate::number::Share;
 
 /// With one axis, the id of the row.
 type CellId = u32;
-
-/// Numbers keys in the order in which they come. Unlike an `IndexSet`, a look-up reads one entry.
-#[derive(Default)]
-struct Numbering<K> {
-    numbers: HashMap<K, u32>,
-    keys: Vec<K>,
-}
-
-impl<K: Copy + Eq + Hash> Numbering<K> {
-    #[inline(always)]
-    fn number(&mut self, key: K) -> u32 {
-        self.numbers.get(&key).copied().unwrap_or_else(|| self.add(key))
-    }
-
-    #[cold]
-    fn add(&mut self, key: K) -> u32 {
-        self.keys.push(key);
-        *self.numbers.entry(key).or_insert(self.keys.len() as u32 - 1)
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Postings {
@@ -81,7 +60,7 @@ pub(super) struct Grouping {
     /// Positions among the rollup's climbs.
     axes: Vec<usize>,
     /// Each is the combination of all axes so far and a row on the next.
-    combinations: Numbering<(CellId, u32)>,
+    combinations: Pairs,
     parts: Numbering<(CellId, Share)>,
     whole: Slots,
     shared: Slots,
@@ -96,69 +75,96 @@ impl Grouping {
 
     /// A measure of the memory that its numbering takes.
     pub fn entries(&self) -> usize {
-        self.combinations.keys.len() + self.parts.keys.len()
+        self.combinations.all.keys.len() + self.parts.keys.len()
     }
 
-    /// Posts a record to each cell that the climbs' latest fact reaches, and returns how many those are.
+    /// Posts the records of the facts that were climbed last, up to `last`, unless that has to go fact by fact.
+    /// Returns how many postings those are.
+    pub fn post_all(
+        &self,
+        ascents: &[Ascent],
+        records: impl Iterator<Item = u32>,
+        last: u32,
+        postings: &mut Postings,
+        limits: &Limits,
+    ) -> Option<usize> {
+        let before = postings.whole.len();
+        match self.axes[..] {
+            [] if limits.combinations > 0 => postings.whole.extend(records.map(|record| Posting { slot: 0, record })),
+            [axis] if ascents[axis].shares.is_empty() && ascents[axis].postings.len() <= limits.combinations => {
+                let all = &ascents[axis].postings;
+                postings.whole.extend(&all[..all.partition_point(|posting| posting.record <= last)]);
+            }
+            _ => return None,
+        }
+        Some(postings.whole.len() - before)
+    }
+
+    /// Posts a record to each cell that a fact reaches, given its rows on each climb. Returns how many those are.
     #[inline(always)]
-    pub fn post(
+    pub fn post<'r, R: Copy + Into<RowId> + 'r>(
         &mut self,
-        climbs: &[Climb<'_>],
+        reach: impl Fn(usize) -> Reach<'r, R>,
         record: u32,
         postings: &mut Postings,
         limits: &Limits,
     ) -> Result<usize> {
-        let count = match self.axes[..] {
+        let allowed = |count| if count > limits.combinations { Err(limits.too_many_combinations()) } else { Ok(count) };
+        match self.axes[..] {
             [] => {
                 postings.whole.push(Posting { slot: 0, record });
-                1
+                allowed(1)
             }
-            [axis] if climbs[axis].shares.is_empty() => {
-                let rows = climbs[axis].reached();
-                rows.iter().for_each(|&slot| postings.whole.push(Posting { slot, record }));
-                rows.len()
+            [axis] => {
+                let Reach { rows, shares } = reach(axis);
+                if shares.is_empty() {
+                    rows.iter().for_each(|&row| postings.whole.push(Posting { slot: row.into(), record }));
+                } else {
+                    self.post_shared(Reach { rows, shares }, record, postings);
+                }
+                allowed(rows.len())
             }
-            _ => self.post_product(climbs, record, postings, limits),
-        };
-        if count > limits.combinations { Err(limits.too_many_combinations()) } else { Ok(count) }
+            [first, second]
+                if let (Reach { rows, shares: [] }, Reach { rows: others, shares: [] }) = (reach(first), reach(second)) =>
+            {
+                allowed(rows.len() * others.len()).inspect(|_| self.post_pairs(rows, others, record, postings))
+            }
+            _ => {
+                let count = self.axes.iter().fold(1_usize, |count, &axis| count.saturating_mul(reach(axis).rows.len()));
+                if allowed(count)? > 0 {
+                    self.post_combinations(reach, record, postings);
+                }
+                Ok(count)
+            }
+        }
     }
 
-    /// Posts nothing if the cells are too many.
     #[inline(never)]
-    fn post_product(
+    fn post_shared<R: Copy + Into<RowId>>(&mut self, reach: Reach<'_, R>, record: u32, postings: &mut Postings) {
+        for (&row, &share) in reach.rows.iter().zip(reach.shares) {
+            postings.add(row.into(), share, record, &mut self.parts);
+        }
+    }
+
+    #[inline(never)]
+    fn post_pairs<R: Copy + Into<RowId>>(&mut self, rows: &[R], others: &[R], record: u32, postings: &mut Postings) {
+        for &other in others {
+            for &row in rows {
+                postings.whole.push(Posting { slot: self.combinations.number((row.into(), other.into())), record });
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn post_combinations<'r, R: Copy + Into<RowId> + 'r>(
         &mut self,
-        climbs: &[Climb<'_>],
+        reach: impl Fn(usize) -> Reach<'r, R>,
         record: u32,
         postings: &mut Postings,
-        limits: &Limits,
-    ) -> usize {
-        let count =
-            self.axes.iter().fold(1_usize, |count, &axis| count.saturating_mul(climbs[axis].reached().len()));
-        match self.axes[..] {
-            _ if count == 0 || count > limits.combinations => {}
-            [axis] => {
-                for (&cell, &share) in climbs[axis].reached().iter().zip(&climbs[axis].shares) {
-                    postings.add(cell, share, record, &mut self.parts);
-                }
-            }
-            [first, second] if climbs[first].shares.is_empty() && climbs[second].shares.is_empty() => {
-                for &row in climbs[first].reached() {
-                    for &other in climbs[second].reached() {
-                        postings.whole.push(Posting { slot: self.combinations.number((row, other)), record });
-                    }
-                }
-            }
-            _ => self.post_combinations(climbs, record, postings),
-        }
-        count
-    }
-
-    #[inline(never)]
-    fn post_combinations(&mut self, climbs: &[Climb<'_>], record: u32, postings: &mut Postings) {
+    ) {
         let rows = |axis: usize| {
-            let Climb { shares, .. } = &climbs[axis];
-            (climbs[axis].reached().iter().enumerate())
-                .map(|(at, &row)| (row, *shares.get(at).unwrap_or(&Share::WHOLE)))
+            let Reach { rows, shares } = reach(axis);
+            rows.iter().enumerate().map(move |(at, &row)| (row.into(), *shares.get(at).unwrap_or(&Share::WHOLE)))
         };
         self.picked.clear();
         self.picked.extend(rows(self.axes[0]));
@@ -189,7 +195,7 @@ impl Grouping {
     fn rows(&self, mut cell: CellId) -> SmallVec<[RowId; 4]> {
         let mut rows = smallvec![0; self.axes.len()];
         for (at, row) in rows.iter_mut().enumerate().rev() {
-            (cell, *row) = if at == 0 { (0, cell) } else { self.combinations.keys[cell as usize] };
+            (cell, *row) = if at == 0 { (0, cell) } else { self.combinations.all.keys[cell as usize] };
         }
         rows
     }

@@ -15,7 +15,7 @@ pub(super) struct Lineage<'a> {
     /// Whether two of the chosen share a level.
     pub has_rivals: bool,
     /// For each level, the last fact that had a chosen member of it.
-    level_stamps: Vec<u32>,
+    pub level_stamps: Vec<u32>,
     /// Once for each member item that attaches to them.
     pub direct: Vec<RowId>,
     /// For each of `direct`, if the fact's weights were read.

@@ -18,7 +18,7 @@ use crate::xpath::Label;
 const SCALE: u8 = 12;
 /// No fact adds more to a column than this, so `MOST_FACTS` facts stay within the 38 digits of a `Decimal`.
 const LARGEST: u128 = 1 << 94;
-pub(super) const MOST_FACTS: u64 = 1 << 31;
+pub(super) const MOST_FACTS: u64 = 1 << 30;
 
 const POWERS_OF_TEN: [i64; SCALE as usize + 1] = {
     let (mut powers, mut exponent) = ([1; SCALE as usize + 1], 1);
@@ -133,6 +133,7 @@ impl<'a> Measures<'a> {
     }
 
     /// Adds a record for each fact of a run. `labels` is in the order of the slots.
+    #[inline(never)]
     pub fn read_run(&mut self, run: &Columns, labels: &[Option<Values<'_>>], records: &mut Records) {
         let (Records { columns, extras }, width) = (records, self.empty.len());
         let (start, first, known_extras) = (columns.len(), (columns.len() / width) as u32, extras.len());

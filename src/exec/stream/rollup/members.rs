@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use smol_str::SmolStr;
 
 use super::spellings::Spellings;
 use crate::algebra::{Rows, Wanted};
 use crate::exec::Climbed;
-use crate::exec::stream::pass::{HEAD, Key};
+use crate::exec::stream::pass::Key;
 use crate::hierarchy::{Member, Row};
 use crate::text;
 use crate::xml::scan::head_of;
@@ -51,7 +52,7 @@ pub(super) struct Members<'a> {
     /// Keys as they are written, by level: several may be one member.
     keys: Spellings,
     level_ids: Spellings,
-    levels: Vec<Arc<str>>,
+    levels: Vec<SmolStr>,
     /// Some levels with short names, by a hash of the name.
     recent_levels: [(u128, LevelId); 64],
     fused: HashMap<Box<[RowId]>, RowId>,
@@ -112,12 +113,6 @@ impl<'a> Members<'a> {
             self.recent_levels[slot] = (head, self.level(Key { head, bytes: name }));
         }
         self.recent_levels[slot].1
-    }
-
-    /// The level that an element with this local name stands for.
-    #[inline(always)]
-    pub fn level_of_element(&mut self, name: Key<'_>) -> LevelId {
-        if name.bytes.len() < HEAD { self.short_level(name.head) } else { self.level(name) }
     }
 
     /// Whether look-ups gain from being announced.
@@ -198,11 +193,11 @@ impl<'a> Members<'a> {
         (self.rows.len() - 1) as RowId
     }
 
+    /// Nothing is to be recorded of a fact's tie to a direct member.
     #[inline(always)]
     pub fn has_edge(&self, child: RowId, parent: RowId) -> bool {
-        let among_first =
-            self.traits[child as usize].parents.iter().fold(false, |found, &known| found | (known == parent));
-        among_first || self.has_further_edge(child, parent)
+        let [a, b, c, d] = self.traits[child as usize].parents.map(|known| known == parent);
+        a | b | c | d | (child == MISSING) || self.has_further_edge(child, parent)
     }
 
     #[inline(never)]
@@ -240,11 +235,15 @@ impl<'a> Members<'a> {
     /// Takes in another thread's members, and gives the id here of each of its rows.
     pub fn absorb(&mut self, other: Self) -> Vec<RowId> {
         let levels: Vec<LevelId> = other.levels.iter().map(|name| self.level((**name).into())).collect();
-        let number = |(row, traits): (&Row, &Traits)| match row {
-            Row::Member(member) => self.keyed(levels[traits.level as usize], &member.key),
-            _ => MISSING,
+        let key = |id: usize| match other.rows.get(id)? {
+            Row::Member(member) => Some((levels[other.traits[id].level as usize], member.key.as_str())),
+            _ => None,
         };
-        let mut ids: Vec<RowId> = other.rows.iter().zip(&other.traits).map(number).collect();
+        let number = |id: usize| {
+            key(id + 16).into_iter().for_each(|(level, later)| self.prefetch_key(level, later.into()));
+            key(id).map_or(MISSING, |(level, key)| self.keyed(level, key))
+        };
+        let mut ids: Vec<RowId> = (0..other.rows.len()).map(number).collect();
         for (members, &id) in &other.fused {
             let mut members: Vec<RowId> = members.iter().map(|&member| ids[member as usize]).collect();
             members.sort_unstable();
@@ -265,10 +264,7 @@ impl<'a> Members<'a> {
 
     /// Adds all that has been recorded.
     pub fn export(&self, climbed: &mut Climbed) {
-        climbed.edges.reserve(self.edges().count().saturating_sub(climbed.edges.len()));
-        climbed.edges.extend(
-            self.edges().map(|(child, parent)| (self.member(child).clone(), self.member(parent).clone())),
-        );
+        Arc::make_mut(&mut climbed.edges).add_numbered(self.rows.len(), |id| self.member(id), self.edges());
         for (&id, caption) in self.captions.iter().filter(|&(&id, _)| self.traits[id as usize].is_seen) {
             climbed.caption(self.member(id), caption);
         }

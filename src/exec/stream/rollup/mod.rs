@@ -4,9 +4,10 @@
 //! from member items to a lineage (`forms`), to rows (`climb`), to cells (`grouping`). Only at the end,
 //! when the threads have been merged, do cells become rows and tallies.
 //!
-//! Facts that come as columns (`recipe`, `run`) differ only in the first step, which is then `ties`.
+//! Facts that come as columns (`recipe`, `run`) take the same steps many at a time.
 
 mod ancestries;
+mod ascent;
 mod climb;
 mod cube;
 mod fact;
@@ -16,6 +17,8 @@ mod grouping;
 mod lineage;
 mod measures;
 mod members;
+mod naming;
+mod numbering;
 mod recipe;
 mod run;
 mod slots;

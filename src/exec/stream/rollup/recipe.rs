@@ -26,7 +26,7 @@ pub(super) struct Values<'a> {
 pub(super) struct Keys<'a> {
     /// From a fact to its member items, or in a nested form to all their elements.
     pub owners: Route<'a>,
-    /// From there to the keys and the captions of each level.
+    /// From there to the keys and the captions of each level. Empty if the elements carry their keys.
     pub levels: Vec<(Route<'a>, Option<Route<'a>>)>,
     pub has_captions: bool,
 }
@@ -39,50 +39,58 @@ impl<'a> Recipe<'a> {
             .map(|(label, path)| (label, Path::new(path)))
             .collect();
         let path_of = |label: &Label| labels.iter().find(|(known, _)| *known == label).map(|(_, path)| path);
-        let climbs = (rollup.using.iter().chain(&rollup.by))
-            .map(|rows| Keys::new(rows, path_of(&rows.members)?, rows.members == rollup.fact, reads))
-            .collect::<Option<_>>()?;
-        Some(Self {
-            test: Selection::new(target).test(reads)?,
-            labels: labels.iter().map(|(label, path)| Values::new(rollup, label, path, reads)).collect::<Option<_>>()?,
-            climbs,
-        })
+        let all_rows = || rollup.using.iter().chain(&rollup.by);
+        let climbs: Vec<_> =
+            all_rows().map(|rows| Keys::new(rows, path_of(&rows.members)?, reads)).collect::<Option<_>>()?;
+        let test = Selection::new(target).test(reads)?;
+        let values = |(label, path): &(&Label, Path<'a>)| {
+            let climbed = all_rows().zip(&climbs).filter(|(rows, _)| rows.members == **label);
+            let members = climbed.filter_map(|(_, keys)| keys.as_ref()).next().map(|keys| &keys.owners);
+            let aggregates = rollup.measures.iter().flat_map(|measure| measure.formula.aggregates());
+            let reducers: Vec<_> = aggregates.filter_map(|aggregate| aggregate.reducer_of(label)).collect();
+            Values::new(path, &reducers, members, reads)
+        };
+        Some(Self { test, labels: labels.iter().map(values).collect::<Option<_>>()?, climbs })
     }
 }
 
 impl<'a> Values<'a> {
-    fn new(rollup: &Rollup, label: &Label, path: &Path<'a>, reads: &mut Reads) -> Option<Option<Self>> {
-        let aggregates = rollup.measures.iter().flat_map(|measure| measure.formula.aggregates());
-        let reducers: Vec<Reducer> = aggregates.filter_map(|aggregate| aggregate.reducer_of(label)).collect();
+    fn new(path: &Path<'a>, reducers: &[Reducer], members: Option<&Route<'a>>, reads: &mut Reads) -> Option<Option<Self>> {
         if path.is_same_for_siblings() {
             return reducers.is_empty().then_some(None);
         }
-        let contents = [(Content::Number, true), (Content::Text, false)]
-            .map(|(content, is_numeric)| reducers.iter().any(|one| one.is_numeric() == is_numeric).then_some(content));
-        let nodes = reads.route(FACTS, path, contents[0].or(contents[1]).unwrap_or(Content::Nodes))?;
-        let [numbers, texts] = contents.map(|content| reads.route(FACTS, path, content?));
-        Some(Some(Self { numbers, texts, nodes }))
+        let mut route = |content, is_numeric| match reducers.iter().any(|one| one.is_numeric() == is_numeric) {
+            true => reads.route(FACTS, path, content).map(Some),
+            false => Some(None),
+        };
+        let (numbers, texts) = (route(Content::Number, true)?, route(Content::Text, false)?);
+        let any = numbers.as_ref().or(texts.as_ref()).or(members).cloned();
+        Some(Some(Self { nodes: any.or_else(|| reads.route(FACTS, path, Content::Nodes))?, numbers, texts }))
     }
 }
 
 impl<'a> Keys<'a> {
-    fn new(rows: &'a Rows, members: &Path<'a>, is_of_fact: bool, reads: &mut Reads) -> Option<Option<Self>> {
+    fn new(rows: &'a Rows, members: &Path<'a>, reads: &mut Reads) -> Option<Option<Self>> {
         let (form, is_plain) = (&rows.hierarchy.form, matches!(rows.wanted, Wanted::Values { .. }));
+        let (namings, is_nested) = (form.namings(), !is_plain && matches!(form, Form::NestedUp(_) | Form::NestedDown(_)));
         let is_weighted = rows.hierarchy.weight.is_some() && rows.overlap == Overlap::Split;
-        let (namings, is_nested) = (form.namings(), matches!(form, Form::NestedUp(_) | Form::NestedDown(_)));
         if is_weighted || rows.overlap == Overlap::Push || !(1..=u64::BITS as usize).contains(&namings.len()) {
             return None;
         }
         let leads_out = |naming: &&Naming| {
             naming.caption.iter().chain([&naming.key]).all(|path| Path::new(path).is_same_for_siblings())
         };
-        if members.is_same_for_siblings() || is_of_fact && !is_plain && !is_nested && namings.iter().all(leads_out) {
+        if members.is_same_for_siblings() || members.is_itself() && !is_plain && !is_nested && namings.iter().all(leads_out) {
             return Some(None);
         }
-        let items = reads.route(FACTS, members, Content::Nodes)?;
-        let owners = if is_nested && !is_plain { reads.elements(items)? } else { items };
+        let has_captions = !is_plain && namings.iter().any(|naming| naming.caption.is_some());
+        if is_nested && !has_captions && let Some(key) = Path::new(&namings[0].key).attribute_name() {
+            let owners = reads.route(FACTS, members, Content::Elements(Some(key.into())))?;
+            return Some(Some(Self { owners, levels: Vec::new(), has_captions }));
+        }
+        let owners = reads.route(FACTS, members, if is_nested { Content::Elements(None) } else { Content::Nodes })?;
         let mut texts = |path: &'a Expr| reads.route(owners.end(), &Path::new(path), Content::Text);
-        let levels: Vec<_> = if is_plain {
+        let levels = if is_plain {
             vec![(texts(&ITSELF)?, None)]
         } else {
             let level = |naming: &'a Naming| {
@@ -91,6 +99,6 @@ impl<'a> Keys<'a> {
             };
             namings.into_iter().map(level).collect::<Option<_>>()?
         };
-        Some(Some(Self { owners, has_captions: levels.iter().any(|(_, captions)| captions.is_some()), levels }))
+        Some(Some(Self { owners, levels, has_captions }))
     }
 }

@@ -1,15 +1,28 @@
 //! A rollup over a run of facts that come as columns.
 //!
-//! Keys become members and values records a column at a time, in short loops whose look-ups overlap.
-//! Only the choice of rows and cells goes fact by fact, and that is the same code as for the arena.
+//! Each stage is a short loop over many facts: keys become members (`ties`), values records (`measures`),
+//! members rows (`ascent`), and rows postings. The rarer ways to choose rows and cells are those of the arena.
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
+use super::ascent::Refusal;
 use super::cube::{Cube, CubeLedger};
 use super::fact::Fact;
 use super::recipe::Recipe;
 use crate::error::Result;
 use crate::exec::stream::pass::{Columns, FACTS, Found, NodeId};
+
+/// Few enough that their rows take no more memory than the members do, however many each reaches.
+const FACTS_AT_ONCE: usize = 64;
+
+struct Run<'r> {
+    columns: &'r Columns,
+    recipe: &'r Recipe<'r>,
+    first_node: NodeId,
+    first_record: u32,
+}
 
 impl Cube<'_> {
     /// `fact` starts at the first of them, and stays at one that is refused.
@@ -26,34 +39,82 @@ impl Cube<'_> {
         }
         self.facts += nodes.len() as u64;
         self.bind_labels(fact, (columns, recipe), &passed, ledger);
-        for (climb, keys) in self.climbs.iter_mut().zip(&recipe.climbs) {
-            keys.iter().for_each(|keys| climb.read_run(columns, keys));
+        for ((ascent, climb), keys) in self.ascents.iter_mut().zip(&mut self.climbs).zip(&recipe.climbs) {
+            ascent.start_run(climb, columns, keys.as_ref(), ledger.record_count);
         }
-        let first_record = ledger.record_count;
+        let run = Run { columns, recipe, first_node: nodes.start, first_record: ledger.record_count };
         self.measures.read_run(columns, &recipe.labels, &mut ledger.records);
         ledger.record_count += nodes.len() as u32;
 
-        let stacked = fact.items.found.len();
-        'facts: for (at, _) in (0..).zip(&passed).filter(|(_, passed)| **passed) {
-            fact.node = nodes.start + at;
-            let climbs = self.climbs.iter_mut().zip(&self.steps).zip(&recipe.climbs);
-            for (((climb, step), keys), ledger) in climbs.zip(&mut ledger.climbs) {
-                if let Some(keys) = keys {
-                    climb.climb_in_run(at, columns, keys, ledger).map_err(|error| fact.refuse(error))?;
-                } else {
-                    fact.items.found.truncate(stacked);
-                    climb.climb(fact, self.slots[step.members].clone(), ledger)?;
-                }
-                if step.is_slice && climb.reached().is_empty() {
-                    continue 'facts;
-                }
+        let (mut kept, mut facts) = ((0..).zip(passed).filter(|(_, passed)| *passed).map(|(at, _)| at), Vec::new());
+        loop {
+            facts.clear();
+            facts.extend(kept.by_ref().take(FACTS_AT_ONCE));
+            if facts.is_empty() {
+                return Ok(());
             }
-            self.post(fact, first_record + at, ledger)?;
+            // A refusal stands unless a later stage refuses an earlier fact.
+            let climbed = self.climb_facts(fact, &run, &mut facts, ledger);
+            self.post_facts(fact, &run, &facts, ledger)?;
+            if let Err((at, error)) = climbed {
+                fact.node = run.first_node + at;
+                return Err(fact.refuse(error));
+            }
+        }
+    }
+
+    /// Leaves those of `facts` that pass the slices, and come before any that is refused.
+    fn climb_facts(
+        &mut self,
+        fact: &mut Fact<'_>,
+        run: &Run<'_>,
+        facts: &mut Vec<u32>,
+        ledger: &mut CubeLedger,
+    ) -> Result<(), Refusal> {
+        let (mut outcome, stacked) = (Ok(()), fact.items.found.len());
+        for (at, (climb, ledger)) in self.climbs.iter_mut().zip(&mut ledger.climbs).enumerate() {
+            let (ascent, step) = (&mut self.ascents[at], self.steps[at]);
+            let Some(&first) = facts.first() else { break };
+            fact.node = run.first_node + first;
+            let climbed = match &run.recipe.climbs[at] {
+                Some(keys) => ascent.climb(climb, (run.columns, keys), facts, ledger),
+                None => (ascent.climb_outside(climb, (fact, self.slots[step.members].clone()), facts, ledger))
+                    .map_err(|error| (first, error)),
+            };
+            if let Err((refused, _)) = climbed {
+                facts.retain(|&fact| fact < refused);
+                outcome = climbed;
+            }
+            if step.is_slice {
+                facts.retain(|&fact| !ascent.reach(fact).rows.is_empty());
+            }
+        }
+        fact.items.found.truncate(stacked);
+        outcome
+    }
+
+    fn post_facts(&mut self, fact: &mut Fact<'_>, run: &Run<'_>, facts: &[u32], ledger: &mut CubeLedger) -> Result<()> {
+        let Some(&last) = facts.last() else { return Ok(()) };
+        let mut one_by_one = SmallVec::<[usize; 8]>::new();
+        for (at, (grouping, postings)) in self.groupings.iter().zip(&mut ledger.postings).enumerate() {
+            let records = facts.iter().map(|fact| run.first_record + fact);
+            match grouping.post_all(&self.ascents, records, run.first_record + last, postings, self.limits) {
+                Some(count) => ledger.posted += count,
+                None => one_by_one.push(at),
+            }
+        }
+        for &at in facts.iter().filter(|_| !one_by_one.is_empty()) {
+            fact.node = run.first_node + at;
+            for &set in &one_by_one {
+                let (reach, postings) = (|axis: usize| self.ascents[axis].reach(at), &mut ledger.postings[set]);
+                let posted = self.groupings[set].post(reach, run.first_record + at, postings, self.limits);
+                ledger.posted += posted.map_err(|error| fact.refuse(error))?;
+            }
             if ledger.is_full() {
                 self.make_room(fact.is_tentative, ledger)?;
             }
         }
-        Ok(())
+        if ledger.is_full() { self.make_room(fact.is_tentative, ledger) } else { Ok(()) }
     }
 
     /// Finds what lies outside the facts, which is the same for all, and notes which labels have matched.
@@ -68,14 +129,15 @@ impl Cube<'_> {
         let mut picks = Vec::new();
         for (slot, (path, values)) in (1..).zip(self.paths.iter().zip(&recipe.labels[1..])) {
             ledger.matched[slot] |= match values {
-                None => {
+                Some(values) if !path.is_itself() => {
+                    self.matched[slot] || ledger.matched[slot] || {
+                        values.nodes.pick(columns, &mut picks);
+                        picks.iter().any(|pick| passed[pick.from as usize])
+                    }
+                }
+                _ => {
                     self.slots[slot] = path.select(fact.items, fact.arena, Found::Node(fact.node));
                     !self.slots[slot].is_empty()
-                }
-                Some(_) if self.matched[slot] || ledger.matched[slot] => true,
-                Some(values) => {
-                    values.nodes.pick(columns, &mut picks);
-                    picks.iter().any(|pick| passed[pick.from as usize])
                 }
             };
         }

@@ -10,13 +10,20 @@ use crate::prefetch::prefetch;
 
 /// With more columns than this, those of a posting are fetched so many postings early.
 const CACHED_COLUMNS: usize = 8 << 10;
-const LOOK_AHEAD: usize = 24;
+const LOOK_AHEAD: usize = 64;
 
 /// A fact's record, which is yet to be added to a slot.
 #[derive(Clone, Copy)]
 pub(super) struct Posting {
     pub slot: u32,
     pub record: u32,
+}
+
+impl From<Posting> for u32 {
+    #[inline(always)]
+    fn from(posting: Posting) -> Self {
+        posting.slot
+    }
 }
 
 #[derive(Default)]
@@ -33,44 +40,25 @@ impl Slots {
         postings: &[Posting],
         records: &Records,
         measures: &Measures<'_>,
-        is_new: impl FnMut(u32),
-    ) {
-        // The loop is compiled once more for each of the usual widths, and unrolled.
-        match (measures.empty.len(), measures.added) {
-            (1, _) => self.add_rows(postings, records, &[0], 1, is_new),
-            (3, 3) => self.add_rows(postings, records, &[0; 3], 3, is_new),
-            (_, added) => self.add_rows(postings, records, &measures.empty, added, is_new),
-        }
-    }
-
-    #[inline(always)]
-    fn add_rows(
-        &mut self,
-        postings: &[Posting],
-        records: &Records,
-        empty: &[i128],
-        added: usize,
         mut is_new: impl FnMut(u32),
     ) {
-        let width = empty.len();
-        let is_large = self.columns.len() > CACHED_COLUMNS;
-        for (at, &Posting { slot, record }) in postings.iter().enumerate() {
-            if is_large && let Some(later) = postings.get(at + LOOK_AHEAD) {
-                let row = self.columns.get(later.slot as usize * width..).and_then(|rest| rest.get(..width));
-                row.iter().flat_map(|row| [&row[0], &row[width - 1]]).for_each(prefetch);
+        let (width, slots) = (measures.empty.len(), postings.iter().fold(0, |slots, posting| slots.max(posting.slot + 1)));
+        while self.columns.len() < slots as usize * width {
+            self.columns.extend(&measures.empty);
+        }
+        for (at, chunk) in postings.chunks(LOOK_AHEAD).enumerate() {
+            if self.columns.len() > CACHED_COLUMNS {
+                for later in postings.iter().skip((at + 1) * LOOK_AHEAD).take(LOOK_AHEAD) {
+                    let start = later.slot as usize * width;
+                    [start, start + width - 1].into_iter().for_each(|edge| prefetch(&self.columns[edge]));
+                }
             }
-            let start = slot as usize * width;
-            while self.columns.len() <= start {
-                self.columns.extend(empty);
+            // The loop is compiled once more for each of the usual widths, and unrolled.
+            match (width, measures.added) {
+                (1, _) => add_sums::<1>(&mut self.columns, chunk, &records.columns, &mut is_new),
+                (3, 3) => add_sums::<3>(&mut self.columns, chunk, &records.columns, &mut is_new),
+                (_, added) => add_rows(&mut self.columns, chunk, &records.columns, (width, added), &mut is_new),
             }
-            let columns = &mut self.columns[start..start + width];
-            let record = &records.columns[record as usize * width..][..width];
-            if columns[0] == 0 {
-                is_new(slot);
-            }
-            let (sums, maxima) = columns.split_at_mut(added);
-            sums.iter_mut().zip(record).for_each(|(sum, value)| *sum += value);
-            maxima.iter_mut().zip(&record[added..]).for_each(|(most, &value)| *most = value.max(*most));
         }
     }
 
@@ -140,5 +128,37 @@ impl Slots {
             tally.merge(extra)?;
         }
         measures.export(columns, share, tallies)
+    }
+}
+
+#[inline(never)]
+fn add_sums<const WIDTH: usize>(columns: &mut [i128], postings: &[Posting], records: &[i128], is_new: &mut impl FnMut(u32)) {
+    let (rows, records) = (columns.as_chunks_mut::<WIDTH>().0, records.as_chunks::<WIDTH>().0);
+    for &Posting { slot, record } in postings {
+        let (row, record) = (&mut rows[slot as usize], &records[record as usize]);
+        if row[0] == 0 {
+            std::hint::cold_path();
+            is_new(slot);
+        }
+        (0..WIDTH).for_each(|column| row[column] += record[column]);
+    }
+}
+
+/// The first columns are added, and the others keep a maximum.
+fn add_rows(
+    columns: &mut [i128],
+    postings: &[Posting],
+    records: &[i128],
+    (width, added): (usize, usize),
+    is_new: &mut impl FnMut(u32),
+) {
+    for &Posting { slot, record } in postings {
+        let (row, record) = (&mut columns[slot as usize * width..][..width], &records[record as usize * width..][..width]);
+        if row[0] == 0 {
+            is_new(slot);
+        }
+        let (sums, maxima) = row.split_at_mut(added);
+        sums.iter_mut().zip(record).for_each(|(sum, value)| *sum += value);
+        maxima.iter_mut().zip(&record[added..]).for_each(|(most, &value)| *most = value.max(*most));
     }
 }

@@ -3,11 +3,11 @@
 use super::ancestries::Ancestries;
 use super::forms::FormReader;
 use super::lineage::{Lineage, Tie};
-use super::members::{LevelId, MISSING, Members, RowId};
+use super::members::{LevelId, MISSING, RowId};
+use super::naming::{Naming, levels_of};
 use super::recipe::Keys;
 use crate::algebra::{Form, Rows, Wanted};
 use crate::exec::stream::pass::{Columns, Entry, FACTS, Grouped, Pick, Route};
-use crate::prefetch::prefetch;
 
 const NO_ELEMENT: u32 = u32::MAX;
 
@@ -23,7 +23,10 @@ pub(super) struct Ties {
     named: Vec<Grouped<RowId>>,
     owners: Vec<Pick>,
     picks: Vec<Pick>,
-    /// For each element: itself if it has a key, or else the nearest such around it.
+    ids: Vec<RowId>,
+    /// For each of the names of elements.
+    levels: Vec<LevelId>,
+    /// For each element: itself if it has a key, or else the nearest such around it; or that one's member.
     nearest_keyed: Vec<u32>,
 }
 
@@ -38,31 +41,39 @@ impl Ties {
     ) {
         let (owners, is_plain) = (keys.owners.end(), matches!(rows.wanted, Wanted::Values { .. }));
         let form = Some(&rows.hierarchy.form).filter(|_| !is_plain);
+        let (is_nested, elements) = (matches!(form, Some(Form::NestedUp(_) | Form::NestedDown(_))), columns.entries(owners));
+        let (members, needs_edges) = (&mut lineage.members, lineage.keeps_edges || lineage.reports_edges);
         keys.owners.pick(columns, &mut self.owners);
+        self.keyed.clear();
+        self.keyed.resize(columns.len(FACTS), 0);
+        if is_nested {
+            levels_of(columns, elements, members, &mut self.levels);
+        }
+        let level_of = |element: &Entry| self.levels[usize::from(element.name)];
+        if keys.levels.is_empty() {
+            let naming = Naming { columns, entries: elements, picks: &self.owners };
+            naming.members(members, |_, element| level_of(element), &mut self.ids);
+            return match form {
+                Some(Form::NestedUp(_)) => self.nested_singly::<true>(elements),
+                _ => self.nested_singly::<false>(elements),
+            };
+        }
         self.named.resize_with(keys.levels.len(), Grouped::default);
         for (at, ((route, _), named)) in keys.levels.iter().zip(&mut self.named).enumerate() {
             route.pick(columns, &mut self.picks);
-            let (entries, names) = (columns.entries(route.end()), columns.entries(owners));
-            let naming = Naming { columns, entries, picks: &self.picks, owners: columns.len(owners), named };
+            let (naming, ids) = (Naming { columns, entries: columns.entries(route.end()), picks: &self.picks }, &mut self.ids);
             let level = if is_plain { 0 } else { reader.level(at) };
-            match (form, &mut reader.ancestries) {
-                (None, _) => naming.members::<true>(&mut lineage.members, |_, _| level),
-                (_, Some(ancestries)) => naming.ancestries(ancestries, lineage),
-                (Some(Form::NestedUp(_) | Form::NestedDown(_)), _) => {
-                    naming.members::<false>(&mut lineage.members, |members, element| {
-                        members.level_of_element(columns.text(&names[element as usize]))
-                    })
-                }
-                _ => naming.members::<false>(&mut lineage.members, |_, _| level),
+            match &mut reader.ancestries {
+                Some(ancestries) if !is_plain => naming.ancestries(ancestries, lineage, ids),
+                _ if is_nested => naming.members(&mut lineage.members, |pick, _| level_of(&elements[pick.from as usize]), ids),
+                _ => naming.members(&mut lineage.members, |_, _| level, ids),
             }
+            named.regroup(elements.len(), &self.picks, ids, |id| id != MISSING || is_plain);
         }
-        self.keyed.clear();
-        self.keyed.resize(columns.len(FACTS), 0);
-        let needs_edges = lineage.keeps_edges || lineage.reports_edges;
         match form {
             None => self.plain_values(),
-            Some(Form::NestedUp(_)) => self.nested::<true>(columns.entries(owners), needs_edges),
-            Some(Form::NestedDown(_)) => self.nested::<false>(columns.entries(owners), needs_edges),
+            Some(Form::NestedUp(_)) => self.nested::<true>(elements, needs_edges),
+            Some(Form::NestedDown(_)) => self.nested::<false>(elements, needs_edges),
             _ => self.levels(needs_edges),
         }
         if keys.has_captions {
@@ -76,6 +87,7 @@ impl Ties {
         });
     }
 
+    #[inline(never)]
     fn levels(&mut self, needs_edges: bool) {
         let (named, keyed) = (&self.named[..], &mut self.keyed[..]);
         self.of_facts.fill(keyed.len(), &self.owners, |item, ties| {
@@ -95,11 +107,8 @@ impl Ties {
         let (named, keyed) = (&self.named[0], &mut self.keyed[..]);
         self.nearest_keyed.resize(elements.len(), NO_ELEMENT);
         let nearest_keyed = &mut self.nearest_keyed[..];
-        let mut holds_keyed = vec![false; if UPWARDS { 0 } else { elements.len() }];
-        for at in (0..holds_keyed.len()).rev() {
-            let counts = holds_keyed[at] || !named.of(at as u32).is_empty();
-            holds_keyed.get_mut(elements[at].above as usize).into_iter().for_each(|holds| *holds |= counts);
-        }
+        let keyed_elements = self.owners.iter().filter(|element| !named.of(element.to).is_empty());
+        let holds_keyed = if UPWARDS { Vec::new() } else { holders(elements, keyed_elements) };
         self.of_facts.fill(keyed.len(), &self.owners, |element, ties| {
             let (at, members) = (element.to as usize, named.of(element.to));
             let outer = nearest_keyed.get(elements[at].above as usize).copied().unwrap_or(NO_ELEMENT);
@@ -115,6 +124,33 @@ impl Ties {
                 NO_ELEMENT => {}
                 _ if UPWARDS => tie(named.of(outer), members, needs_edges, ties),
                 _ => tie(members, named.of(outer), needs_edges, ties),
+            }
+        });
+    }
+
+    /// The same where each element has one key or none, which `ids` has in the order of `owners`.
+    #[inline(never)]
+    fn nested_singly<const UPWARDS: bool>(&mut self, elements: &[Entry]) {
+        self.nearest_keyed.resize(elements.len(), MISSING);
+        let (nearest, keyed, mut ids) = (&mut self.nearest_keyed[..], &mut self.keyed[..], self.ids.iter());
+        let keyed_elements = self.owners.iter().zip(&self.ids).filter(|(_, id)| **id != MISSING);
+        let holds_keyed = if UPWARDS { Vec::new() } else { holders(elements, keyed_elements.map(|(element, _)| element)) };
+        self.of_facts.fill(keyed.len(), &self.owners, |element, ties| {
+            let (at, id) = (element.to as usize, ids.next().copied().unwrap_or(MISSING));
+            let outer = nearest.get(usize::from(elements[at].above)).copied().unwrap_or(MISSING);
+            if id == MISSING {
+                nearest[at] = outer;
+                return;
+            }
+            (nearest[at], keyed[element.from as usize]) = (id, 1);
+            if !UPWARDS && !holds_keyed[at] {
+                ties.push(Tie { child: MISSING, parent: id });
+            }
+            match outer {
+                _ if outer == id => {}
+                _ if UPWARDS => ties.push(Tie { child: outer, parent: id }),
+                MISSING => {}
+                _ => ties.push(Tie { child: id, parent: outer }),
             }
         });
     }
@@ -144,6 +180,18 @@ impl Ties {
     }
 }
 
+/// For each element, whether one of `inner` lies inside it.
+fn holders<'a>(elements: &[Entry], inner: impl Iterator<Item = &'a Pick>) -> Vec<bool> {
+    let mut holds = vec![false; elements.len()];
+    for element in inner {
+        let mut at = usize::from(elements[element.to as usize].above);
+        while let Some(false) = holds.get(at) {
+            (holds[at], at) = (true, elements[at].above.into());
+        }
+    }
+    holds
+}
+
 /// Ties each child to each parent. Where edges do not matter, one child is enough to reach them all.
 #[inline(always)]
 fn tie(children: &[RowId], parents: &[RowId], needs_edges: bool, ties: &mut Vec<Tie>) {
@@ -155,51 +203,5 @@ fn tie(children: &[RowId], parents: &[RowId], needs_edges: bool, ties: &mut Vec<
                 ties.extend(parents.iter().filter(|&&parent| parent != child).map(|&parent| Tie { child, parent }));
             }
         }
-    }
-}
-
-/// One column of keys, on its way to becoming numbers.
-struct Naming<'n> {
-    columns: &'n Columns,
-    entries: &'n [Entry],
-    picks: &'n [Pick],
-    owners: usize,
-    named: &'n mut Grouped<RowId>,
-}
-
-impl Naming<'_> {
-    /// `level` is told the owner of each key.
-    #[inline(never)]
-    fn members<const KEEPS_BLANK: bool>(
-        self,
-        members: &mut Members<'_>,
-        level: impl Fn(&mut Members<'_>, u32) -> LevelId,
-    ) {
-        let key = |pick: Pick| self.columns.text(&self.entries[pick.to as usize]);
-        let is_large = members.is_larger_than_cache();
-        if is_large {
-            for &pick in self.picks {
-                let level = level(members, pick.from);
-                members.prefetch_key(level, key(pick));
-            }
-        }
-        self.named.fill(self.owners, self.picks, |pick, named| {
-            let level = level(members, pick.from);
-            let id = members.written(level, key(pick));
-            if KEEPS_BLANK || id != MISSING {
-                named.push(id);
-            }
-        });
-        if is_large {
-            self.named.items.iter().for_each(|&id| prefetch(&members.traits[id as usize]));
-        }
-    }
-
-    #[inline(never)]
-    fn ancestries(self, ancestries: &mut Ancestries<'_>, lineage: &mut Lineage<'_>) {
-        let key = |pick: Pick| self.columns.text(&self.entries[pick.to as usize]);
-        self.picks.iter().for_each(|&pick| ancestries.prefetch_key(key(pick)));
-        self.named.fill(self.owners, self.picks, |pick, named| named.extend(ancestries.find(key(pick), lineage)));
-        ancestries.prefetch(&self.named.items);
     }
 }

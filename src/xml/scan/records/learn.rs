@@ -8,8 +8,10 @@ use std::cell::Cell;
 
 use super::super::event::{Tag, ValueSpan};
 use super::super::shapes::{self, Shape};
+use super::pieces::{Cursor, NO_PIECE, PIECE, Piece, PieceId, Sequel};
 use super::spots::{Guide, Junction, Origin, SpotId};
-use super::{Ahead, Cursor, NO_PIECE, PIECE, Piece, PieceId, Sequel, Take, Templates, values};
+use super::tape::{Take, Takes};
+use super::{Ahead, Templates, values};
 
 /// With more pieces and spots than this, nothing more is learnt.
 const MOST_PIECES: usize = 1 << 14;
@@ -22,8 +24,7 @@ const LONG_ENOUGH: usize = 120;
 struct Stretch<A> {
     start: usize,
     end: usize,
-    /// Each action, with the place and length of its text if that lies in the markup.
-    takes: Vec<(A, Option<(usize, usize)>)>,
+    takes: Vec<Take<A>>,
 }
 
 /// What follows a stretch.
@@ -76,17 +77,14 @@ impl<S, A: Copy> Templates<S, A> {
             (self.pieces[id as usize], id) = (Piece::new(literal, Sequel::Piece, next), next);
         }
         let (sequel, next) = self.junction(ending);
-        let (first_take, take_count) = (self.takes.len() as u32, stretch.takes.len() as u32);
-        self.pieces[id as usize] = Piece { first_take, take_count, ..Piece::new(rest, sequel, next) };
-        self.takes.extend(stretch.takes.into_iter().map(|(action, within)| {
-            let (back, length) = within.map_or((0, 0), |(at, length)| (stretch.end - at, length));
-            Take { action, back: back as u16, length: length as u16 }
-        }));
+        let takes = Takes { first: self.takes.len() as u32, count: stretch.takes.len() as u32 };
+        self.pieces[id as usize] = Piece::new(rest, sequel, next).taking(takes);
+        self.takes.extend(stretch.takes);
         Some(())
     }
 
     fn add(&mut self, origin: Origin) -> PieceId {
-        self.pieces.push(Piece::VACANT);
+        self.pieces.push(Piece::vacant());
         self.origins.push(origin);
         self.pieces.len() as PieceId - 1
     }
@@ -136,12 +134,13 @@ impl<S, A: Copy> Templates<S, A> {
                     Some(parent) => self.spots.child(parent, shape.name.whole(), ahead.room, guide)?,
                     None => Some(spot).filter(|&spot| *self.spots.all[spot].name == *shape.name.qualified().as_str())?,
                 };
+                self.spots.all[inner].interest.suits(&shape.name).then_some(())?;
                 if let Some(ending) = self.enter(inner, shape, &values, text, stretch) {
                     return Some(ending);
                 }
                 (stretch.end, open) = (end, Some(inner));
                 let on_text = self.spots.all[inner].interest.text.iter();
-                stretch.takes.extend(on_text.map(|&action| (action, shape.is_empty.then_some((end - 1, 0)))));
+                stretch.takes.extend(on_text.map(|&action| Take::new(action, !shape.is_empty)));
                 if !shape.is_empty && !self.spots.all[inner].interest.text.is_empty() {
                     return Some(Ending::Text(inner));
                 }
@@ -173,13 +172,14 @@ impl<S, A: Copy> Templates<S, A> {
         let (at, name, interest) = (stretch.end, &shape.name, &self.spots.all[spot].interest);
         self.spots.prefixes.extend(shape.prefixes().map(Box::from));
         if at >= stretch.start {
-            let local = (at + 1 + name.qualified().len() - name.local().len(), name.local().len());
-            stretch.takes.extend(interest.name.iter().map(|&action| (action, Some(local))));
+            stretch.takes.extend(interest.start.iter().map(|&action| Take::new(action, false)));
         }
-        let index = values.iter().position(|value| value.start > stretch.start)?;
-        let local = name.at(name.attributes[index]).local().as_str();
-        let wanted = interest.attributes.iter().filter(|(name, _)| name.as_deref().is_none_or(|name| name == local));
-        stretch.takes.extend(wanted.map(|&(_, action)| (action, None)));
+        let Some(index) = values.iter().position(|value| value.start > stretch.start) else {
+            stretch.takes.extend(interest.on_absent(name).map(|&action| Take::new(action, false)));
+            return None;
+        };
+        let wanted = interest.on_attribute(name.at(name.attributes[index]).local().as_str());
+        stretch.takes.extend(wanted.map(|&action| Take::new(action, true)));
         stretch.end = values[index].start;
         let starts = std::iter::once(at).chain(values.iter().map(|value| value.end));
         let tag = starts.zip(&values[..=index]).map(|(start, value)| &text[start..value.start]).collect();
@@ -201,14 +201,5 @@ impl<A> Stretch<A> {
     fn skip_spaces(&mut self, ahead: &Ahead<'_>) {
         let rest = ahead.page.bytes[self.end..].iter().take(LONG_ENOUGH.saturating_sub(self.end - self.start));
         self.end += rest.take_while(|byte| byte.is_ascii_whitespace()).count();
-    }
-}
-
-impl Piece {
-    fn new(literal: &[u8], sequel: Sequel, next: PieceId) -> Self {
-        let mut piece = Self { bytes: [0; PIECE], length: literal.len() as u8, sequel, next, ..Self::VACANT };
-        piece.bytes[..literal.len()].copy_from_slice(literal);
-        piece.mask[..literal.len()].fill(u8::MAX);
-        piece
     }
 }

@@ -3,28 +3,26 @@
 //! Between two values of a record stand the same bytes as in other records: `</title>\n  <year>`. So the
 //! markup that the other parsers have accepted becomes a graph of literal pieces, each of which knows
 //! what is open around it. Reading is then one comparison and one search for each value, however many
-//! tags lie between. Like the plain loop it reports no mistakes: it retracts a record that fits no
-//! template, and stops in front of it.
+//! tags lie between. Like the plain loop it reports no mistakes: it stops in front of a record
+//! that fits no template.
 
 mod learn;
+mod pieces;
 mod spots;
-#[cfg(test)]
-mod tests;
+mod tape;
 mod values;
 
 pub(crate) use spots::{Guide, Interest};
+pub(crate) use tape::Taken;
 
+use self::pieces::{Cursor, Halt, Piece, follow};
 use self::spots::{Origin, Spots};
-use super::event::{Tag, Word};
+use self::tape::{Take, Tape};
+use super::event::Tag;
 use super::page::Page;
 use super::shapes::Shapes;
 use super::state::State;
 use super::window::Window;
-
-const PIECE: usize = 32;
-
-type PieceId = u32;
-const NO_PIECE: PieceId = PieceId::MAX;
 
 /// The input from a start tag on.
 pub(crate) struct Ahead<'a> {
@@ -37,51 +35,6 @@ pub(crate) struct Ahead<'a> {
     pub(super) room: usize,
 }
 
-/// Receives the values of records.
-pub(crate) trait Sink<A> {
-    /// Returning false refuses the record.
-    fn take(&mut self, action: A, text: Word<'_>) -> bool;
-
-    /// The record that starts at this offset is whole and well-formed.
-    fn keep(&mut self, offset: usize);
-
-    /// Forgets all that it took since the last record was kept.
-    fn retract(&mut self);
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sequel {
-    /// More markup.
-    Piece,
-    /// Text up to a `<`, or an attribute's value up to this quote.
-    Value(u8),
-    /// The record has ended.
-    Sibling,
-}
-
-/// Up to 32 bytes that have to stand at some place.
-#[derive(Clone, Copy)]
-#[repr(align(16))]
-struct Piece {
-    bytes: [u8; PIECE],
-    mask: [u8; PIECE],
-    length: u8,
-    sequel: Sequel,
-    /// The first of the pieces that may come next, and the one to try if this one does not fit.
-    next: PieceId,
-    otherwise: PieceId,
-    first_take: u32,
-    take_count: u32,
-}
-
-/// An action, on the value behind a piece or else on `length` bytes that start `back` in front of that.
-#[derive(Clone, Copy)]
-struct Take<A> {
-    action: A,
-    back: u16,
-    length: u16,
-}
-
 /// `S` and `A` are the spots and the actions of its [`Guide`].
 pub(crate) struct Templates<S, A> {
     pieces: Vec<Piece>,
@@ -89,123 +42,63 @@ pub(crate) struct Templates<S, A> {
     origins: Vec<Origin>,
     takes: Vec<Take<A>>,
     spots: Spots<S, A>,
-    decoded: String,
-    /// Records that were retracted since one was kept, and how many are now not even tried.
+    tape: Box<Tape>,
+    /// Records that fitted no template since one did, and how many are now not even tried.
     failures: u32,
     pause: u32,
 }
 
 impl<S, A> Default for Templates<S, A> {
     fn default() -> Self {
-        let (pieces, origins, takes, spots, decoded) = Default::default();
-        Self { pieces, origins, takes, spots, decoded, failures: 0, pause: 0 }
+        let (pieces, origins, takes, spots, tape) = Default::default();
+        Self { pieces, origins, takes, spots, tape, failures: 0, pause: 0 }
     }
 }
 
-/// Where the reading stands.
-#[derive(Clone, Copy)]
-struct Cursor {
-    /// Behind the last record that was kept.
-    kept: usize,
-    at: usize,
-    piece: PieceId,
-}
-
 impl<S, A: Copy> Templates<S, A> {
-    /// Reads the element that `tag` starts, and its namesakes behind it. Gives where the last of them
-    /// ends, if it has read any. Guides with the same `context` must have the same interests.
+    /// Reads the element that `tag` starts and its namesakes behind it, `most` in all, and says how many it
+    /// has read. Guides with the same `context` must have the same interests.
     pub fn read(
         &mut self,
         tag: &Tag<'_>,
         ahead: &Ahead<'_>,
+        most: usize,
         context: u32,
         guide: &mut impl Guide<S, A>,
-        sink: &mut impl Sink<A>,
-    ) -> Option<usize> {
+    ) -> usize {
         if self.pause > 0 {
             self.pause -= 1;
-            return None;
+            return 0;
         }
-        let mut kept = ahead.at;
-        if let Some(piece) = self.entrance(tag, ahead, context, guide) {
-            let mut cursor = Cursor { kept, at: kept, piece };
-            while self.follow(ahead, &mut cursor, sink) && self.learn(ahead, cursor, guide).is_some() {}
-            sink.retract();
-            kept = cursor.kept;
+        let mut cursor = self.entrance(tag, ahead, context, guide).map(|piece| Cursor { at: ahead.at, piece });
+        self.tape.start_run(most);
+        while let Some(from) = cursor {
+            cursor = match follow(ahead, &self.pieces, from, &mut self.tape) {
+                (cursor, Halt::NoPiece) => self.learn(ahead, cursor, guide).map(|()| cursor),
+                (Cursor { at, piece }, Halt::OddValue(stop)) => {
+                    let piece = &self.pieces[piece as usize];
+                    let end = self.tape.add_odd(piece.takes, |decoded| values::read(ahead, at, stop, decoded));
+                    end.map(|at| Cursor { at, piece: piece.next })
+                }
+                (_, Halt::Enough) => None,
+            };
         }
         // Data that fits no template is tried ever more seldom.
-        self.failures = if kept > ahead.at { 0 } else { (self.failures + 1).min(8) };
+        self.failures = if !self.tape.ends().is_empty() { 0 } else { (self.failures + 1).min(8) };
         self.pause = (1 << self.failures) / 4;
-        (kept > ahead.at).then_some(kept)
+        self.tape.ends().len()
     }
 
-    /// Goes on for as long as it can, and says whether it was a lack of pieces that stopped it.
-    #[inline(never)]
-    fn follow(&mut self, ahead: &Ahead<'_>, cursor: &mut Cursor, sink: &mut impl Sink<A>) -> bool {
-        let (page, window, pieces, takes) = (ahead.page, *ahead.window, &self.pieces[..], &self.takes[..]);
-        let Cursor { mut at, piece: mut id, .. } = *cursor;
-        loop {
-            let piece = &pieces[id as usize];
-            if !piece.stands_at(page, at) {
-                if piece.otherwise == NO_PIECE {
-                    (cursor.at, cursor.piece) = (at, id);
-                    return true;
-                }
-                id = piece.otherwise;
-                continue;
-            }
-            (at, id) = (at + usize::from(piece.length), piece.next);
-            let (start, mut is_decoded) = (at, false);
-            match piece.sequel {
-                Sequel::Piece => continue,
-                Sequel::Sibling => {}
-                Sequel::Value(stop) => {
-                    at = if stop == b'<' { page.text_end(at) } else { page.value_end(at) };
-                    if page.byte(at) != stop || window.has_cr && piece.take_count > 0 {
-                        std::hint::cold_path();
-                        let decoded = (piece.take_count > 0).then_some(&mut self.decoded);
-                        let Some(end) = values::read(ahead, start, stop, decoded) else { return false };
-                        (at, is_decoded) = (end, true);
-                    }
-                }
-            }
-            if piece.take_count > 0 {
-                for take in &takes[piece.first_take as usize..][..piece.take_count as usize] {
-                    let text = match usize::from(take.back) {
-                        0 if is_decoded => self.decoded.as_str().into(),
-                        0 => Word::within(window.padded, start, at),
-                        back => Word::within(window.padded, start - back, start - back + take.length as usize),
-                    };
-                    if !sink.take(take.action, text) {
-                        return false;
-                    }
-                }
-            }
-            if piece.sequel == Sequel::Sibling {
-                sink.keep(window.offset + page.text_end(cursor.kept));
-                cursor.kept = at;
-            }
-        }
-    }
-}
-
-impl Piece {
-    /// It fits nowhere, and holds the place of the first piece of a list.
-    const VACANT: Self = Self {
-        bytes: [1; PIECE],
-        mask: [0; PIECE],
-        length: 0,
-        sequel: Sequel::Piece,
-        next: NO_PIECE,
-        otherwise: NO_PIECE,
-        first_take: 0,
-        take_count: 0,
-    };
-
+    /// Shows `take` all that is wanted of the records that were just read, in document order.
     #[inline(always)]
-    fn stands_at(&self, page: Page<'_>, at: usize) -> bool {
-        let found: [u8; PIECE] = page.load(at);
-        let differences = |lane: usize| found[lane] & self.mask[lane] ^ self.bytes[lane];
-        (0..PIECE / 2).fold(true, |same, lane| same & (differences(lane) | differences(lane + PIECE / 2) == 0))
+    pub fn replay(&self, ahead: &Ahead<'_>, take: impl FnMut(&A, Taken<'_>)) {
+        self.tape.replay(ahead.page, &self.takes, take);
+    }
+
+    /// Of the first `count` of those records: the offsets of all but the first, and the end for `Visitor::records`.
+    pub fn places(&self, ahead: &Ahead<'_>, count: usize) -> (impl Iterator<Item = usize>, usize) {
+        let ends = &self.tape.ends()[..count];
+        let next_offset = |&end: &u16| ahead.window.offset + ahead.page.text_end(end.into());
+        (ends[..count - 1].iter().map(next_offset), ends[count - 1].into())
     }
 }

@@ -2,9 +2,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::super::event::Name;
+use super::super::event::{ElementName, Name};
 use super::super::state::State;
-use super::{NO_PIECE, PieceId};
+use super::pieces::{NO_PIECE, PieceId};
 
 /// Tells the templates what is wanted of each element, once for each path of names.
 pub(crate) trait Guide<S, A> {
@@ -14,18 +14,40 @@ pub(crate) trait Guide<S, A> {
 
 /// The actions to take on an element, in this order.
 pub(crate) struct Interest<A> {
-    /// On its local name.
-    pub name: Vec<A>,
+    /// On no text.
+    pub start: Vec<A>,
     /// On each attribute that has the local name, or on all.
     pub attributes: Vec<(Option<Box<str>>, A)>,
+    /// On the one attribute that has the local name, or else on no text. With several, it fits no template.
+    pub sole_attributes: Vec<(Box<str>, A)>,
     /// On its text. With any, an element that has children fits no template.
     pub text: Vec<A>,
 }
 
 impl<A> Default for Interest<A> {
     fn default() -> Self {
-        Self { name: Vec::new(), attributes: Vec::new(), text: Vec::new() }
+        Self { start: Vec::new(), attributes: Vec::new(), sole_attributes: Vec::new(), text: Vec::new() }
     }
+}
+
+impl<A> Interest<A> {
+    pub(super) fn suits(&self, tag: &ElementName) -> bool {
+        self.sole_attributes.iter().all(|(name, _)| count(tag, name) <= 1)
+    }
+
+    pub(super) fn on_attribute(&self, local_name: &str) -> impl Iterator<Item = &A> {
+        let each = self.attributes.iter().filter(move |(name, _)| name.as_deref().is_none_or(|name| name == local_name));
+        let sole = self.sole_attributes.iter().filter(move |(name, _)| **name == *local_name);
+        each.map(|(_, action)| action).chain(sole.map(|(_, action)| action))
+    }
+
+    pub(super) fn on_absent(&self, tag: &ElementName) -> impl Iterator<Item = &A> {
+        self.sole_attributes.iter().filter(|(name, _)| count(tag, name) == 0).map(|(_, action)| action)
+    }
+}
+
+fn count(tag: &ElementName, local_name: &str) -> usize {
+    tag.attributes.iter().filter(|&&span| tag.at(span).local().as_str() == local_name).count()
 }
 
 pub(super) type SpotId = usize;

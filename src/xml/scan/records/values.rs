@@ -4,11 +4,10 @@ use super::super::lexical::character_reference;
 use super::Ahead;
 
 /// Where the value that starts at `start` meets its `stop`, unless it needs the general parser.
-/// What it stands for replaces `decoded`.
+/// What it stands for goes to `decoded`.
 #[inline(never)]
 pub(super) fn read(ahead: &Ahead<'_>, start: usize, stop: u8, mut decoded: Option<&mut String>) -> Option<usize> {
     let (page, text, is_attribute) = (ahead.page, ahead.window.padded, stop != b'<');
-    decoded.iter_mut().for_each(|decoded| decoded.clear());
     let mut at = start;
     loop {
         let end = if is_attribute { page.value_end(at) } else { page.text_end(at) };

@@ -1,38 +1,42 @@
 //! The values of a run of facts, a column for each path.
 
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use smol_str::SmolStr;
+
 use super::super::text::{HEAD, Key};
 use crate::number::{Decimal, DecimalMark};
 use crate::text;
-use crate::xml::scan::{Sink, Word};
+use crate::xml::scan::{Ahead, Taken, Templates};
 
 pub(in crate::exec::stream) type ColumnId = usize;
 
-/// The column that all others descend from. It has a length, and no entries.
+/// The column that all others descend from.
 pub(in crate::exec::stream) const FACTS: ColumnId = 0;
 
 /// Holds the position of the latest entry for some open element, so that the entries inside can name it.
 pub(super) type Register = u8;
-pub(super) const FACT_REGISTER: Register = 0;
 /// Holds a position that no entry has.
-pub(super) const EMPTY_REGISTER: Register = 1;
+pub(super) const EMPTY_REGISTER: Register = 0;
 /// Is never read.
-pub(super) const SPARE_REGISTER: Register = 2;
+pub(super) const SPARE_REGISTER: Register = 1;
 
-const BLANK: u32 = u32::MAX;
+const BLANK: u16 = u16::MAX;
 
-/// One node: its text, its number, or the local name of an element.
+/// One node, with its text or its number if the column has those. No run has more entries than 16 bits count.
 #[derive(Clone, Copy)]
 pub(in crate::exec::stream) struct Entry {
-    /// The start of the text filled up with NUL, or the units of the number.
+    /// A short text filled up with NUL, the place of a long one in `Columns::long`, or the units of a number.
     head: [u8; HEAD],
     /// The length of the text, or the scale of the number or `BLANK`.
-    length: u32,
-    /// Where `Columns::long` has the text, if the head is not all of it.
-    long: u32,
+    length: u16,
+    /// For an element, which of `Columns::names` it has.
+    pub name: u16,
     /// The entry of the parent column that the path started from.
-    pub owner: u32,
+    pub owner: u16,
     /// In a column of elements, the entry of its parent, if that is among them.
-    pub above: u32,
+    pub above: u16,
 }
 
 impl Entry {
@@ -41,19 +45,40 @@ impl Entry {
     pub fn number(&self) -> Option<Decimal> {
         (self.length != BLANK).then(|| Decimal::small(i128::from_le_bytes(self.head) as i64, self.length as u8))
     }
+
+    #[inline(always)]
+    fn set_number(&mut self, number: Option<Decimal>) {
+        self.head = number.map_or(0, Decimal::units).to_le_bytes();
+        self.length = number.map_or(BLANK, |number| number.scale().into());
+    }
+
+    #[inline(always)]
+    fn text<'a>(&'a self, long: &'a [u8]) -> Key<'a> {
+        let (head, length) = (u128::from_le_bytes(self.head), usize::from(self.length));
+        match self.head.get(..length) {
+            Some(bytes) => Key { head, bytes },
+            None => {
+                let bytes = &long[head as usize..][..length];
+                Key { head: u128::from_le_bytes(*bytes.first_chunk().expect("longer than a head")), bytes }
+            }
+        }
+    }
 }
+
+/// Local names, numbered by one thread's guide.
+pub(in crate::exec::stream) type Names = Arc<IndexSet<SmolStr>>;
 
 #[derive(Clone, Default)]
 pub(in crate::exec::stream) struct Columns {
     entries: Vec<Vec<Entry>>,
     long: Vec<u8>,
-    facts: usize,
+    pub names: Names,
 }
 
 impl Columns {
     #[inline(always)]
     pub fn len(&self, column: ColumnId) -> usize {
-        if column == FACTS { self.facts } else { self.entries[column].len() }
+        self.entries[column].len()
     }
 
     /// In document order.
@@ -65,17 +90,15 @@ impl Columns {
     /// As it stands: neither trimmed nor normalized.
     #[inline(always)]
     pub fn text<'a>(&'a self, entry: &'a Entry) -> Key<'a> {
-        let length = entry.length as usize;
-        let bytes = entry.head.get(..length).unwrap_or_else(|| &self.long[entry.long as usize..][..length]);
-        Key { head: u128::from_le_bytes(entry.head), bytes }
+        entry.text(&self.long)
     }
 }
 
 /// Adds an entry to a column.
 #[derive(Clone, Copy)]
 pub(in crate::exec::stream::pass) struct Action {
-    pub(super) column: u32,
-    pub(super) is_number: bool,
+    pub(super) column: u16,
+    pub(super) name: u16,
     pub(super) owner: Register,
     pub(super) above: Register,
     pub(super) own: Register,
@@ -84,71 +107,95 @@ pub(in crate::exec::stream::pass) struct Action {
 /// Fills columns.
 pub(in crate::exec::stream::pass) struct Shredder {
     pub columns: Columns,
-    /// Where each fact starts.
-    pub offsets: Vec<usize>,
-    /// The parent of each column, which comes before it.
-    parents: Vec<ColumnId>,
-    registers: [u32; 1 << Register::BITS],
+    /// For each column its parent, which comes before it, and whether it holds numbers.
+    kinds: Vec<(ColumnId, bool)>,
     decimal: Option<DecimalMark>,
+    /// How many facts the next run should have at most. Those behind a bad number are read in vain.
+    pub appetite: usize,
 }
 
 impl Shredder {
-    pub(super) fn new(parents: Vec<ColumnId>, decimal: Option<DecimalMark>) -> Self {
-        Self { columns: Columns::default(), offsets: Vec::new(), parents, registers: [u32::MAX; _], decimal }
+    pub(super) fn new(kinds: Vec<(ColumnId, bool)>, decimal: Option<DecimalMark>) -> Self {
+        Self { columns: Columns::default(), kinds, decimal, appetite: usize::MAX }
     }
 
-    pub fn start_run(&mut self) {
-        let Columns { entries, long, facts } = &mut self.columns;
-        entries.resize_with(self.parents.len(), Vec::new);
+    /// Takes the records that the templates have just read, up to the first that needs the arena.
+    pub fn fill<S>(&mut self, templates: &Templates<S, Action>, ahead: &Ahead<'_>) {
+        let Columns { entries, long, .. } = &mut self.columns;
+        entries.resize_with(self.kinds.len(), Vec::new);
         entries.iter_mut().for_each(Vec::clear);
         long.clear();
-        self.offsets.clear();
-        (*facts, self.registers[usize::from(FACT_REGISTER)]) = (0, 0);
+        add_entries(templates, ahead, entries, long);
+        match (1..self.kinds.len()).filter_map(|column| self.read_numbers(column)).min() {
+            Some(facts) => {
+                self.appetite = 2 * facts + 2;
+                self.truncate(facts);
+            }
+            None => self.appetite = self.appetite.saturating_mul(2),
+        }
     }
 
-    /// The head and length of an entry. A bad number needs its place, and so its fact the arena; as does a huge one.
-    #[inline(never)]
-    fn any_number(&self, written: &str) -> Option<(u128, u32)> {
-        let value = text::value(written);
-        if value.is_empty() {
-            return Some((0, BLANK));
+    /// Turns texts into numbers, and gives the first fact for which that fails.
+    fn read_numbers(&mut self, column: ColumnId) -> Option<usize> {
+        self.kinds[column].1.then_some(())?;
+        let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
+        let Columns { entries, long, .. } = &mut self.columns;
+        let failed = entries[column].iter_mut().position(|entry| {
+            let written = entry.text(long);
+            let number = written.short_number(mark).map(Some).or_else(|| any_number(written, self.decimal));
+            number.map(|number| entry.set_number(number)).is_none()
+        })?;
+        let up = |&(column, at): &(ColumnId, usize)| {
+            (column != FACTS).then(|| (self.kinds[column].0, entries[column][at].owner as usize))
+        };
+        std::iter::successors(Some((column, failed)), up).last().map(|(_, fact)| fact)
+    }
+
+    fn truncate(&mut self, facts: usize) {
+        let entries = &mut self.columns.entries;
+        entries[FACTS].truncate(facts);
+        for (column, &(parent, _)) in self.kinds.iter().enumerate().skip(1) {
+            let owners = entries[parent].len() as u16;
+            while entries[column].pop_if(|entry| entry.owner >= owners).is_some() {}
         }
-        let number = Decimal::parse(&value, self.decimal).ok()?;
-        i64::try_from(number.units()).is_ok().then_some((number.units() as u128, number.scale().into()))
     }
 }
 
-impl Sink<Action> for Shredder {
-    #[inline(always)]
-    fn take(&mut self, action: Action, text: Word<'_>) -> bool {
-        let (mut head, mut length, long) = (text.head(), text.len() as u32, self.columns.long.len() as u32);
-        if action.is_number {
-            let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
-            let short = Key { head, bytes: text.as_bytes() }.short_number(mark);
-            let short = short.map(|number| (number.units() as u128, number.scale().into()));
-            let Some(number) = short.or_else(|| self.any_number(text.as_str())) else { return false };
-            (head, length) = number;
-        } else if text.len() > HEAD {
-            self.columns.long.extend_from_slice(text.as_bytes());
-        }
-        let entries = &mut self.columns.entries[action.column as usize];
-        let [owner, above] = [action.owner, action.above].map(|register| self.registers[usize::from(register)]);
-        self.registers[usize::from(action.own)] = entries.len() as u32;
-        entries.push(Entry { head: head.to_le_bytes(), length, long, owner, above });
-        true
-    }
+#[inline(never)]
+fn add_entries<S>(templates: &Templates<S, Action>, ahead: &Ahead<'_>, columns: &mut [Vec<Entry>], long: &mut Vec<u8>) {
+    let mut registers = [u16::MAX; 1 << Register::BITS];
+    templates.replay(
+        ahead,
+        #[inline(always)]
+        |action, text| {
+            let entries = &mut columns[usize::from(action.column)];
+            let (owner, above) = (registers[usize::from(action.owner)], registers[usize::from(action.above)]);
+            registers[usize::from(action.own)] = entries.len() as u16;
+            let entry = |head: u128, length| Entry { head: head.to_le_bytes(), length, name: action.name, owner, above };
+            match text.short() {
+                Some((head, length)) if entries.len() < entries.capacity() => entries.push(entry(head, length as u16)),
+                _ => add_slowly(entry(0, 0), text, entries, long),
+            }
+        },
+    );
+}
 
-    #[inline(always)]
-    fn keep(&mut self, offset: usize) {
-        self.offsets.push(offset);
-        self.columns.facts += 1;
-        self.registers[usize::from(FACT_REGISTER)] += 1;
+#[cold]
+#[inline(never)]
+fn add_slowly(mut entry: Entry, text: Taken<'_>, entries: &mut Vec<Entry>, long: &mut Vec<u8>) {
+    let (mut head, bytes) = text.whole();
+    if bytes.len() > HEAD {
+        head = long.len() as u128;
+        long.extend_from_slice(bytes);
     }
+    (entry.head, entry.length) = (head.to_le_bytes(), bytes.len() as u16);
+    entries.push(entry);
+}
 
-    fn retract(&mut self) {
-        for (column, &parent) in self.parents.iter().enumerate().skip(1) {
-            let owners = self.columns.len(parent) as u32;
-            while self.columns.entries[column].pop_if(|entry| entry.owner >= owners).is_some() {}
-        }
-    }
+/// The inner option is empty for a blank value. A bad number needs its place, and a huge one more room.
+#[inline(never)]
+fn any_number(written: Key<'_>, decimal: Option<DecimalMark>) -> Option<Option<Decimal>> {
+    let value = text::value(written.as_str());
+    let fits = |number: &Decimal| i64::try_from(number.units()).is_ok();
+    if value.is_empty() { Some(None) } else { Decimal::parse(&value, decimal).ok().filter(fits).map(Some) }
 }

@@ -1,8 +1,10 @@
 //! Follows the steps of all columns down a path of names, to tell the templates what to take there.
 
+use std::sync::Arc;
+
 use super::super::automaton::{Automaton, IGNORED, RoleId};
 use super::super::paths::NameTest;
-use super::columns::{Action, ColumnId, EMPTY_REGISTER, FACT_REGISTER, FACTS, Register, SPARE_REGISTER};
+use super::columns::{Action, ColumnId, EMPTY_REGISTER, FACTS, Names, Register, SPARE_REGISTER};
 use super::layout::{Content, Layout};
 use crate::xml::scan::{Guide, Interest};
 use crate::xpath::Axis;
@@ -11,6 +13,7 @@ use crate::xpath::Axis;
 pub(in crate::exec::stream::pass) struct Guidance<'g, 'a> {
     pub layout: &'g Layout,
     pub automaton: &'g mut Automaton<'a>,
+    pub names: &'g mut Names,
     pub role: RoleId,
 }
 
@@ -32,6 +35,12 @@ struct Standing {
     above: Register,
 }
 
+impl Standing {
+    fn at_start(column: ColumnId, owner: Register) -> Self {
+        Self { column, steps: 0, owner, above: EMPTY_REGISTER }
+    }
+}
+
 impl Guide<Spot, Action> for Guidance<'_, '_> {
     fn enter(&mut self, parent: Option<&Spot>, name: &str) -> Option<(Spot, Interest<Action>)> {
         let role = match parent {
@@ -42,10 +51,12 @@ impl Guide<Spot, Action> for Guidance<'_, '_> {
         let last_register = parent.map_or(SPARE_REGISTER, |parent| parent.last_register);
         let (layout, targets) = (self.layout, &self.automaton.role(self.role).fact_of);
         let spot = Spot { role, standings: Vec::new(), last_register };
-        let mut arrival = Arrival { layout, targets, spot, interest: Interest::default() };
+        let known = self.names.get_index_of(name);
+        let number = known.unwrap_or_else(|| Arc::make_mut(self.names).insert_full(name.into()).0);
+        let mut arrival = Arrival { layout, targets, name: number.try_into().ok()?, spot, interest: Interest::default() };
         match parent {
             None if targets.iter().all(|target| layout.targets.contains(target)) => {
-                arrival.start_from(FACTS, FACT_REGISTER, None)?
+                arrival.arrive(Standing::at_start(FACTS, EMPTY_REGISTER))?
             }
             // A fact inside a fact needs the arena.
             Some(parent) if role == IGNORED || self.automaton.role(role).fact_of.is_empty() => {
@@ -57,10 +68,11 @@ impl Guide<Spot, Action> for Guidance<'_, '_> {
     }
 }
 
-/// What is known so far of an element. Its methods give nothing when the registers run out.
+/// What is known so far of an element. Its methods give nothing when it runs out of registers or numbers.
 struct Arrival<'g> {
     layout: &'g Layout,
     targets: &'g [usize],
+    name: u16,
     spot: Spot,
     interest: Interest<Action>,
 }
@@ -94,17 +106,18 @@ impl Arrival<'_> {
     /// A path has ended at the element, or at the attributes that pass a test.
     fn add_entry(&mut self, standing: Standing, attribute: Option<&NameTest>) -> Option<()> {
         let (Standing { column, owner, above, .. }, spot) = (standing, &mut self.spot);
-        let content = self.layout.columns[column].content;
+        let content = &self.layout.columns[column].content;
         let is_value = matches!(content, Content::Text | Content::Number);
         spot.last_register = spot.last_register.checked_add(u8::from(!is_value))?;
         let own = if is_value { SPARE_REGISTER } else { spot.last_register };
-        let action = Action { column: column as u32, is_number: content == Content::Number, owner, above, own };
-        match attribute {
-            Some(test) => self.interest.attributes.push((test.name().map(Box::from), action)),
-            None if is_value => self.interest.text.push(action),
-            None => self.interest.name.push(action),
+        let action = Action { column: column.try_into().ok()?, name: self.name, owner, above, own };
+        match (attribute, content) {
+            (Some(test), _) => self.interest.attributes.push((test.name().map(Box::from), action)),
+            (_, Content::Text | Content::Number) => self.interest.text.push(action),
+            (_, Content::Elements(Some(key))) => self.interest.sole_attributes.push((key.clone(), action)),
+            _ => self.interest.start.push(action),
         }
-        if content == Content::Elements {
+        if let Content::Elements(_) = content {
             spot.standings.push(Standing { above: own, ..standing });
         }
         self.start_from(column, own, attribute)
@@ -114,7 +127,7 @@ impl Arrival<'_> {
     fn start_from(&mut self, parent: ColumnId, owner: Register, attribute: Option<&NameTest>) -> Option<()> {
         for (column, child) in self.layout.columns.iter().enumerate() {
             if child.parent == parent && child.targets.iter().any(|target| self.targets.contains(target)) {
-                let standing = Standing { column, steps: 0, owner, above: EMPTY_REGISTER };
+                let standing = Standing::at_start(column, owner);
                 match attribute {
                     None => self.arrive(standing)?,
                     Some(_) if child.steps.is_empty() => self.add_entry(standing, attribute)?,

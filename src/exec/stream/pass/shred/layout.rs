@@ -7,12 +7,13 @@ use crate::number::DecimalMark;
 use crate::xpath::Axis;
 
 /// What a column has of each node.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(in crate::exec::stream) enum Content {
     /// Only that it is there. Other columns may start from it.
     Nodes,
-    /// The same for the parent's element and all elements inside it, with their names.
-    Elements,
+    /// The same for an element and for all elements inside it, with their names. Given the name of an attribute,
+    /// each has that as its text, or else none; no other column may then start from it.
+    Elements(Option<Box<str>>),
     Text,
     Number,
 }
@@ -54,7 +55,8 @@ impl Layout {
     }
 
     pub(in crate::exec::stream::pass) fn shredder(&self) -> Shredder {
-        Shredder::new(self.columns.iter().map(|column| column.parent).collect(), self.decimal)
+        let kinds = self.columns.iter().map(|column| (column.parent, column.content == Content::Number));
+        Shredder::new(kinds.collect(), self.decimal)
     }
 }
 
@@ -69,6 +71,7 @@ impl Reads {
     pub fn route<'a>(&mut self, from: ColumnId, path: &Path<'a>, content: Content) -> Option<Route<'a>> {
         let (mut route, mut steps) = (Route::at(from), Vec::new());
         for step in path.downward_steps()? {
+            (!matches!(content, Content::Elements(_)) || step.axis != Axis::Attribute).then_some(())?;
             steps.push((step.axis, step.name.clone()));
             if !step.conditions.is_empty() {
                 let column = self.column(route.end(), std::mem::take(&mut steps), Content::Nodes);
@@ -78,14 +81,6 @@ impl Reads {
         if !steps.is_empty() || content != Content::Nodes {
             route.legs.push(Leg { column: self.column(route.end(), steps, content), test: None });
         }
-        Some(route)
-    }
-
-    /// Goes on from the elements at the end of a route to those and all inside them. None if it ends at attributes.
-    pub fn elements<'a>(&mut self, mut route: Route<'a>) -> Option<Route<'a>> {
-        let last_step = self.layout.columns[route.end()].steps.last();
-        last_step.is_none_or(|(axis, _)| *axis != Axis::Attribute).then_some(())?;
-        route.legs.push(Leg { column: self.column(route.end(), Vec::new(), Content::Elements), test: None });
         Some(route)
     }
 
@@ -116,7 +111,7 @@ impl Reads {
 
     fn column(&mut self, parent: ColumnId, steps: Vec<(Axis, NameTest)>, content: Content) -> ColumnId {
         let columns = &mut self.layout.columns;
-        let is_same = |known: &Column| (known.parent, &known.steps, known.content) == (parent, &steps, content);
+        let is_same = |known: &Column| (known.parent, &known.steps, &known.content) == (parent, &steps, &content);
         let id = columns.iter().rposition(is_same).unwrap_or_else(|| {
             columns.push(Column { parent, steps, content, targets: Vec::new() });
             columns.len() - 1

@@ -5,11 +5,13 @@ use crate::text;
 use crate::xpath::{Comparison, Constant};
 
 /// A path, as the columns that it goes through.
+#[derive(Clone)]
 pub(in crate::exec::stream) struct Route<'a> {
     from: ColumnId,
     pub(super) legs: Vec<Leg<'a>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Leg<'a> {
     pub column: ColumnId,
     pub test: Option<Test<'a>>,
@@ -34,22 +36,29 @@ impl Route<'_> {
     /// Replaces `picks` by all that it gives: by where they start, and then in document order.
     pub fn pick(&self, columns: &Columns, picks: &mut Vec<Pick>) {
         picks.clear();
-        picks.extend((0..columns.len(self.end()) as u32).map(|at| Pick { from: at, to: at }));
-        for Leg { column, test } in self.legs.iter().rev() {
+        let (entries, mut legs) = (columns.entries(self.end()).iter().enumerate(), &self.legs[..]);
+        if let [earlier @ .., Leg { test: None, .. }] = legs {
+            picks.extend(entries.map(|(at, entry)| Pick { from: entry.owner.into(), to: at as u32 }));
+            legs = earlier;
+        } else {
+            picks.extend(entries.map(|(at, _)| Pick { from: at as u32, to: at as u32 }));
+        }
+        for Leg { column, test } in legs.iter().rev() {
             if let Some(test) = test {
                 let passed = test.passed(columns, *column);
                 picks.retain(|pick| passed[pick.from as usize]);
             }
             let entries = columns.entries(*column);
-            picks.iter_mut().for_each(|pick| pick.from = entries[pick.from as usize].owner);
+            picks.iter_mut().for_each(|pick| pick.from = entries[pick.from as usize].owner.into());
         }
         // Only owners that lie inside one another mix their entries.
-        if !picks.is_sorted_by_key(|pick| pick.from) {
+        if picks.windows(2).fold(false, |mixed, pair| mixed | (pair[0].from > pair[1].from)) {
             picks.sort_by_key(|pick| pick.from);
         }
     }
 }
 
+#[derive(Clone)]
 pub(in crate::exec::stream) enum Test<'a> {
     All(Vec<Self>),
     Any(Vec<Self>),
@@ -114,16 +123,37 @@ impl<T> Grouped<T> {
             add(pick, &mut items);
             ends[pick.from as usize] = items.len() as u32;
         }
-        ends.iter_mut().fold(0, |before, end| {
-            *end = before.max(*end);
-            *end
-        });
+        if ends.contains(&0) {
+            for at in 1..ends.len() {
+                ends[at] = ends[at].max(ends[at - 1]);
+            }
+        }
         self.items = items;
+    }
+
+    /// The same with one item for each pick, of which some are kept.
+    #[inline(never)]
+    pub fn regroup(&mut self, owners: usize, picks: &[Pick], given: &[T], is_kept: impl Fn(T) -> bool)
+    where
+        T: Copy,
+    {
+        let mut given = given.iter().copied();
+        self.fill(owners, picks, |_, items| {
+            if let Some(item) = given.next().filter(|&item| is_kept(item)) {
+                items.push(item);
+            }
+        });
     }
 
     #[inline(always)]
     pub fn of(&self, owner: u32) -> &[T] {
-        let owner = owner as usize;
-        &self.items[self.bounds[owner] as usize..self.bounds[owner + 1] as usize]
+        self.of_all(owner, owner)
+    }
+
+    /// The lists from one owner's to another's.
+    #[inline(always)]
+    pub fn of_all(&self, first: u32, last: u32) -> &[T] {
+        let end = self.bounds[last as usize + 1];
+        &self.items[self.bounds[first as usize] as usize..end as usize]
     }
 }

@@ -1,12 +1,15 @@
 //! The streaming executor against the reference, however the work is divided.
 
+mod runs;
+
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use fastrand::Rng;
 use regex::{Captures, Regex};
 
-use super::pass::{Arena, Consumer, NodeId};
+use super::pass::{Arena, Columns, Consumer, NodeId};
 use super::*;
 use crate::algebra::{LinkSource, Plan, streamable};
 use crate::engine::{Executor, Job, Options, execute};
@@ -68,7 +71,7 @@ fn paced(job: &Job, pace: Pace) -> String {
             text += &format!("{:?}", cells.0.into_iter().map(finish).collect::<BTreeMap<_, _>>());
         }
         for climbed in climbs.into_values() {
-            let edges: BTreeMap<_, ()> = climbed.edges.into_iter().map(|edge| (edge, ())).collect();
+            let edges = climbed.edges;
             let captions: BTreeMap<_, _> = climbed.captions.into_iter().collect();
             let counts = (climbed.overlapping, climbed.absent_weights, climbed.keyed, climbed.reached);
             text += &format!("{edges:?} {captions:?} {counts:?} {}", climbed.weighted);
@@ -155,6 +158,7 @@ fn a_block_may_end_at_any_byte() {
 #[derive(Default)]
 struct Probe {
     read: usize,
+    in_runs: usize,
     guessed_right: usize,
     committed: usize,
     most_nodes: NodeId,
@@ -174,6 +178,18 @@ impl Consumer for Probe {
         Ok(())
     }
 
+    fn run(
+        &mut self,
+        arena: &Arena,
+        target: usize,
+        mut nodes: Range<NodeId>,
+        _: &Columns,
+        ledger: &mut Self::Ledger,
+    ) -> Result<(), (NodeId, Error)> {
+        self.in_runs += nodes.len();
+        nodes.try_for_each(|node| self.fact(arena, target, node, ledger).map_err(|error| (node, error)))
+    }
+
     fn commit(&mut self, (is_tentative, facts): &mut Self::Ledger) -> Result<()> {
         self.guessed_right += if *is_tentative { *facts } else { 0 };
         self.committed += std::mem::take(facts);
@@ -189,10 +205,11 @@ impl Consumer for Probe {
     }
 }
 
-fn probe(job: &Job, pace: Pace) -> Probe {
+fn probe(job: &Job, pace: Pace, shreds: bool) -> Probe {
     let mut projection = Projection::default();
-    projection.add_rollup(rollup_of(job)).unwrap();
-    let (layout, sources) = (&Layout::new(None), job.inputs.sources());
+    let planned = [(rollup_of(job), projection.add_rollup(rollup_of(job)).unwrap())];
+    let layout = &if shreds { shredding(&planned, &projection, None).0 } else { Layout::new(None) };
+    let sources = job.inputs.sources();
     let pass = Pass { projection: &projection, layout, sources, options: &job.settings.read, pace };
     pass.run(Probe::default).unwrap().own
 }
@@ -208,7 +225,7 @@ fn rollup_of(job: &Job) -> &Rollup {
 #[test]
 fn guesses_are_both_accepted_and_rejected() {
     let job = prepared(&treacherous_query("//f", "@k"), &[TREACHEROUS], Executor::Tree, Settings::default());
-    let probes = (20..120).map(|bytes| probe(&job, guessing(1, bytes)));
+    let probes = (20..120).map(|bytes| probe(&job, guessing(1, bytes), false));
     let probes: Vec<Probe> = probes.collect();
     assert!(probes.iter().all(|probe| probe.committed == 9));
     assert!(probes.iter().any(|probe| probe.guessed_right > 0));
@@ -230,7 +247,7 @@ fn the_arena_does_not_grow_with_the_document() {
     ];
     for (facts, key) in queries {
         let job = prepared(&treacherous_query(facts, key), &[&document], Executor::Tree, Settings::default());
-        let nodes = probe(&job, WHOLE).most_nodes;
+        let nodes = probe(&job, WHOLE, false).most_nodes;
         assert!(nodes < 20, "{facts} by {key} held {nodes} nodes");
     }
 }
