@@ -25,7 +25,7 @@ workspace = {}
 profile.release.lto = "thin"
 
 [dependencies]
-flate2 = { version = "1", default-features = false, features = ["zlib-rs"] }
+flate2 = { version = "1", default-features = false, features = ["zlib-rs", "runtime_detection"] }
 memchr = "2"
 """
 

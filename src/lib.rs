@@ -19,7 +19,7 @@
 //! | `algebra` | The operators, their check, and their terms and text |
 //! | `pattern`, `hierarchy` | Pattern trees, containment and constraints; member graphs |
 //! | `xml`, `xpath` | Containers, encodings, DTDs and the scanner; the path language |
-//! | `number`, `error`, `limits`, `stack`, `prefetch`, `notes`, `text` | Exact decimals and shares, and what every module needs |
+//! | `number`, `error`, `limits`, `stack`, `parallel`, `prefetch`, `notes`, `text` | Exact decimals and shares, and what every module needs |
 //!
 //! `testing` has the random warehouses and queries of the property tests, and `fuzz` the bodies of the fuzz targets.
 #![cfg_attr(
@@ -44,6 +44,7 @@ mod notes;
 mod number;
 mod optimize;
 mod output;
+mod parallel;
 mod pattern;
 mod prefetch;
 mod query;

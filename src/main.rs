@@ -1,3 +1,4 @@
-fn main() -> std::process::ExitCode {
-    xolap::command_line(std::env::args_os())
-}
+/// A large result is many small blocks, which the system's allocator is slow to hand out on any thread but the first.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+

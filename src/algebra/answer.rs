@@ -33,7 +33,7 @@ pub(crate) struct TableDimension {
     pub overlapping: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Line {
     /// One for each dimension.
     pub headings: Vec<Heading>,

@@ -65,7 +65,7 @@ impl Options {
 
     /// The most threads that a run uses; 0 means one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.settings.threads = thread_count(threads);
+        self.settings.read.threads = thread_count(threads);
         self
     }
 
@@ -158,5 +158,5 @@ impl Options {
 }
 
 pub(super) fn thread_count(threads: usize) -> usize {
-    if threads == 0 { Settings::default().threads } else { threads }
+    if threads == 0 { Settings::default().read.threads } else { threads }
 }

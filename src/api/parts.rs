@@ -127,7 +127,7 @@ impl SplitPlan {
 
     /// The most threads that a scan uses here; 0 means one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.settings.threads = thread_count(threads);
+        self.settings.read.threads = thread_count(threads);
         self
     }
 

@@ -175,13 +175,9 @@ enum OnBadValue {
 
 impl RunFlags {
     pub fn settings(&self, global: &Global) -> Result<Settings> {
-        let defaults = Settings::default();
-        Ok(Settings {
-            read: global.read_options()?,
-            threads: self.threads.map_or(defaults.threads, usize::from),
-            skip_bad_values: self.on_bad_value == OnBadValue::Skip,
-            ..defaults
-        })
+        let mut read = global.read_options()?;
+        read.threads = self.threads.map_or(read.threads, usize::from);
+        Ok(Settings { read, skip_bad_values: self.on_bad_value == OnBadValue::Skip, decimal: None })
     }
 }
 

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::notes::Notes;
 use crate::text::printable;
-use crate::xml::{Progress, ReadOptions, encoding_named};
+use crate::xml::{ReadOptions, encoding_named};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading input")]
@@ -33,7 +33,7 @@ impl Global {
             dtd: self.dtd.clone(),
             limits: self.limits,
             notes: self.notes.clone(),
-            progress: Progress::default(),
+            ..ReadOptions::default()
         })
     }
 

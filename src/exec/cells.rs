@@ -4,6 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::Tally;
 use super::partial::wire;
@@ -18,7 +19,27 @@ pub(crate) type CellKey = (usize, Vec<Row>);
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Cells(#[serde(with = "wire::map")] pub IndexMap<CellKey, Vec<Tally>, RandomState>);
 
+/// One cell as it is handed over, so that a large result need not be held in every form at once.
+pub(crate) struct Cell<'a> {
+    pub set: usize,
+    pub rows: &'a [&'a Row],
+    pub tallies: &'a mut [Tally],
+}
+
+pub(crate) type CellSink<'a> = dyn FnMut(Cell<'_>) -> Result<()> + 'a;
+
 impl Cells {
+    pub fn take(&mut self, Cell { set, rows, tallies }: Cell<'_>) -> Result<()> {
+        let tallies = tallies.iter_mut().map(|tally| std::mem::replace(tally, Tally::Sum(None)));
+        self.add((set, rows.iter().map(|&row| row.clone()).collect()), tallies.collect())
+    }
+
+    pub fn show(self, sink: &mut CellSink<'_>) -> Result<()> {
+        self.0.into_iter().try_for_each(|((set, rows), mut tallies)| {
+            sink(Cell { set, rows: &rows.iter().collect::<SmallVec<[_; 4]>>(), tallies: &mut tallies })
+        })
+    }
+
     pub fn add(&mut self, key: CellKey, tallies: Vec<Tally>) -> Result<()> {
         match self.0.entry(key) {
             Entry::Vacant(entry) => drop(entry.insert(tallies)),

@@ -1,40 +1,34 @@
 //! What an executor is given beside the plan.
 
+use std::sync::Mutex;
+
+use super::supply::Supply;
 use crate::algebra::Hierarchy;
+use crate::error::Result;
 use crate::hierarchy::LinkGraph;
 use crate::number::DecimalMark;
 use crate::xml::{Inputs, ReadOptions};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
-    /// Also holds the limits and the notes.
+    /// Also holds the limits, the notes and the number of threads.
     pub read: ReadOptions,
-    pub threads: usize,
     pub decimal: Option<DecimalMark>,
     pub skip_bad_values: bool,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            read: ReadOptions::default(),
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
-            decimal: None,
-            skip_bad_values: false,
-        }
-    }
 }
 
 pub(crate) struct Context<'a> {
     pub inputs: &'a Inputs,
     pub settings: &'a Settings,
     links: Vec<(&'a Hierarchy, LinkGraph)>,
+    /// For the first pass over the inputs, what was read of the first of them while the links were.
+    pub(super) head_start: Mutex<Option<Result<Supply>>>,
 }
 
 impl<'a> Context<'a> {
     /// `links` has a graph for each linked hierarchy of the plan.
     pub fn new(inputs: &'a Inputs, settings: &'a Settings, links: Vec<(&'a Hierarchy, LinkGraph)>) -> Self {
-        Self { inputs, settings, links }
+        Self { inputs, settings, links, head_start: Mutex::new(None) }
     }
 
     /// The graph of a hierarchy whose form is `Linked`.

@@ -1,16 +1,21 @@
 //! Reads the links of a plan's hierarchies, before the plan runs.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use smol_str::SmolStr;
 
 use super::context::same_links;
+use super::supply::{BLOCK_BYTES, Supply};
 use super::{Context, Settings, refusals, stream, tree};
 use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
 use crate::error::Result;
 use crate::hierarchy::{LinkGraph, LinkPairs};
-use crate::text;
+use crate::{parallel, text};
 use crate::xml::{Inputs, Passes, ReadOptions, table};
+
+const LARGE_FILE: u64 = 1 << 20;
+const HEAD_START_BLOCKS: usize = 96;
 
 /// The distinct linked hierarchies of a plan.
 pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {
@@ -40,8 +45,23 @@ pub(crate) fn held_in_inputs(plan: &Plan) -> bool {
 
 /// Reads the links, with the executor that the plan uses, and gives the context to run it in.
 pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Settings) -> Result<Context<'a>> {
-    let pairs = all(plan).map(|link| read_link(link, inputs, settings, plan.streams()));
-    context_with(plan, &pairs.collect::<Result<Vec<_>>>()?, inputs, settings)
+    let is_read = AtomicBool::new(false);
+    let read = || {
+        let pairs = all(plan).map(|link| read_link(link, inputs, settings, plan.streams()));
+        let context = pairs.collect::<Result<Vec<_>>>().and_then(|pairs| context_with(plan, &pairs, inputs, settings));
+        is_read.store(true, Relaxed);
+        context
+    };
+    // One packed file is unpacked no faster than one core can, so that starts while the links are read.
+    let gains = settings.read.threads > 1 && plan.streams() && all(plan).next().is_some() && !held_in_inputs(plan);
+    let ([source], true, Some(LARGE_FILE..)) = (inputs.sources(), gains, inputs.size()) else { return read() };
+    let start = |_| {
+        let supply = Supply::open(source, &settings.read, BLOCK_BYTES)?;
+        while !is_read.load(Relaxed) && supply.read_ahead(HEAD_START_BLOCKS, || None) {}
+        Ok(supply)
+    };
+    let (context, mut started) = parallel::beside(1, start, read);
+    context.inspect(|context| *parallel::lock(&context.head_start) = started.pop())
 }
 
 /// The same, given the pairs of [`all`] the links.

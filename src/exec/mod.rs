@@ -8,11 +8,12 @@ mod pairs;
 pub(crate) mod partial;
 pub(crate) mod refusals;
 pub(crate) mod stream;
+mod supply;
 mod tally;
 pub(crate) mod tree;
 pub(crate) mod visit;
 
-pub(crate) use cells::Cells;
+pub(crate) use cells::{Cell, CellSink, Cells};
 pub(crate) use context::{Context, Settings};
 pub(crate) use findings::{Climbed, Findings, Occurrences};
 pub(crate) use tally::{Measuring, Tally};

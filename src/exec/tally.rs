@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::algebra::{Aggregate, Formula, Measure, Reducer};
 use crate::error::{Error, Result};
@@ -110,8 +111,13 @@ impl<'a> Measuring<'a> {
         self.aggregates.iter().map(|aggregate| Tally::new(aggregate)).collect()
     }
 
+    /// Makes them empty again.
+    pub fn restart(&self, tallies: &mut [Tally]) {
+        tallies.iter_mut().zip(&self.aggregates).for_each(|(tally, aggregate)| *tally = Tally::new(aggregate));
+    }
+
     /// The value of each measure.
-    pub fn finish(&self, tallies: &[Tally]) -> Result<Vec<Option<Decimal>>> {
+    pub fn finish(&self, tallies: &[Tally]) -> Result<SmallVec<[Option<Decimal>; 4]>> {
         let finish = |measure: &Measure| {
             let quantity = self.evaluate(&measure.formula, tallies);
             quantity.and_then(|quantity| quantity.map(|quantity| quantity.shown()).transpose()).map_err(

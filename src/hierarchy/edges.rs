@@ -3,7 +3,6 @@
 use std::fmt;
 
 use foldhash::fast::RandomState;
-use hashbrown::HashSet;
 use indexmap::IndexSet;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -13,13 +12,15 @@ use super::Member;
 #[derive(Clone, Default)]
 pub(crate) struct Edges {
     pub(super) members: IndexSet<Member, RandomState>,
-    pub(super) pairs: HashSet<(u32, u32)>,
+    /// They may repeat, until they have doubled since repeats were last taken out.
+    pub(super) pairs: Vec<(u32, u32)>,
+    distinct: usize,
 }
 
 impl Edges {
     pub fn add(&mut self, child: &Member, parent: &Member) {
         let pair = (self.number(child), self.number(parent));
-        self.pairs.insert(pair);
+        self.extend([pair]);
     }
 
     /// Adds edges between members that the caller has numbered, from 0 to below `count`.
@@ -36,8 +37,7 @@ impl Edges {
         for (id, own) in (0..).zip(&mut own) {
             *own = own.map(|_| self.number(member(id)));
         }
-        self.pairs.reserve(pairs.len().saturating_sub(self.pairs.len()));
-        self.pairs.extend(pairs.iter().filter_map(|&(child, parent)| own[child as usize].zip(own[parent as usize])));
+        self.extend(pairs.iter().filter_map(|&(child, parent)| own[child as usize].zip(own[parent as usize])));
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -52,7 +52,17 @@ impl Edges {
         let members = |&(child, parent): &(u32, u32)| (&self.members[child as usize], &self.members[parent as usize]);
         let mut sorted: Vec<_> = self.pairs.iter().map(members).collect();
         sorted.sort_unstable();
+        sorted.dedup();
         sorted
+    }
+
+    fn extend(&mut self, pairs: impl IntoIterator<Item = (u32, u32)>) {
+        if self.pairs.len() > 2 * self.distinct {
+            self.pairs.sort_unstable();
+            self.pairs.dedup();
+            self.distinct = self.pairs.len();
+        }
+        self.pairs.extend(pairs);
     }
 
     fn number(&mut self, member: &Member) -> u32 {

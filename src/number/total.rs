@@ -30,6 +30,9 @@ struct Words([i128; 2]);
 
 impl Total {
     pub fn add(&mut self, value: Decimal, share: Share) -> Result<(), Overflow> {
+        if self.whole == I256::ZERO && self.shared == I256::ZERO {
+            self.scale = self.scale.max(value.scale());
+        }
         let units = I256::new(value.units());
         let (whole, shared) = if share == Share::WHOLE {
             (units, I256::ZERO)

@@ -1,7 +1,7 @@
 //! How input is read, and how a run is watched and stopped from outside.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::Encoding;
@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::notes::Notes;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct ReadOptions {
     /// `--encoding`: overrides what a file declares, but not a byte-order mark.
     pub encoding: Option<Encoding>,
@@ -18,6 +18,17 @@ pub(crate) struct ReadOptions {
     pub limits: Limits,
     pub notes: Notes,
     pub progress: Progress,
+    /// At least 1.
+    pub threads: usize,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        // Finding the number of cores takes several files' reading.
+        static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let (encoding, dtd, limits, notes, progress) = Default::default();
+        Self { encoding, dtd, limits, notes, progress, threads: *CORES }
+    }
 }
 
 /// A count of the bytes read as they are stored, and a switch that makes further reads fail. Clones share both.

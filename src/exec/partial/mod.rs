@@ -79,7 +79,8 @@ pub(crate) fn scan(plan: &Plan, context: &Context<'_>) -> Result<Partial> {
     let mut partial = Partial { cells: Vec::new(), findings: of_trees.findings };
     for leaf in leaves {
         if let Plan::Stream(rollups) = leaf {
-            let (cells, findings) = stream::run(rollups, context)?;
+            let mut cells = vec![Cells::default(); rollups.len()];
+            let findings = stream::run(rollups, context, &mut |rollup, cell| cells[rollup].take(cell))?;
             partial.cells.extend(cells);
             partial.findings.revisit(findings);
         } else {

@@ -13,7 +13,7 @@ use self::links::{Distinct, Links};
 use self::pass::{Layout, Pace, Pass, Passed};
 use self::rollup::{Recipe, Rollups};
 pub(super) use self::visit::visit;
-use super::{Cells, Context, Findings};
+use super::{Cell, Context, Findings};
 use crate::algebra::streamable::Projection;
 use crate::algebra::{FactPaths, LinkFields, Rollup};
 use crate::error::{Error, Result};
@@ -21,12 +21,21 @@ use crate::hierarchy::LinkPairs;
 use crate::number::DecimalMark;
 use crate::xpath::Expr;
 
-/// The cells of each rollup.
-pub(crate) fn run(rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<Cells>, Findings)> {
-    run_at(Pace::of(context), rollups, context)
+/// Shows `sink` each cell once, with the number of its rollup.
+pub(crate) fn run(
+    rollups: &[Rollup],
+    context: &Context<'_>,
+    sink: &mut dyn FnMut(usize, Cell<'_>) -> Result<()>,
+) -> Result<Findings> {
+    run_at(Pace::of(context), rollups, context, sink)
 }
 
-fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<Cells>, Findings)> {
+fn run_at(
+    pace: Pace,
+    rollups: &[Rollup],
+    context: &Context<'_>,
+    sink: &mut dyn FnMut(usize, Cell<'_>) -> Result<()>,
+) -> Result<Findings> {
     let mut projection = Projection::default();
     let planned = rollups.iter().map(|rollup| Ok((rollup, projection.add_rollup(rollup)?)));
     let planned: Vec<_> = planned
@@ -34,14 +43,14 @@ fn run_at(pace: Pace, rollups: &[Rollup], context: &Context<'_>) -> Result<(Vec<
         .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
     let (layout, recipes) = shredding(&planned, &projection, context.settings.decimal);
-    let pass = Pass { projection: &projection, layout: &layout, sources, options, pace };
+    let pass = Pass { projection: &projection, layout: &layout, sources, head_start: Some(&context.head_start), options, pace };
     let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
     others.into_iter().try_for_each(|other| own.merge(other))?;
-    let (cells, mut findings) = own.finish(&options.limits)?;
+    let mut findings = own.finish(sink)?;
     if let Some(first) = sources.first() {
         findings.names = names::in_head(&head, first, options)?;
     }
-    Ok((cells, findings))
+    Ok(findings)
 }
 
 /// The columns for those rollups whose facts can come so, and how each reads them.
@@ -81,6 +90,7 @@ fn link_pairs_at(
     let pass = Pass {
         projection: &projection,
         layout: &Layout::new(None),
+        head_start: None,
         sources: context.inputs.sources(),
         options: &context.settings.read,
         pace,

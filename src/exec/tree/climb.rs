@@ -1,13 +1,12 @@
 //! The operators that climb hierarchies: `climb`, and the rollup that does it all in one.
 
-use super::group::{bind_measures, count_in};
+use super::group::count_in;
 use super::rows::{Reached, reached};
 use super::values::Reading;
 use super::witness::{Slot, Witness};
 use crate::algebra::{Overlap, Rollup, Rows, SetKey};
 use crate::error::Result;
 use crate::exec::{Cells, Findings, Measuring};
-use crate::hierarchy::Row;
 use crate::number::Share;
 use crate::xpath::Item;
 
@@ -124,27 +123,4 @@ impl<'a> Climber<'_, 'a> {
 struct Axis<'p> {
     rows: &'p Rows,
     reached: Vec<Reached>,
-}
-
-/// A tree for each cell, and for a total of no facts.
-pub(super) fn cell_trees<'a>(rollup: &Rollup, mut cells: Cells) -> Result<Vec<Witness<'a>>> {
-    let measuring = Measuring::new(&rollup.measures);
-    for (at, set) in rollup.sets.iter().enumerate() {
-        if set.iter().all(|key| matches!(key, SetKey::All(_))) {
-            cells.0.entry((at, Vec::new())).or_insert_with(|| measuring.start());
-        }
-    }
-    let mut trees = Vec::with_capacity(cells.0.len());
-    for ((set, rows), tallies) in cells.0 {
-        let (mut tree, mut rows) = (Witness::new(None), rows.into_iter());
-        for key in &rollup.sets[set] {
-            match key {
-                SetKey::By(label) => rows.next().into_iter().for_each(|row| tree.bind(label, Slot::Row(row))),
-                SetKey::All(label) => tree.bind(label, Slot::Row(Row::All)),
-            }
-        }
-        bind_measures(&mut tree, &rollup.measures, measuring.finish(&tallies)?);
-        trees.push(tree);
-    }
-    Ok(trees)
 }

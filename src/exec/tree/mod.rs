@@ -2,6 +2,7 @@
 //!
 //! It also runs the operators that stand above a `stream`, whose forests are only cells.
 
+mod cell_trees;
 mod climb;
 pub(crate) mod dom;
 mod edited;

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::climb::{Climber, cell_trees};
+use super::cell_trees::CellTrees;
+use super::climb::Climber;
 use super::dom::DomNode;
 use super::matcher::Matcher;
 use super::store::Store;
@@ -173,7 +174,7 @@ impl<'r, 'a> Runner<'r, 'a> {
                     if change.copies_nodes() { order::in_order(input, &[], findings) } else { input };
                 update::update(change, ordered, self.store, reading)?
             }
-            Plan::Rollup(rollup, _) => cell_trees(rollup, self.rollup(rollup, input)?)?.into(),
+            Plan::Rollup(rollup, _) => CellTrees::of(rollup, self.rollup(rollup, input)?)?.into(),
             Plan::Stream(rollups) => self.stream(rollups)?,
             Plan::Table(..) => input,
         })
@@ -244,17 +245,20 @@ impl<'r, 'a> Runner<'r, 'a> {
 
     fn stream(&mut self, rollups: &[Rollup]) -> Result<Forest<'a>> {
         self.reading.context.settings.read.progress.restart();
-        let (cells, findings) = stream::run(rollups, self.reading.context)?;
+        let mut of_each: Vec<_> = rollups.iter().map(CellTrees::new).collect();
+        let findings = stream::run(rollups, self.reading.context, &mut |rollup, cell| of_each[rollup].add(cell))?;
         self.findings.revisit(findings);
-        trees_of(rollups, cells)
+        united(of_each.into_iter().map(CellTrees::finish))
     }
 }
 
 fn trees_of<'a>(rollups: &[Rollup], cells: impl IntoIterator<Item = Cells>) -> Result<Forest<'a>> {
-    let mut trees = Vec::new();
-    for (rollup, cells) in rollups.iter().zip(cells) {
-        trees.extend(cell_trees(rollup, cells)?);
-    }
+    united(rollups.iter().zip(cells).map(|(rollup, cells)| CellTrees::of(rollup, cells)))
+}
+
+fn united<'a>(mut parts: impl Iterator<Item = Result<Vec<Witness<'a>>>>) -> Result<Forest<'a>> {
+    let mut trees = parts.next().transpose()?.unwrap_or_default();
+    parts.try_for_each(|part| part.map(|part| trees.extend(part)))?;
     Ok(trees.into())
 }
 

@@ -20,29 +20,33 @@ pub(super) struct Standing {
 pub(super) fn standings(rows: &[Row], label: &Label, first: &[String], findings: &Findings) -> Vec<Standing> {
     let edges = findings.climbs.get(label).map(|climbed| climbed.edges.clone()).unwrap_or_default();
     let places = outline(rows.iter().flat_map(Row::members), &edges, first);
-    let (mut standings, mut unread) = (Vec::with_capacity(rows.len()), &places[..]);
-    // A fused row follows the first of its members. Two positions nearly always decide.
-    let sort_key = |(at, row): (usize, &Row)| {
-        let places = unread.split_off(..row.members().len()).unwrap_or_default();
-        standings.push(Standing { position: 0, depth: places.first().map_or(0, |place| place.depth as usize) });
-        let positions = match places {
-            [] => (u32::MAX, u32::from(*row == Row::All)),
-            [only] => (only.position, 0),
-            [first, second, ..] => (first.position, second.position + 1),
-        };
-        (positions, places, at)
+    let mut unread = &places[..];
+    let places: Vec<&[Place]> = rows.iter().map(|row| unread.split_off(..row.members().len()).unwrap_or_default()).collect();
+    // A fused row follows the first of its members.
+    let firsts = places.iter().map(|places| places.first().map_or(u32::MAX, |place| place.position));
+    let compare = |a: usize, b: usize| {
+        let without_members = |at: usize| (rows[at] == Row::All, rows[at].level());
+        if places[a].is_empty() { without_members(a).cmp(&without_members(b)) } else { places[a].cmp(places[b]) }
     };
-    type Key<'a> = ((u32, u32), &'a [Place], usize);
-    let compare = |&(a, of_a, at_a): &Key<'_>, &(b, of_b, at_b): &Key<'_>| {
-        let rest = || if of_a.is_empty() { rows[at_a].level().cmp(rows[at_b].level()) } else { of_a[1..].cmp(&of_b[1..]) };
-        a.cmp(&b).then_with(rest)
-    };
-    let mut keys: Vec<Key<'_>> = rows.iter().enumerate().map(sort_key).collect();
-    keys.sort_unstable_by(compare);
-    for (position, same) in keys.chunk_by(|a, b| compare(a, b).is_eq()).enumerate() {
-        same.iter().for_each(|&(.., at)| standings[at].position = position);
+    let depth = |places: &&[Place]| places.first().map_or(0, |place| place.depth as usize);
+    let mut standings: Vec<_> = places.iter().map(|places| Standing { position: 0, depth: depth(places) }).collect();
+    let order = sorted_indexes(firsts, compare);
+    let is_same = |&(first, a): &(u32, u32), &(other, b): &(u32, u32)| first == other && compare(a as usize, b as usize).is_eq();
+    for (position, same) in order.chunk_by(is_same).enumerate() {
+        same.iter().for_each(|&(_, at)| standings[at as usize].position = position);
     }
     standings
+}
+
+/// Each of some keys with its index, in the order of the keys and then by `compare`. Sorting small numbers
+/// first leaves few of the comparisons that have to look things up.
+pub(super) fn sorted_indexes(keys: impl Iterator<Item = u32>, compare: impl Fn(usize, usize) -> Ordering) -> Vec<(u32, u32)> {
+    let mut order: Vec<(u32, u32)> = keys.zip(0..).collect();
+    order.sort_unstable_by_key(|&(key, at)| u64::from(key) << 32 | u64::from(at));
+    for alike in order.chunk_by_mut(|a, b| a.0 == b.0) {
+        alike.sort_by(|a, b| compare(a.1 as usize, b.1 as usize));
+    }
+    order
 }
 
 /// What one sort key reads from one tree.

@@ -1,7 +1,7 @@
 //! Lays trees out as the lines of a table.
 
 use super::group::row_of;
-use super::order::{in_order, standings};
+use super::order::{in_order, sorted_indexes, standings};
 use super::witness::{Forest, Witness};
 use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
 use crate::exec::Findings;
@@ -38,12 +38,11 @@ pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) ->
         }
     }
     if sorts_last {
-        let headings = lines.iter().flat_map(|(_, line)| &line.headings);
-        let (all, width): (Vec<usize>, _) = (headings.map(|heading| heading.position).collect(), labels().count());
-        let positions = |at: usize| &all[at * width..][..width];
-        lines.sort_unstable_by(|&(a, _), &(b, _)| {
-            positions(a).cmp(positions(b)).then_with(|| trees[a].canonical_order(&trees[b]).then(a.cmp(&b)))
-        });
+        let positions = |at: usize| lines[at].1.headings.iter().map(|heading| heading.position);
+        let firsts = (0..lines.len()).map(|at| positions(at).next().unwrap_or(0) as u32);
+        let compare = |a, b| positions(a).cmp(positions(b)).then_with(|| trees[a].canonical_order(&trees[b]));
+        let order = sorted_indexes(firsts, compare).into_iter();
+        lines = order.map(|(_, at)| std::mem::take(&mut lines[at as usize])).collect();
     } else if let Some(across) = across_at {
         lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
     }

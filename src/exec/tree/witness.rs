@@ -48,6 +48,11 @@ impl<'a> Witness<'a> {
         Self { origin: Origin(origin), slots: Vec::new(), share: Share::WHOLE, held: None }
     }
 
+    /// None of the slots may be empty.
+    pub fn of_sorted(slots: Vec<(Label, Slot<'a>)>) -> Self {
+        Self { slots, ..Self::new(None) }
+    }
+
     pub fn slots(&self) -> &[(Label, Slot<'a>)] {
         &self.slots
     }

@@ -1,7 +1,8 @@
 //! Turns the paths that a user names into sources, in a fixed order.
 
 use std::collections::HashSet;
-use std::fs::{self, File, Metadata};
+use std::ffi::OsString;
+use std::fs::{self, DirEntry, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -13,6 +14,7 @@ use super::raw::{Peeked, Stream, Watched, read_error, spool};
 use super::source::{Origin, Source, Store};
 use super::{encoding, format};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::xml::ReadOptions;
 use crate::xml::dtd::DtdCache;
 
@@ -113,6 +115,26 @@ impl Inputs {
 /// Past this many files, one called `.xml` is not opened beforehand to see whether it is a zip archive.
 const FILES_SNIFFED: usize = 256;
 
+/// Looking at so many files is worth a thread.
+const FILES_FOR_A_THREAD: usize = 256;
+
+enum Kind {
+    Folder,
+    /// With its size.
+    File(u64),
+    Other,
+}
+
+impl Kind {
+    fn of(metadata: Metadata) -> Self {
+        match metadata.file_type() {
+            kind if kind.is_dir() => Self::Folder,
+            kind if kind.is_file() => Self::File(metadata.len()),
+            _ => Self::Other,
+        }
+    }
+}
+
 struct Finder<'a> {
     inputs: Inputs,
     passes: Passes,
@@ -133,10 +155,10 @@ impl Finder<'_> {
             return self.pipe("<stdin>", Box::new(io::stdin()));
         }
         let (name, before) = (path.display(), self.inputs.sources.len());
-        match fs::metadata(path) {
-            Ok(metadata) if metadata.is_dir() => self.folder(path)?,
-            Ok(metadata) if metadata.is_file() => self.file(path, &metadata, true)?,
-            Ok(_) => {
+        match fs::metadata(path).map(Kind::of) {
+            Ok(Kind::Folder) => self.folder(path)?,
+            Ok(Kind::File(size)) => self.file(path, size, true)?,
+            Ok(Kind::Other) => {
                 self.pipe(&name.to_string(), Box::new(File::open(path).map_err(|e| Error::io(&name, &e))?))?
             }
             Err(error) => match as_glob(path) {
@@ -163,9 +185,10 @@ impl Finder<'_> {
         }
         // `**/*` matches a folder and then its content.
         let mut walked: Option<&Path> = None;
-        for path in &paths {
+        let kinds = parallel::map(&paths, self.threads_for(paths.len()), |path| fs::metadata(path).map(Kind::of));
+        for (path, kind) in paths.iter().zip(kinds) {
             if !walked.is_some_and(|folder| path.starts_with(folder)) {
-                self.found(path)?;
+                self.found(path, kind)?;
                 walked = Some(path);
             }
         }
@@ -178,20 +201,31 @@ impl Finder<'_> {
         if !self.seen.insert(real.clone()) {
             return Ok(());
         }
-        let entries = fs::read_dir(path).map_err(unreadable)?.map(|entry| Ok(entry?.file_name()));
-        let mut names = entries.collect::<io::Result<Vec<_>>>().map_err(unreadable)?;
-        names.retain(|name| !is_hidden(&name.to_string_lossy()));
-        names.sort_unstable();
-        names.iter().try_for_each(|name| self.found(&path.join(name)))?;
+        let entries = fs::read_dir(path).map_err(unreadable)?.map(|entry| entry.map(|entry| (entry.file_name(), entry)));
+        let mut entries = entries.collect::<io::Result<Vec<_>>>().map_err(unreadable)?;
+        entries.retain(|(name, _)| !is_hidden(&name.to_string_lossy()));
+        entries.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+        let look_at = |(name, entry): &(OsString, DirEntry)| {
+            // An entry is looked at from its folder, which is quicker than by its path; but that follows no link.
+            let (path, own) = (path.join(name), entry.metadata().ok().filter(|metadata| !metadata.is_symlink()));
+            (own.map_or_else(|| fs::metadata(&path), Ok).map(Kind::of), path)
+        };
+        for (kind, path) in parallel::map(&entries, self.threads_for(entries.len()), look_at) {
+            self.found(&path, kind)?;
+        }
         self.seen.remove(&real);
         Ok(())
     }
 
+    fn threads_for(&self, files: usize) -> usize {
+        self.options.threads.min(1 + files / FILES_FOR_A_THREAD)
+    }
+
     /// A path that the user did not name, and that need not be XML.
-    fn found(&mut self, path: &Path) -> Result<()> {
-        match fs::metadata(path) {
-            Ok(metadata) if metadata.is_dir() => self.folder(path),
-            Ok(metadata) if metadata.is_file() => self.file(path, &metadata, false),
+    fn found(&mut self, path: &Path, kind: io::Result<Kind>) -> Result<()> {
+        match kind {
+            Ok(Kind::Folder) => self.folder(path),
+            Ok(Kind::File(size)) => self.file(path, size, false),
             Err(error) if extension(&path.to_string_lossy()) == "xml" => {
                 Err(Error::io(path.display(), &error))
             }
@@ -202,11 +236,11 @@ impl Finder<'_> {
         }
     }
 
-    fn file(&mut self, path: &Path, metadata: &Metadata, is_named: bool) -> Result<()> {
+    fn file(&mut self, path: &Path, size: u64, is_named: bool) -> Result<()> {
         self.options.progress.check()?;
         let store = Store::Path(path.to_owned());
         let source =
-            self.source(path.display().to_string(), Some(metadata.len()), Origin::Stored(store.clone()));
+            self.source(path.display().to_string(), Some(size), Origin::Stored(store.clone()));
         let (extension, before) = (extension(&source.name), self.inputs.sources.len());
         let may_be_zip = match extension.as_str() {
             "xml" => self.inputs.files.len() < FILES_SNIFFED,

@@ -222,6 +222,10 @@ pub(crate) struct PlainFile {
 }
 
 impl PlainFile {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn size(&self) -> u64 {
         self.size
     }

@@ -39,6 +39,13 @@ struct Scope<'a> {
     room: usize,
 }
 
+impl Scope<'_> {
+    fn ahead<'a>(&'a self, page: Page<'a>, Reached { at, depth }: Reached) -> Ahead<'a> {
+        let Self { window, state, shapes, room } = self;
+        Ahead { window, page, state, shapes, at, room: room.saturating_sub(depth) }
+    }
+}
+
 /// A position in the window, and how many of the elements that the loop has opened are open there.
 #[derive(Clone, Copy)]
 struct Reached {
@@ -138,26 +145,22 @@ fn read<V: Visitor, const HEARS: bool>(
                 count += 1;
             }
         };
-        let Some((id, end)) = shapes.recognize(page, at, expected, report) else { break };
+        let Some((id, end)) = shapes.recognize(page, at, expected, report) else {
+            let ahead = scope.ahead(page, Reached { at, depth });
+            let Some(end) = odd_records(&ahead, visitor).map_err(placed)? else { break };
+            (at, stop) = (end, page.text_end(end));
+            continue;
+        };
         let shape = &shapes.shapes[id as usize];
         if depth >= scope.room || !shape.is_valid_in(scope.state, shapes.era) {
             break;
         }
-        let tag = Tag {
-            name: &shape.name,
-            offset: window.offset + at,
-            shape: shape.serial,
-            text: window.padded,
-            origin: window.offset,
-            values,
-            namespaces: &scope.state.namespaces,
-        };
-        if visitor.is_record(&tag) {
-            let ahead = Ahead { window, page, state: scope.state, shapes, at, room: scope.room - depth };
-            if let Some(end) = visitor.records(&tag, &ahead).map_err(placed)? {
-                (at, stop) = (end, page.text_end(end));
-                continue;
-            }
+        let tag = shape.tag(window, at, values, scope.state);
+        if visitor.is_record(&tag)
+            && let Some(end) = visitor.records(&tag, &scope.ahead(page, Reached { at, depth })).map_err(placed)?
+        {
+            (at, stop) = (end, page.text_end(end));
+            continue;
         }
         visitor.start(&tag).map_err(placed)?;
         if shape.is_empty {
@@ -173,6 +176,14 @@ fn read<V: Visitor, const HEARS: bool>(
         }
     }
     Ok(Reached { at, depth })
+}
+
+/// Offers a record whose own tag has a reference or a line end in a value. The tag's values are not yet decoded.
+#[cold]
+fn odd_records<V: Visitor>(ahead: &Ahead<'_>, visitor: &mut V) -> Result<Option<usize>> {
+    let Some((shape, values, _)) = ahead.start_tag(ahead.at).filter(|_| ahead.room > 0) else { return Ok(None) };
+    let tag = shape.tag(ahead.window, ahead.at, &values, ahead.state);
+    if visitor.is_record(&tag) { visitor.records(&tag, ahead) } else { Ok(None) }
 }
 
 /// Deals with a `]` or a reference at `stop`, in text that starts at `at`. Gives where the text that

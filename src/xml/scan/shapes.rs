@@ -7,9 +7,10 @@
 use std::cell::Cell;
 
 use super::classify::VALUE_ENDS;
-use super::event::{ElementName, NameSpan, ValueSpan, head_of, keep_bytes};
+use super::event::{ElementName, NameSpan, Tag, ValueSpan, head_of, keep_bytes};
 use super::page::Page;
 use super::state::State;
+use super::window::Window;
 
 pub(super) const MOST_ATTRIBUTES: usize = 64;
 const PIECE: usize = 16;
@@ -56,7 +57,7 @@ struct Piece {
 
 pub(super) struct Shape {
     /// No other shape of this scanner has had it, and it is not 0.
-    pub serial: u64,
+    serial: u64,
     pub name: ElementName,
     pub is_empty: bool,
     /// The `Shapes::era` in which its prefixes were last known to be bound, and no DTD to alter it.
@@ -82,6 +83,12 @@ impl Shape {
             self.valid_in.set(era);
         }
         is_valid
+    }
+
+    #[inline(always)]
+    pub fn tag<'a>(&'a self, window: &Window<'a>, at: usize, values: &'a [ValueSpan], state: &'a State) -> Tag<'a> {
+        let (name, text, origin, namespaces) = (&self.name, window.padded, window.offset, &state.namespaces);
+        Tag { name, offset: origin + at, shape: self.serial, text, origin, values, namespaces }
     }
 
     /// Those of the element and of its attributes.

@@ -22,17 +22,17 @@ pub(super) use shred::{Columns, Content, Entry, FACTS, Grouped, Layout, Pick, Re
 pub(super) use text::{HEAD, Key};
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use self::schedule::Schedule;
 use self::worker::work;
 use crate::algebra::streamable::Projection;
 use crate::error::{Error, Result};
 use crate::exec::Context;
+use crate::exec::supply::{BLOCK_BYTES, Supply};
+use crate::parallel;
 use crate::xml::scan::Locator;
 use crate::xml::{ReadOptions, Source};
-
-/// A block stays in the second-level cache, and is long enough that taking turns costs little.
-const BLOCK_BYTES: usize = 256 << 10;
 
 /// One thread's work on facts. Its effects go to a ledger first, because the facts that are read
 /// from a guessed state may turn out not to exist.
@@ -78,6 +78,8 @@ pub(super) struct Pass<'a> {
     pub projection: &'a Projection,
     pub layout: &'a Layout,
     pub sources: &'a [Source],
+    /// May hold the first of them, opened for blocks of `BLOCK_BYTES`.
+    pub head_start: Option<&'a Mutex<Option<Result<Supply>>>>,
     pub options: &'a ReadOptions,
     pub pace: Pace,
 }
@@ -95,7 +97,7 @@ impl Pace {
     pub fn of(context: &Context<'_>) -> Self {
         // Even packed, a few kilobytes are not worth a second thread.
         let useful = |size| context.inputs.sources().len() + (size >> 14) as usize;
-        let threads = context.settings.threads.min(context.inputs.size().map_or(usize::MAX, useful));
+        let threads = context.settings.read.threads.min(context.inputs.size().map_or(usize::MAX, useful)).max(1);
         Self { threads, block_bytes: BLOCK_BYTES, always_guesses: false }
     }
 }
@@ -116,16 +118,7 @@ impl Pass<'_> {
             work(&schedule, &mut consumer);
             consumer.finish()
         };
-        let (own, others): (_, Vec<_>) = std::thread::scope(|scope| {
-            // If the system has no more threads to give, those that it gave do all the work.
-            let spawn = |_| std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work).ok();
-            let others: Vec<_> = (1..self.pace.threads).map_while(spawn).collect();
-            let own = work();
-            let joined = others
-                .into_iter()
-                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            (own, joined.collect())
-        });
+        let (own, others) = parallel::beside(self.pace.threads - 1, |_| work(), work);
         let head = schedule.outcome()?;
         Ok(Passed { own: own?, others: others.into_iter().collect::<Result<_>>()?, head })
     }

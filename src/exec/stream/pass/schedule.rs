@@ -3,35 +3,33 @@
 //! Each source has one baton, its true state, which goes from block to block in order.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Pass;
 use super::machine::{Baton, Guess};
 use crate::error::{Error, Result};
-use crate::xml::{PlainFile, Reader, Source};
+use crate::exec::supply::{Block, Offer, Supply};
+use crate::parallel::lock;
+use crate::xml::Source;
 
 /// Most waits are shorter than this, and on a virtual machine it can take as long to wake a thread.
 const SPIN: Duration = Duration::from_millis(2);
 /// How often a sleeping thread looks whether its source has been given up.
 const NAP: Duration = Duration::from_millis(20);
 
+/// How many blocks a thread reads ahead for the others before it scans one itself.
+const BLOCKS_AHEAD: usize = 4;
+
 /// A source that is being read.
 pub(super) struct Job<'a> {
     pub number: usize,
     pub source: &'a Source,
-    plain: Option<PlainFile>,
-    supply: Mutex<Supply>,
+    supply: Supply,
     /// The block that the baton goes to next. It changes only while `relay` is locked.
     due: AtomicUsize,
     relay: Mutex<Relay>,
     passed_on: Condvar,
-}
-
-struct Supply {
-    reader: Reader,
-    next: usize,
-    is_spent: bool,
 }
 
 #[derive(Default)]
@@ -39,22 +37,6 @@ struct Relay {
     /// Absent at the start of the source, and while a thread has it.
     baton: Option<Baton>,
     guess: Option<Arc<Guess>>,
-}
-
-pub(super) struct Block {
-    pub index: usize,
-    pub buffer: Vec<u8>,
-    length: Result<usize>,
-}
-
-impl Block {
-    pub fn bytes(&self) -> Result<&[u8]> {
-        self.length.clone().map(|length| &self.buffer[..length])
-    }
-
-    pub fn is_last(&self) -> bool {
-        self.length != Ok(self.buffer.len())
-    }
 }
 
 #[derive(Default)]
@@ -72,20 +54,10 @@ pub(super) struct Schedule<'a> {
     opening: AtomicUsize,
     /// The first source that has failed. Earlier ones are still read, for an earlier error.
     failed: AtomicUsize,
+    /// Those of blocks that are done with.
+    buffers: Mutex<Vec<Vec<u8>>>,
     /// The start of the first source.
     head: Mutex<Vec<u8>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
-    match mutex.try_lock() {
-        Ok(guard) => Some(guard),
-        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
-        Err(TryLockError::WouldBlock) => None,
-    }
 }
 
 /// Tries again and again, for a short while.
@@ -102,8 +74,8 @@ fn spin<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
 
 impl<'a> Schedule<'a> {
     pub fn new(pass: &'a Pass<'a>) -> Self {
-        let (queue, opening, head) = Default::default();
-        Self { pass, queue, opening, failed: AtomicUsize::new(usize::MAX), head }
+        let (queue, opening, buffers, head) = Default::default();
+        Self { pass, queue, opening, failed: AtomicUsize::new(usize::MAX), buffers, head }
     }
 
     /// The first error in the order of the inputs, or else their first block.
@@ -139,13 +111,11 @@ impl<'a> Schedule<'a> {
     }
 
     fn open(&self, number: usize, source: &'a Source) -> Result<Arc<Job<'a>>> {
-        let reader = source.open(self.pass.options)?;
-        // A small file is read on from where opening it stopped.
-        let plain =
-            reader.plain_file().filter(|file| file.size() >= self.pass.pace.block_bytes as u64).cloned();
-        let supply = Mutex::new(Supply { reader, next: 0, is_spent: false });
+        let Pass { head_start, options, pace, .. } = self.pass;
+        let started = head_start.filter(|_| number == 0).and_then(|started| lock(started).take());
+        let supply = started.unwrap_or_else(|| Supply::open(source, options, pace.block_bytes))?;
         let (due, relay, passed_on) = Default::default();
-        Ok(Arc::new(Job { number, source, plain, supply, due, relay, passed_on }))
+        Ok(Arc::new(Job { number, source, supply, due, relay, passed_on }))
     }
 
     /// No block of the job is left to claim.
@@ -168,42 +138,41 @@ impl<'a> Schedule<'a> {
         number >= self.failed.load(Relaxed)
     }
 
-    /// Reads the next block of a source, into one of `buffers` if there are any.
-    pub fn claim(&self, job: &Job<'a>, buffers: &mut Vec<Vec<u8>>) -> Option<Block> {
-        self.read(job, spin(|| try_lock(&job.supply)).unwrap_or_else(|| lock(&job.supply)), buffers)
-    }
-
-    /// The same, if no other thread has claimed a block since `last`.
-    pub fn claim_after(&self, job: &Job<'a>, last: &Block, buffers: &mut Vec<Vec<u8>>) -> Option<Block> {
-        self.read(job, try_lock(&job.supply).filter(|supply| supply.next == last.index + 1)?, buffers)
-    }
-
-    fn read(&self, job: &Job<'a>, mut supply: MutexGuard<'_, Supply>, buffers: &mut Vec<Vec<u8>>) -> Option<Block> {
-        if supply.is_spent || self.has_given_up(job.number) {
-            return None;
-        }
-        let (size, index) = (self.pass.pace.block_bytes, supply.next);
-        let mut buffer = buffers.pop().unwrap_or_else(|| vec![0; size]);
-        supply.next += 1;
-        let length = if let Some(file) = &job.plain {
-            let offset = index as u64 * size as u64;
-            let expected = (file.size() - offset).min(size as u64) as usize;
-            supply.is_spent = expected < size;
-            drop(supply);
-            let shrunk =
-                || Error::input(format!("{}: the file became shorter while it was read", job.source.name()));
-            let length = file.fill_at(&mut buffer, offset);
-            length.and_then(|length| if length == expected { Ok(length) } else { Err(shrunk()) })
-        } else {
-            let length = supply.reader.fill(&mut buffer);
-            supply.is_spent = length != Ok(size);
-            length
+    /// The next block of a source. `own` is a buffer that is in this thread's cache.
+    pub fn claim(&self, job: &Arc<Job<'a>>, own: &mut Option<Vec<u8>>) -> Option<Block> {
+        let mut attempt = || {
+            let mut buffer = || own.take().or_else(|| lock(&self.buffers).pop());
+            // Beside this thread's, the queue has a handle on the job.
+            let most = || if Arc::strong_count(job) > 2 { BLOCKS_AHEAD } else { 1 };
+            while !self.has_given_up(job.number) && job.supply.read_ahead(most(), &mut buffer) {}
+            match if self.has_given_up(job.number) { Offer::Spent } else { job.supply.take(None, buffer) } {
+                Offer::Block(block) => Some(Some(block)),
+                Offer::Spent => Some(None),
+                Offer::NotNow => None,
+            }
         };
-        let block = Block { index, buffer, length };
-        if (job.number, index) == (0, 0) {
+        let block = loop {
+            match spin(&mut attempt) {
+                Some(block) => break block?,
+                None => job.supply.await_reader(),
+            }
+        };
+        if (job.number, block.index) == (0, 0) {
             block.bytes().unwrap_or_default().clone_into(&mut lock(&self.head));
         }
         Some(block)
+    }
+
+    /// The block behind `last`, if it is there and no other thread has claimed it.
+    pub fn claim_after(&self, job: &Job<'a>, last: &Block) -> Option<Block> {
+        let Offer::Block(block) = job.supply.take(Some(last.index + 1), || lock(&self.buffers).pop()) else {
+            return None;
+        };
+        Some(block)
+    }
+
+    pub fn give_back(&self, buffer: Vec<u8>) {
+        lock(&self.buffers).push(buffer);
     }
 
     /// Waits until block `index` is due, unless the source is given up first. The first block has no baton.

@@ -9,9 +9,10 @@
 use std::sync::Arc;
 
 use super::machine::{Baton, Guess, Machine};
-use super::schedule::{Block, Job, Schedule};
+use super::schedule::{Job, Schedule};
 use super::{Consumer, Pace};
 use crate::error::Result;
+use crate::exec::supply::Block;
 
 /// How many blocks a thread reads from one guess, which is how far it gets while another is held up.
 const LONGEST_SPAN: usize = 24;
@@ -19,9 +20,9 @@ const LONGEST_SPAN: usize = 24;
 pub(super) fn work<C: Consumer>(schedule: &Schedule<'_>, consumer: &mut C) {
     let Some(source) = schedule.pass.sources.first() else { return };
     let (ledgers, machine) = ([consumer.ledger(false), consumer.ledger(true)], Machine::new(schedule.pass, source));
-    let mut worker = Worker { schedule, consumer, ledgers, machine, buffers: Vec::new() };
+    let mut worker = Worker { schedule, consumer, ledgers, machine, buffer: None, longest_span: LONGEST_SPAN };
     while let Some(job) = schedule.next_job() {
-        while let Some(block) = schedule.claim(&job, &mut worker.buffers) {
+        while let Some(block) = schedule.claim(&job, &mut worker.buffer) {
             worker.read(&job, block).unwrap_or_else(|error| schedule.fail(job.number, error));
         }
         schedule.close(&job);
@@ -34,7 +35,9 @@ struct Worker<'w, 'a, C: Consumer> {
     /// For true states, and for guesses.
     ledgers: [C::Ledger; 2],
     machine: Machine<'a>,
-    buffers: Vec<Vec<u8>>,
+    buffer: Option<Vec<u8>>,
+    /// A wrong guess wastes all of its span, so this starts again from 1 after each.
+    longest_span: usize,
 }
 
 /// A span of blocks that has been read on from a guess.
@@ -54,7 +57,11 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
             Some(None) => self.machine.restart(job.number, job.source),
             Some(Some(baton)) => self.machine.take_up(job.source, baton),
         }
+        let has_guessed = attempt.is_some() || span.len() > 1;
         let confirmed = self.catch_up(job, attempt, &span)?;
+        if has_guessed && !self.schedule.pass.pace.always_guesses {
+            self.longest_span = if confirmed.is_some() { LONGEST_SPAN.min(self.longest_span + 1) } else { 1 };
+        }
         let last = &span[span.len() - 1];
         if last.is_last() {
             self.machine.finish(self.consumer, &mut self.ledgers[0])?;
@@ -63,7 +70,9 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
             let guess = self.next_guess(&baton, last, confirmed.as_deref());
             job.pass_on(last.index + 1, baton, guess);
         }
-        self.buffers.extend(span.into_iter().map(|block| block.buffer));
+        for spare in span.into_iter().filter_map(|block| self.buffer.replace(block.buffer)) {
+            self.schedule.give_back(spare);
+        }
         let [own, tentative] = &mut self.ledgers;
         if confirmed.is_some() {
             self.consumer.commit(tentative)?;
@@ -84,9 +93,9 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         self.machine.resume(job.number, job.source, &guess, index * block_bytes + start - 1);
         self.machine.feed(&first[start..], self.consumer, tentative).ok()?;
         let goes_on = |blocks| if always_guesses { blocks < index % 4 } else { !job.is_due(index) };
-        while span.len() < LONGEST_SPAN
+        while span.len() < self.longest_span
             && goes_on(span.len())
-            && let Some(next) = self.schedule.claim_after(job, &span[span.len() - 1], &mut self.buffers)
+            && let Some(next) = self.schedule.claim_after(job, &span[span.len() - 1])
         {
             span.push(next);
             self.machine.feed(span[span.len() - 1].bytes().ok()?, self.consumer, tentative).ok()?;

@@ -11,7 +11,7 @@ use crate::algebra::streamable::Target;
 use crate::algebra::{FactPaths, Overlap, Rollup, SetKey};
 use crate::error::{Error, Result};
 use crate::exec::stream::pass::{Found, Path, Selection};
-use crate::exec::{Cells, Context, Findings, Measuring};
+use crate::exec::{CellSink, Cells, Context, Findings, Measuring};
 use crate::limits::Limits;
 use crate::xpath::Label;
 
@@ -198,6 +198,10 @@ impl<'a> Cube<'a> {
             postings.clear();
         }
         ledger.posted = 0;
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<()> {
         if self.live().max(self.cells.0.len()) > self.limits.cells {
             Err(self.limits.too_many_cells())
         } else {
@@ -222,9 +226,17 @@ impl<'a> Cube<'a> {
         }
     }
 
+    /// Moves what the numberings hold into `cells`.
     fn export(&mut self) -> Result<()> {
+        let mut cells = std::mem::take(&mut self.cells);
+        let exported = self.export_to(&mut |cell| cells.take(cell));
+        self.cells = cells;
+        exported
+    }
+
+    fn export_to(&mut self, sink: &mut CellSink<'_>) -> Result<()> {
         for (set, grouping) in self.groupings.iter_mut().enumerate() {
-            grouping.export(set, &self.climbs, &self.measures, &mut self.cells)?;
+            grouping.export(set, &self.climbs, &self.measures, sink)?;
         }
         self.climbs.iter_mut().for_each(Climb::renumber);
         self.facts = 0;
@@ -247,8 +259,14 @@ impl<'a> Cube<'a> {
         other.cells.0.into_iter().try_for_each(|(key, tallies)| self.cells.add(key, tallies))
     }
 
-    pub fn finish(mut self) -> Result<(Cells, Findings)> {
-        self.export()?;
+    /// Shows `sink` each cell once.
+    pub fn finish(mut self, sink: &mut CellSink<'_>) -> Result<Findings> {
+        if !self.cells.0.is_empty() {
+            self.export()?;
+        }
+        self.check_size()?;
+        self.export_to(sink)?;
+        self.cells.show(sink)?;
         let matched = self.labels.iter().zip(&self.matched).filter(|(_, matched)| **matched);
         let matched = matched.map(|(label, _)| (*label).clone()).collect();
         let climbs = self
@@ -256,7 +274,7 @@ impl<'a> Cube<'a> {
             .into_iter()
             .filter_map(|climb| Some((climb.rows.label.clone(), climb.climbed?)))
             .collect();
-        Ok((self.cells, Findings { climbs, matched, ..Findings::default() }))
+        Ok(Findings { climbs, matched, ..Findings::default() })
     }
 }
 

@@ -3,7 +3,7 @@
 //! A fact that is shared out goes to a part of its cell that holds only facts with the same share.
 //! So `split` adds as cheaply as `once`, and each share is multiplied in only at the end.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::ascent::Ascent;
 use super::climb::{Climb, Reach};
@@ -12,7 +12,7 @@ use super::members::RowId;
 use super::numbering::{Numbering, Pairs};
 use super::slots::{Posting, Slots};
 use crate::error::Result;
-use crate::exec::Cells;
+use crate::exec::{Cell, CellSink};
 use crate::limits::Limits;
 use crate::number::Share;
 
@@ -191,20 +191,11 @@ impl Grouping {
         self.shared.add_extras(&postings.shared, records, measures, |slot| part(slot).1)
     }
 
-    /// A cell's row on each axis.
-    fn rows(&self, mut cell: CellId) -> SmallVec<[RowId; 4]> {
-        let mut rows = smallvec![0; self.axes.len()];
-        for (at, row) in rows.iter_mut().enumerate().rev() {
-            (cell, *row) = if at == 0 { (0, cell) } else { self.combinations.all.keys[cell as usize] };
-        }
-        rows
-    }
-
     /// Takes in another thread's cells. `ids` has, for each climb, the id here of each of its rows.
     pub fn absorb(&mut self, other: Self, ids: &[Vec<RowId>], measures: &Measures<'_>) -> Result<()> {
         let mut own_cell = |cell: CellId| {
             let rows =
-                other.rows(cell).into_iter().zip(&self.axes).map(|(row, &axis)| ids[axis][row as usize]);
+                other.combinations.parts(cell, other.axes.len()).into_iter().zip(&self.axes).map(|(row, &axis)| ids[axis][row as usize]);
             rows.reduce(|so_far, row| self.combinations.number((so_far, row))).unwrap_or(0)
         };
         let whole: Vec<_> =
@@ -219,29 +210,28 @@ impl Grouping {
             .absorb(other.shared, &shared, measures, |slot| self.live.add(self.parts.keys[slot as usize].0))
     }
 
-    /// Moves all that it holds into `cells`, as grouping set number `set`.
+    /// Hands over all that it holds, as grouping set number `set`.
     pub fn export(
         &mut self,
         set: usize,
         climbs: &[Climb<'_>],
         measures: &Measures<'_>,
-        cells: &mut Cells,
+        sink: &mut CellSink<'_>,
     ) -> Result<()> {
         let mut old = std::mem::replace(self, Self::new(self.axes.clone()));
         let mut parts: Vec<_> = old.parts.keys.iter().copied().zip(0..).collect();
         parts.sort_unstable_by_key(|&((cell, _), _)| cell);
         let mut parts = parts.into_iter().peekable();
-        cells.0.reserve(old.live.count.saturating_sub(cells.0.len()));
-        for cell in 0..old.live.cells.len() as CellId {
-            let mut tallies = None;
+        let mut tallies = measures.measuring.start();
+        for cell in (0..old.live.cells.len() as CellId).filter(|&cell| old.live.cells[cell as usize]) {
+            measures.measuring.restart(&mut tallies);
             old.whole.export(cell, Share::WHOLE, measures, &mut tallies)?;
             while let Some(((_, share), slot)) = parts.next_if(|&((of, _), _)| of == cell) {
                 old.shared.export(slot, share, measures, &mut tallies)?;
             }
-            let Some(tallies) = tallies else { continue };
-            let rows = old.rows(cell).into_iter().zip(&self.axes);
-            let rows = rows.map(|(row, &axis)| climbs[axis].members().row(row).clone()).collect();
-            cells.add((set, rows), tallies)?;
+            let rows = old.combinations.parts(cell, self.axes.len()).into_iter().zip(&self.axes);
+            let rows: SmallVec<[_; 4]> = rows.map(|(row, &axis)| climbs[axis].members().row(row)).collect();
+            sink(Cell { set, rows: &rows, tallies: &mut tallies })?;
         }
         Ok(())
     }

@@ -35,8 +35,7 @@ use super::pass::{Arena, Columns, Consumer, Items, NodeId};
 use crate::algebra::streamable::Projection;
 use crate::algebra::{FactPaths, Rollup};
 use crate::error::{Error, Result};
-use crate::exec::{Cells, Context, Findings};
-use crate::limits::Limits;
+use crate::exec::{Cell, Context, Findings};
 use crate::xml::scan::Locator;
 
 pub(super) struct Rollups<'a> {
@@ -164,12 +163,10 @@ impl Partial<'_> {
         Ok(())
     }
 
-    pub fn finish(self, limits: &Limits) -> Result<(Vec<Cells>, Findings)> {
-        let (cells, of_each): (Vec<Cells>, Vec<Findings>) =
-            self.cubes.into_iter().map(Cube::finish).collect::<Result<_>>()?;
-        if cells.iter().any(|cells| cells.0.len() > limits.cells) {
-            return Err(limits.too_many_cells());
-        }
+    /// Shows `sink` each cell, with the number of its rollup.
+    pub fn finish(self, mut sink: impl FnMut(usize, Cell<'_>) -> Result<()>) -> Result<Findings> {
+        let of_each = self.cubes.into_iter().enumerate().map(|(at, cube)| cube.finish(&mut |cell| sink(at, cell)));
+        let of_each: Vec<Findings> = of_each.collect::<Result<_>>()?;
         let revisited = |mut all: Findings, next| {
             all.revisit(next);
             all
@@ -190,6 +187,6 @@ impl Partial<'_> {
                 climbed.absent_weights = occurrences([watch]);
             }
         }
-        Ok((cells, findings))
+        Ok(findings)
     }
 }

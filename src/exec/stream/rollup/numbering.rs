@@ -3,6 +3,7 @@
 use std::hash::Hash;
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 /// Numbers keys in the order in which they come. Unlike an `IndexSet`, a look-up reads one entry.
 #[derive(Default)]
@@ -44,6 +45,19 @@ impl Pairs {
         }
         let at = (long * Self::NARROW + narrow) as usize;
         self.grids[grid].get(at).and_then(|known| known.checked_sub(1)).unwrap_or_else(|| self.place(pair, grid, at))
+    }
+
+    /// The reverse, for so many parts that were paired from the left.
+    #[inline]
+    pub fn parts(&self, mut number: u32, count: usize) -> SmallVec<[u32; 4]> {
+        let mut parts = SmallVec::new();
+        for left in (0..count).rev() {
+            let (rest, part) = if left == 0 { (0, number) } else { self.all.keys[number as usize] };
+            parts.push(part);
+            number = rest;
+        }
+        parts.reverse();
+        parts
     }
 
     #[cold]

@@ -111,19 +111,18 @@ impl Slots {
         Ok(())
     }
 
-    /// Adds a slot to the tallies of its cell, unless no fact has reached it.
+    /// Adds a slot to the tallies of its cell, if some fact has reached it.
     pub fn export(
         &mut self,
         slot: u32,
         share: Share,
         measures: &Measures<'_>,
-        tallies: &mut Option<Vec<Tally>>,
+        tallies: &mut [Tally],
     ) -> Result<()> {
         let (start, width) = (slot as usize * measures.empty.len(), measures.empty.len());
         let Some(columns) = self.columns.get(start..start + width).filter(|columns| columns[0] > 0) else {
             return Ok(());
         };
-        let tallies = tallies.get_or_insert_with(|| measures.measuring.start());
         for (tally, extra) in tallies.iter_mut().zip(self.tallies.remove(&slot).unwrap_or_default()) {
             tally.merge(extra)?;
         }

@@ -13,7 +13,7 @@ use super::pass::{Arena, Columns, Consumer, NodeId};
 use super::*;
 use crate::algebra::{LinkSource, Plan, streamable};
 use crate::engine::{Executor, Job, Options, execute};
-use crate::exec::{Measuring, Settings, links, tree};
+use crate::exec::{Cells, Measuring, Settings, links, tree};
 use crate::number::Decimal;
 use crate::testing::{RandomQuery, Shape, job, warehouse};
 
@@ -63,7 +63,9 @@ fn paced(job: &Job, pace: Pace) -> String {
         _ => None,
     });
     let describe = |rollups: &Vec<Rollup>| {
-        let (cells, Findings { climbs, matched, skipped, .. }) = run_at(pace, rollups, &context)?;
+        let mut cells = vec![Cells::default(); rollups.len()];
+        let Findings { climbs, matched, skipped, .. } =
+            run_at(pace, rollups, &context, &mut |rollup, cell| cells[rollup].take(cell))?;
         let mut text = format!("{matched:?} {skipped:?}");
         for (rollup, cells) in rollups.iter().zip(cells) {
             let finish =
@@ -210,7 +212,7 @@ fn probe(job: &Job, pace: Pace, shreds: bool) -> Probe {
     let planned = [(rollup_of(job), projection.add_rollup(rollup_of(job)).unwrap())];
     let layout = &if shreds { shredding(&planned, &projection, None).0 } else { Layout::new(None) };
     let sources = job.inputs.sources();
-    let pass = Pass { projection: &projection, layout, sources, options: &job.settings.read, pace };
+    let pass = Pass { projection: &projection, head_start: None, layout, sources, options: &job.settings.read, pace };
     pass.run(Probe::default).unwrap().own
 }
 
@@ -398,7 +400,7 @@ fn numberings_that_start_afresh_lose_nothing() {
     let document = format!("<w>{}</w>", (0..110_000).map(fact).collect::<String>());
     let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['d.top']\n\
                  dimensions.d = { members = 'm', key = '@k', nested = 'up' }";
-    let settings = Settings { threads: 1, ..Settings::default() };
+    let settings = Settings { read: crate::xml::ReadOptions { threads: 1, ..Default::default() }, ..Settings::default() };
     let answer =
         format!("{:?}", prepared(query, &[&document], Executor::Stream, settings).run().unwrap().answer);
     for top in 0..3 {

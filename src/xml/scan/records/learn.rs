@@ -4,14 +4,12 @@
 //! template is well-formed. Where a stretch of markup ends depends only on the bytes up to there: a
 //! new stretch thus goes on from the pieces that have already fitted.
 
-use std::cell::Cell;
-
 use super::super::event::{Tag, ValueSpan};
-use super::super::shapes::{self, Shape};
+use super::super::shapes::Shape;
 use super::pieces::{Cursor, NO_PIECE, PIECE, Piece, PieceId, Sequel};
 use super::spots::{Guide, Junction, Origin, SpotId};
 use super::tape::{Take, Takes};
-use super::{Ahead, Templates, values};
+use super::{Ahead, Templates};
 
 /// With more pieces and spots than this, nothing more is learnt.
 const MOST_PIECES: usize = 1 << 14;
@@ -129,7 +127,7 @@ impl<S, A: Copy> Templates<S, A> {
                 stretch.end += "</>".len() + self.spots.all[inner].name.len();
                 Some(inner)
             } else {
-                let (shape, values, end) = start_tag(ahead, at)?;
+                let (shape, values, end) = ahead.start_tag(at)?;
                 let inner = match open {
                     Some(parent) => self.spots.child(parent, shape.name.whole(), ahead.room, guide)?,
                     None => Some(spot).filter(|&spot| *self.spots.all[spot].name == *shape.name.qualified().as_str())?,
@@ -185,16 +183,6 @@ impl<S, A: Copy> Templates<S, A> {
         let tag = starts.zip(&values[..=index]).map(|(start, value)| &text[start..value.start]).collect();
         Some(Ending::Value(spot, text.as_bytes()[stretch.end - 1], tag))
     }
-}
-
-/// The shape, the values and the end of a start tag, if it is known and valid here.
-fn start_tag<'a>(ahead: &Ahead<'a>, at: usize) -> Option<(&'a Shape, Vec<ValueSpan>, usize)> {
-    (ahead.page.byte(at) == b'<').then_some(())?;
-    let (shapes, mut values) = (ahead.shapes, Vec::new());
-    let value_end = |start, quote| values::read(ahead, start, quote, None);
-    let (id, end) = shapes.recognize_with(ahead.page, at, &Cell::new(shapes::NO_PIECE), value_end, |value| values.push(value))?;
-    let shape = &shapes.shapes[id as usize];
-    shape.is_valid_in(ahead.state, shapes.era).then_some((shape, values, end))
 }
 
 impl<A> Stretch<A> {

@@ -6,12 +6,13 @@
 //! tags lie between. Like the plain loop it reports no mistakes: it stops in front of a record
 //! that fits no template.
 
+mod ahead;
 mod learn;
 mod pieces;
 mod spots;
 mod tape;
-mod values;
 
+pub(crate) use ahead::Ahead;
 pub(crate) use spots::{Guide, Interest};
 pub(crate) use tape::Taken;
 
@@ -19,21 +20,6 @@ use self::pieces::{Cursor, Halt, Piece, follow};
 use self::spots::{Origin, Spots};
 use self::tape::{Take, Tape};
 use super::event::Tag;
-use super::page::Page;
-use super::shapes::Shapes;
-use super::state::State;
-use super::window::Window;
-
-/// The input from a start tag on.
-pub(crate) struct Ahead<'a> {
-    pub(super) window: &'a Window<'a>,
-    pub(super) page: Page<'a>,
-    pub(super) state: &'a State,
-    pub(super) shapes: &'a Shapes,
-    pub(super) at: usize,
-    /// How many more elements may be open.
-    pub(super) room: usize,
-}
 
 /// `S` and `A` are the spots and the actions of its [`Guide`].
 pub(crate) struct Templates<S, A> {
@@ -77,7 +63,7 @@ impl<S, A: Copy> Templates<S, A> {
                 (cursor, Halt::NoPiece) => self.learn(ahead, cursor, guide).map(|()| cursor),
                 (Cursor { at, piece }, Halt::OddValue(stop)) => {
                     let piece = &self.pieces[piece as usize];
-                    let end = self.tape.add_odd(piece.takes, |decoded| values::read(ahead, at, stop, decoded));
+                    let end = self.tape.add_odd(piece.takes, |decoded| ahead.value(at, stop, decoded));
                     end.map(|at| Cursor { at, piece: piece.next })
                 }
                 (_, Halt::Enough) => None,

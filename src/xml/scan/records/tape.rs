@@ -7,7 +7,7 @@ use super::super::page::Page;
 const MOST_MARKS: usize = 1 << 13;
 const MOST_RECORDS: usize = 1 << 10;
 /// So many marks are written whether or not a piece has them, which spares a loop of varying length.
-const USUAL_TAKES: usize = 4;
+const USUAL_TAKES: usize = 2;
 /// No value in a window is this long. A length from here on stands for a position in `Tape::decoded`.
 const DECODED: usize = super::super::window::WINDOW;
 
@@ -16,12 +16,12 @@ const DECODED: usize = super::super::window::WINDOW;
 pub(super) struct Take<A> {
     action: A,
     /// All ones for the value, and else 0.
-    value_mask: u16,
+    value_mask: u32,
 }
 
 impl<A> Take<A> {
     pub fn new(action: A, is_on_value: bool) -> Self {
-        Self { action, value_mask: if is_on_value { u16::MAX } else { 0 } }
+        Self { action, value_mask: if is_on_value { u32::MAX } else { 0 } }
     }
 }
 
@@ -51,26 +51,32 @@ pub(super) struct Tape {
 /// The text that an action is taken on.
 #[derive(Clone, Copy)]
 pub(crate) struct Taken<'a> {
-    page: Page<'a>,
-    start: usize,
-    length: usize,
-    decoded: &'a Vec<String>,
+    texts: &'a (Page<'a>, &'a [String]),
+    /// The length above the start.
+    span: u32,
 }
 
 impl<'a> Taken<'a> {
     /// The text filled up with NUL, and its length, if it stands as it is in at most 16 bytes.
     #[inline(always)]
     pub fn short(self) -> Option<(u128, usize)> {
-        (self.length <= 16).then(|| (keep_bytes(u128::from_le_bytes(self.page.load(self.start)), self.length), self.length))
+        let (start, length) = self.start_and_length();
+        (length <= 16).then(|| (keep_bytes(u128::from_le_bytes(self.texts.0.load(start)), length), length))
     }
 
     /// UTF-8, with the same for its start.
     pub fn whole(self) -> (u128, &'a [u8]) {
-        let bytes = match self.length.checked_sub(DECODED) {
-            Some(at) => self.decoded[at].as_bytes(),
-            None => &self.page.bytes[self.start..][..self.length],
+        let ((page, decoded), (start, length)) = (self.texts, self.start_and_length());
+        let bytes = match length.checked_sub(DECODED) {
+            Some(at) => decoded[at].as_bytes(),
+            None => &page.bytes[start..][..length],
         };
         (head_of(bytes), bytes)
+    }
+
+    #[inline(always)]
+    fn start_and_length(self) -> (usize, usize) {
+        (usize::from(self.span as u16), (self.span >> 16) as usize)
     }
 }
 
@@ -96,7 +102,6 @@ impl Tape {
         let nth = |nth: usize| first + ((nth as Mark) << 32);
         self.marks[at..at + USUAL_TAKES].copy_from_slice(&std::array::from_fn::<_, USUAL_TAKES, _>(nth));
         if takes.count as usize > USUAL_TAKES {
-            std::hint::cold_path();
             for further in USUAL_TAKES..takes.count as usize {
                 self.marks[(at + further).min(MOST_MARKS)] = nth(further);
             }
@@ -129,10 +134,10 @@ impl Tape {
 
     #[inline(always)]
     pub fn replay<A: Copy>(&self, page: Page<'_>, takes: &[Take<A>], mut take: impl FnMut(&A, Taken<'_>)) {
+        let texts = &(page, &self.decoded[..]);
         for &mark in &self.marks[..self.kept] {
             let Take { action, value_mask } = &takes[(mark >> 32) as usize];
-            let (start, length) = (usize::from(mark as u16), usize::from((mark >> 16) as u16 & value_mask));
-            take(action, Taken { page, start, length, decoded: &self.decoded });
+            take(action, Taken { texts, span: mark as u32 & value_mask });
         }
     }
 }
