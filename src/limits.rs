@@ -44,5 +44,5 @@ limits! {
     combinations = 1_000_000, "max-combinations", "the number of combinations for one fact", too_many_combinations;
     pattern_nodes = 1_000, "max-pattern-nodes", "the number of nodes in a pattern", pattern_too_large;
     plan_terms = 1_000_000, "max-plan-terms", "the number of terms in a plan", plan_too_large;
-    nesting = 200, "max-nesting", "the nesting in a query, plan or rule", nested_too_deeply;
+    nesting = 200, "max-nesting", "the nesting in a query, plan, rule or DTD", nested_too_deeply;
 }

@@ -5,11 +5,17 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 /// Runs `own` here, and `other` on up to `count` more threads, each with its number from 1. If the system
 /// has no more to give there are fewer, so `own` must be able to do all the work.
-pub(crate) fn beside<A, B: Send>(count: usize, other: impl Fn(usize) -> B + Sync, own: impl FnOnce() -> A) -> (A, Vec<B>) {
+pub(crate) fn beside<A, B: Send>(
+    count: usize,
+    other: impl Fn(usize) -> B + Sync,
+    own: impl FnOnce() -> A,
+) -> (A, Vec<B>) {
     std::thread::scope(|scope| {
         let others: Vec<_> = (1..=count).map_while(|number| spawn(scope, &other, number)).collect();
         let own = own();
-        let joined = |other: ScopedJoinHandle<'_, B>| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let joined = |other: ScopedJoinHandle<'_, B>| {
+            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
         (own, others.into_iter().map(joined).collect())
     })
 }
@@ -35,7 +41,9 @@ fn leaving_this_core() -> impl FnOnce() + Send {
     use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
     let taken = sched_getcpu();
     move || {
-        if let Some(allowed) = sched_getaffinity(None).ok().filter(|_| taken < CpuSet::MAX_CPU && sched_getcpu() == taken) {
+        if let Some(allowed) =
+            sched_getaffinity(None).ok().filter(|_| taken < CpuSet::MAX_CPU && sched_getcpu() == taken)
+        {
             let mut elsewhere = allowed;
             elsewhere.unset(taken);
             sched_setaffinity(None, &elsewhere).and_then(|()| sched_setaffinity(None, &allowed)).ok();

@@ -219,7 +219,16 @@ fn thousands_of_members_on_a_fact_are_linear() {
         format!("facts = '/a'\n{COUNT}[dimensions.d]\nmembers = 'm'\nseparator = '>'\n[rollup]\nby = ['d']");
     let many = job(&query, nested(1, &numbered(20_000, |m| format!("<m>top>{m}</m>"))));
     many.gives(&[], &["top,1,1", "top>19999,2,1"]);
+    let as_written = capped(&many.0, &["run", "q.toml", "a.xml", "--format", "csv", "--plan", "tax"]);
+    assert!(as_written.stdout.contains("\ntop>19999,2,1\n"), "{}", as_written.stderr);
     many.gives(&["--by", "d.2", "--overlap", "split"], &["top>19999,2,0.00005"]);
+}
+
+#[test]
+fn thousands_of_attributes_on_an_element_are_linear() {
+    let element = format!("<b{}/>", numbered(70_000, |n| format!(" k{n}='{n}'")));
+    job("facts = '/a/b'\n[measures]\nn = 'sum(@k69999)'", nested(1, &element.repeat(2)))
+        .gives(&[], &["139998"]);
 }
 
 #[test]

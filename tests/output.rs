@@ -163,3 +163,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
         .unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn an_extension_that_names_no_format_gets_a_table_and_a_warning() {
+    let (scratch, books) = (Scratch::new(), repository("plans/books.toml"));
+    let warns = |name| scratch.run(&["run", &books, "-o", name]).stderr.contains("names no format");
+    assert_eq!(["a.tsv", "a.txt", "a", "a.csv"].map(warns), [true, false, false, false]);
+    assert_eq!(scratch.read("a.tsv"), scratch.read("a.txt"));
+}

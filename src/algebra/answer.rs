@@ -66,8 +66,8 @@ impl TableDimension {
             count => format!("{count} facts count"),
         };
         Some(format!(
-            "rows overlap: {facts} in several rows of `{}`, so they do not add up to the total \
-             (with --overlap split or fuse, those of one level do)",
+            "rows overlap: {facts} in several rows of `{}`, so the rows do not add up to the total \
+             (rolled up by one level, they do with --overlap split or fuse)",
             self.name
         ))
     }

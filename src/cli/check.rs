@@ -11,6 +11,7 @@ use crate::workbench::check::{check, find_inputs, text};
 
 /// Tell whether a query's rows add up, and which overlap mode to use
 #[derive(clap::Args)]
+#[command(mut_args(|arg| if arg.get_id() == "query" { arg.help("A .toml query") } else { arg }))]
 #[command(after_help = "Example:\n  xolap check plans/books.toml --by category.C1\n\n\
     Exit status: 1 when, under the query's `by` and mode, the rows of some level count a fact other than once.")]
 pub(super) struct Args {

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::Global;
+use crate::algebra::Answer;
 use crate::error::Result;
 use crate::exec::tree::dom::Dom;
 use crate::exec::tree::matcher::{Matcher, write_tree};
 use crate::output::file::print;
+use crate::output::{self, Format};
 use crate::pattern::Pattern;
 use crate::xml::{self, Inputs, Passes};
 use crate::xpath::{Evaluator, Item, Syntax, unbound};
@@ -35,7 +37,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let pattern = read_pattern(&args.pattern, "pattern", global)?;
     let pattern = if args.structure_only { pattern.structure_only() } else { pattern };
     let (options, evaluator) = (global.read_options()?, Evaluator::default());
-    let (mut witnesses, mut count) = (String::new(), 0);
+    let (mut witnesses, mut count) = (Vec::new(), 0);
     for source in Inputs::find(&args.inputs, Passes::One, &options)?.sources() {
         for loaded in xml::load(source, &options)? {
             let dom = Dom::load(&loaded, 0)?;
@@ -46,17 +48,13 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
                 continue;
             }
             for tree in trees {
-                witnesses.push_str("  <witness>\n");
-                write_tree(&mut witnesses, tree, 2);
-                witnesses.push_str("  </witness>\n");
+                write_tree(witnesses.push_mut(String::new()), tree, 2);
             }
         }
     }
     print(match args.count {
-        true => format!("{count}\n"),
-        false => {
-            format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<witnesses>\n{witnesses}</witnesses>\n")
-        }
+        true => format!("{count}\n").into_bytes(),
+        false => output::render(&Answer::Forest(witnesses), Format::Xml, false)?,
     })?;
     Ok(ExitCode::SUCCESS)
 }

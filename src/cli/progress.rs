@@ -22,9 +22,15 @@ pub(super) fn watching<T>(progress: &Progress, size: Option<u64>, work: impl FnO
         scope.spawn(move || {
             let still_working = |wait| done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
             if still_working(PATIENCE) {
-                let bar = bar(size).with_elapsed(PATIENCE).with_position(progress.bytes());
+                let bar = size.map_or_else(ProgressBar::no_length, ProgressBar::new);
+                let bar = bar
+                    .with_style(style(size, progress.bytes()))
+                    .with_elapsed(PATIENCE)
+                    .with_position(progress.bytes());
                 while still_working(REFRESH) {
-                    bar.set_position(progress.bytes());
+                    let bytes = progress.bytes();
+                    bar.set_style(style(size, bytes));
+                    bar.set_position(bytes);
                 }
                 bar.finish_and_clear();
             }
@@ -34,10 +40,36 @@ pub(super) fn watching<T>(progress: &Progress, size: Option<u64>, work: impl FnO
     })
 }
 
-fn bar(size: Option<u64>) -> ProgressBar {
-    let (bar, template) = match size {
-        Some(size) => (ProgressBar::new(size), "{wide_bar} {bytes} of {total_bytes}, {eta} left"),
-        None => (ProgressBar::no_length(), "{spinner} {bytes} read in {elapsed}"),
+/// A plan on the tree does most of its work when all has been read.
+fn style(size: Option<u64>, read: u64) -> ProgressStyle {
+    let template = match size {
+        Some(size) if read < size => "{wide_bar} {bytes} of {total_bytes}, {eta} left",
+        Some(_) => "{spinner} {total_bytes} read, working for {elapsed}",
+        None => "{spinner} {bytes} read in {elapsed}",
     };
-    bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
+}
+
+#[cfg(test)]
+mod tests {
+    use indicatif::{InMemoryTerm, ProgressDrawTarget};
+
+    use super::*;
+
+    #[test]
+    fn the_bar_gives_way_to_a_spinner_when_no_end_is_in_sight() {
+        let cases = [
+            (Some(4096), "1.00 KiB of 4.00 KiB"),
+            (Some(1024), "1.00 KiB read, working"),
+            (None, "1.00 KiB read in"),
+        ];
+        for (size, expected) in cases {
+            let screen = InMemoryTerm::new(2, 80);
+            let bar =
+                ProgressBar::with_draw_target(size, ProgressDrawTarget::term_like(Box::new(screen.clone())));
+            let bar = bar.with_style(style(size, 1024)).with_position(1024);
+            bar.tick();
+            assert!(screen.contents().contains(expected), "{}", screen.contents());
+        }
+    }
 }

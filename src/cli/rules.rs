@@ -10,7 +10,7 @@ use crate::output::file;
 use crate::text::counted;
 use crate::workbench::verify::{Verdict, Verifier};
 
-/// List the rewrite rules, or test them against the reference executor
+/// List or print the rewrite rules, or test them against the reference executor
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  xolap rules list\n  xolap rules verify --rules my-rules/")]
 pub(super) struct Args {

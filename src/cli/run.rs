@@ -80,6 +80,13 @@ impl OutputFlags {
         } else {
             Format::Xml
         });
+        let extension = self.file().and_then(Path::extension).filter(|extension| *extension != "txt");
+        if let (Some(extension), None, Format::Table) = (extension, self.format(), format) {
+            let extension = extension.display();
+            global
+                .notes
+                .warn(format!("`.{extension}` names no format, so the file has a text table; see --format"));
+        }
         let is_on_screen =
             self.file().is_none() && std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
         if format == Format::Table && is_on_screen {

@@ -1,6 +1,7 @@
 //! A program made ready to run.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use super::diagnose;
 use crate::algebra::{Plan, Program, streamable};
@@ -51,7 +52,7 @@ pub(crate) struct Job {
     executor: Executor,
     rules: RuleSet,
     constraints: Constraints,
-    statistics: Statistics,
+    statistics: OnceLock<Statistics>,
     chosen: Plan,
 }
 
@@ -95,7 +96,7 @@ impl Job {
         let mut job = Self {
             rules: rules.unwrap_or_else(RuleSet::built_in),
             constraints: Constraints::read(&program.requires, program.constraints_dtd.as_deref(), limits)?,
-            statistics: Statistics::sample(inputs.sources(), &settings.read),
+            statistics: OnceLock::new(),
             settings: Settings { decimal: program.decimal, ..settings },
             chosen: Plan::Input,
             program,
@@ -119,16 +120,15 @@ impl Job {
 
     /// The search that chose the plan, done again with the same outcome. There is none for `PlanKind::Tax`.
     pub fn optimized(&self) -> Result<Option<Optimized<'_>>> {
-        let Self { rules, constraints, statistics, .. } = self;
-        let options =
-            optimize::Options { rules, constraints, statistics, streaming: self.executor != Executor::Tree };
+        let (Self { rules, constraints, .. }, streaming) = (self, self.executor != Executor::Tree);
+        let options = || optimize::Options { rules, constraints, statistics: self.statistics(), streaming };
         (self.kind == PlanKind::Optimized)
-            .then(|| optimize::optimize(&self.program.plan, &options))
+            .then(|| optimize::optimize(&self.program.plan, &options()))
             .transpose()
     }
 
     pub fn statistics(&self) -> &Statistics {
-        &self.statistics
+        self.statistics.get_or_init(|| Statistics::sample(self.inputs.sources(), &self.settings.read))
     }
 
     /// `tree` if any part of the plan holds whole documents, and why.

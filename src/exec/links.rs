@@ -11,8 +11,8 @@ use super::{Context, Settings, refusals, stream, tree};
 use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
 use crate::error::Result;
 use crate::hierarchy::{LinkGraph, LinkPairs};
-use crate::{parallel, text};
 use crate::xml::{Inputs, Passes, ReadOptions, table};
+use crate::{parallel, text};
 
 const LARGE_FILE: u64 = 1 << 20;
 const HEAD_START_BLOCKS: usize = 96;
@@ -48,16 +48,24 @@ pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Sett
     let is_read = AtomicBool::new(false);
     let read = || {
         let pairs = all(plan).map(|link| read_link(link, inputs, settings, plan.streams()));
-        let context = pairs.collect::<Result<Vec<_>>>().and_then(|pairs| context_with(plan, &pairs, inputs, settings));
+        let context =
+            pairs.collect::<Result<Vec<_>>>().and_then(|pairs| context_with(plan, &pairs, inputs, settings));
         is_read.store(true, Relaxed);
         context
     };
     // One packed file is unpacked no faster than one core can, so that starts while the links are read.
-    let gains = settings.read.threads > 1 && plan.streams() && all(plan).next().is_some() && !held_in_inputs(plan);
-    let ([source], true, Some(LARGE_FILE..)) = (inputs.sources(), gains, inputs.size()) else { return read() };
+    let gains =
+        settings.read.threads > 1 && plan.streams() && all(plan).next().is_some() && !held_in_inputs(plan);
+    let ([source], true, Some(LARGE_FILE..)) = (inputs.sources(), gains, inputs.size()) else {
+        return read();
+    };
     let start = |_| {
         let supply = Supply::open(source, &settings.read, BLOCK_BYTES)?;
-        while !is_read.load(Relaxed) && supply.read_ahead(HEAD_START_BLOCKS, || None) {}
+        while supply.read_ahead(HEAD_START_BLOCKS, || None) {
+            if is_read.load(Relaxed) {
+                break;
+            }
+        }
         Ok(supply)
     };
     let (context, mut started) = parallel::beside(1, start, read);

@@ -96,9 +96,11 @@ impl Supply {
                 (stock.next, stock.is_spent) = (index + 1, expected < self.block_bytes);
                 drop(stock);
                 let mut buffer = buffer().unwrap_or_else(|| vec![0; self.block_bytes]);
-                let shrunk = || Error::input(format!("{}: the file became shorter while it was read", file.name()));
+                let shrunk =
+                    || Error::input(format!("{}: the file became shorter while it was read", file.name()));
                 let length = file.fill_at(&mut buffer, offset);
-                let length = length.and_then(|length| if length == expected { Ok(length) } else { Err(shrunk()) });
+                let length =
+                    length.and_then(|length| if length == expected { Ok(length) } else { Err(shrunk()) });
                 Offer::Block(Block { index, buffer, length })
             }
         }

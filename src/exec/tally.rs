@@ -113,7 +113,10 @@ impl<'a> Measuring<'a> {
 
     /// Makes them empty again.
     pub fn restart(&self, tallies: &mut [Tally]) {
-        tallies.iter_mut().zip(&self.aggregates).for_each(|(tally, aggregate)| *tally = Tally::new(aggregate));
+        tallies
+            .iter_mut()
+            .zip(&self.aggregates)
+            .for_each(|(tally, aggregate)| *tally = Tally::new(aggregate));
     }
 
     /// The value of each measure.

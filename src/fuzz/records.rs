@@ -6,7 +6,12 @@ use crate::xml::{ReadOptions, Source};
 
 /// Reading the children of the root by templates changes neither what is seen of them nor the verdict.
 /// The same scanner and templates read one text after another. Returns how many records they took.
-pub fn same_by_templates<'a>(mut scanner: Scanner<'a>, texts: &[&[u8]], source: &'a Source, options: &'a ReadOptions) -> usize {
+pub fn same_by_templates<'a>(
+    mut scanner: Scanner<'a>,
+    texts: &[&[u8]],
+    source: &'a Source,
+    options: &'a ReadOptions,
+) -> usize {
     let (mut templates, mut taken) = (Templates::default(), 0);
     for text in texts {
         let read = |scanner: &mut Scanner<'_>, seen: &mut Seen<'_>| {
@@ -60,9 +65,11 @@ impl Guide<(), Part> for Everything {
 
 impl Visitor for Seen<'_> {
     fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
-        let part = if self.open.len() == 1 { Part::Record(tag.offset) } else { Part::Start(tag.name.local().len()) };
+        let part =
+            if self.open.len() == 1 { Part::Record(tag.offset) } else { Part::Start(tag.name.local().len()) };
         self.values.push((part, String::new()));
-        self.values.extend(tag.attributes().map(|attribute| (Part::Attribute, attribute.value.as_str().into())));
+        self.values
+            .extend(tag.attributes().map(|attribute| (Part::Attribute, attribute.value.as_str().into())));
         self.open.push(String::new());
         Ok(())
     }
@@ -122,7 +129,8 @@ mod tests {
 
     #[test]
     fn damaged_records_get_the_same_verdict_from_templates() {
-        let splinters = ["<", ">", "/", "&", ";", "]]>", "\"", "'", "=", ":", " ", "\r", "é", "k", "<e/>", "</f>", ""];
+        let splinters =
+            ["<", ">", "/", "&", ";", "]]>", "\"", "'", "=", ":", " ", "\r", "é", "k", "<e/>", "</f>", ""];
         let (mut random, whole) = (fastrand::Rng::with_seed(1), document(&RECORD.repeat(3)));
         let damaged = (0..600).map(|_| {
             let (mut text, at) = (whole.clone(), random.usize(..whole.len()));

@@ -1,9 +1,11 @@
 //! The scanner against roxmltree, and DTDs.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::exec::tree::dom::{Dom, DomNode};
 use crate::xml::dtd::Dtd;
 use crate::xml::scan::{Scanner, Tag, Visitor, Word};
 use crate::xml::{ReadOptions, Source, load};
+use crate::xpath::{Node, NodeKind};
 
 /// The scanner's verdict depends neither on how its input is divided nor on templates.
 /// What it accepts, roxmltree reads alike
@@ -21,13 +23,10 @@ pub fn scanner(bytes: &[u8]) {
     let loaded = load(&source, &options).and_then(|documents| {
         let mut events = Events::default();
         for document in &documents {
-            events.tree(document.parse()?.root());
+            events.tree(Dom::load(document, 0)?.root());
         }
         Ok(events.0)
     });
-    if loaded.as_ref().is_err_and(|error| error.cause().starts_with("the tree executor cannot read")) {
-        return;
-    }
     assert_eq!(loaded, scanned, "roxmltree, then the scanner");
     if let (Err(error), Ok(text)) = (scanned, std::str::from_utf8(&text)) {
         assert!(error.place().is_some(), "no place: {error}");
@@ -113,22 +112,20 @@ impl Events {
         Ok(())
     }
 
-    fn tree(&mut self, node: roxmltree::Node<'_, '_>) {
-        let owned = |text: Option<&str>| text.unwrap_or_default().to_owned();
-        let event = match (node.node_type(), node.pi()) {
-            (_, Some(pi)) => Event::Instruction(pi.target.into(), owned(pi.value)),
-            (roxmltree::NodeType::Root, _) => Event::Document,
-            (roxmltree::NodeType::Text, _) => Event::Text(owned(node.text())),
-            (roxmltree::NodeType::Comment, _) => Event::Comment(owned(node.text())),
-            _ => Event::Start(owned(node.tag_name().namespace()), node.tag_name().name().into()),
+    fn tree(&mut self, node: DomNode<'_>) {
+        let (namespace, name, text) =
+            (|| node.namespace_uri().into(), || node.local_name().into(), || node.text().into());
+        let event = match node.kind() {
+            NodeKind::Root => Event::Document,
+            NodeKind::Instruction => Event::Instruction(name(), text()),
+            NodeKind::Text => Event::Text(text()),
+            NodeKind::Comment => Event::Comment(text()),
+            NodeKind::Attribute => Event::Attribute(namespace(), name(), text()),
+            _ => Event::Start(namespace(), name()),
         };
         self.add(event).ok();
-        self.0.extend(
-            node.attributes()
-                .map(|a| Event::Attribute(owned(a.namespace()), a.name().into(), a.value().into())),
-        );
-        node.children().for_each(|child| self.tree(child));
-        self.0.extend(node.is_element().then_some(Event::End));
+        node.attributes().chain(node.children()).for_each(|inner| self.tree(inner));
+        self.0.extend((node.kind() == NodeKind::Element).then_some(Event::End));
     }
 }
 

@@ -37,7 +37,9 @@ impl Edges {
         for (id, own) in (0..).zip(&mut own) {
             *own = own.map(|_| self.number(member(id)));
         }
-        self.extend(pairs.iter().filter_map(|&(child, parent)| own[child as usize].zip(own[parent as usize])));
+        self.extend(
+            pairs.iter().filter_map(|&(child, parent)| own[child as usize].zip(own[parent as usize])),
+        );
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -49,7 +51,8 @@ impl Edges {
     }
 
     pub fn sorted(&self) -> Vec<(&Member, &Member)> {
-        let members = |&(child, parent): &(u32, u32)| (&self.members[child as usize], &self.members[parent as usize]);
+        let members =
+            |&(child, parent): &(u32, u32)| (&self.members[child as usize], &self.members[parent as usize]);
         let mut sorted: Vec<_> = self.pairs.iter().map(members).collect();
         sorted.sort_unstable();
         sorted.dedup();

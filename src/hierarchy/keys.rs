@@ -43,7 +43,8 @@ impl Keys {
     }
 
     pub fn get(&self, key: &str, members: &[Member]) -> Option<&Roles> {
-        let first = self.first_members.find(self.hasher.hash_one(key), |&id| members[id as usize].key == key)?;
+        let first =
+            self.first_members.find(self.hasher.hash_one(key), |&id| members[id as usize].key == key)?;
         Some(&self.roles[*first as usize])
     }
 

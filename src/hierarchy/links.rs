@@ -92,7 +92,9 @@ impl Builder {
         let parents = link.pairs.iter().map(|(_, parent)| parent);
         let Some(separator) = &link.separator else {
             let level = level.unwrap_or_else(|| self.base_level.clone());
-            return parents.map(|key| Some(self.parent(index, key, || (key.clone(), level.clone())))).collect();
+            return parents
+                .map(|key| Some(self.parent(index, key, || (key.clone(), level.clone()))))
+                .collect();
         };
         if let Some(level) = level {
             for key in parents.clone().filter_map(|path| prefixes(path, separator).pop()) {
@@ -122,7 +124,8 @@ impl Builder {
         let (mut whole, mut below) = (None, None);
         for (depth, &end) in ends.iter().enumerate().rev() {
             let key = || if end == path.len() { path.clone() } else { path[..end].into() };
-            let id = self.parent(index, &path[..end], || (key(), itoa::Buffer::new().format(depth + 1).into()));
+            let id =
+                self.parent(index, &path[..end], || (key(), itoa::Buffer::new().format(depth + 1).into()));
             self.edges.extend(below.replace(id).map(|child| (child, id)));
             whole.get_or_insert(id);
             self.climbed_in.resize(self.members.len(), None);

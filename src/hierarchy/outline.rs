@@ -19,8 +19,13 @@ pub(crate) struct Place {
 
 /// The place of each of `members`, which may repeat. Siblings are in key order, after those that
 /// `first` lists. Edges to other members are ignored.
-pub(crate) fn outline<'a>(members: impl Iterator<Item = &'a Member>, edges: &Edges, first: &[String]) -> Vec<Place> {
-    let listed: HashMap<&str, u32> = first.iter().zip(0..first.len() as u32).rev().map(|(key, at)| (&**key, at)).collect();
+pub(crate) fn outline<'a>(
+    members: impl Iterator<Item = &'a Member>,
+    edges: &Edges,
+    first: &[String],
+) -> Vec<Place> {
+    let listed: HashMap<&str, u32> =
+        first.iter().zip(0..first.len() as u32).rev().map(|(key, at)| (&**key, at)).collect();
     let mut without_edges = IndexSet::<&Member, RandomState>::default();
     // The numbers of `edges` come first.
     let (mut ids, mut sorted) = (vec![None; edges.members.len()], Vec::new());
@@ -41,7 +46,8 @@ pub(crate) fn outline<'a>(members: impl Iterator<Item = &'a Member>, edges: &Edg
     });
     sorted.iter().enumerate().for_each(|(id, &(.., number))| ids[number] = Some(MemberId::new(id)));
 
-    let pairs = edges.pairs.iter().filter_map(|&(child, parent)| ids[child as usize].zip(ids[parent as usize]));
+    let pairs =
+        edges.pairs.iter().filter_map(|&(child, parent)| ids[child as usize].zip(ids[parent as usize]));
     let places = places(&homes(&skeleton(sorted.len(), pairs.collect())));
     numbers.into_iter().filter_map(|number| ids[number]).map(|id| places[id.index()]).collect()
 }
@@ -72,11 +78,13 @@ fn homes(graph: &Skeleton) -> Vec<(Option<MemberId>, u32)> {
 
 /// Each member stands in front of all that are at home in it.
 fn places(homes: &[(Option<MemberId>, u32)]) -> Vec<Place> {
-    let (mut first_below, mut next_sibling, mut top) = (vec![None; homes.len()], vec![None; homes.len()], None);
+    let (mut first_below, mut next_sibling, mut top) =
+        (vec![None; homes.len()], vec![None; homes.len()], None);
     for (at, &(home, _)) in homes.iter().enumerate().rev() {
         next_sibling[at] = home.map_or(&mut top, |home| &mut first_below[home.index()]).replace(at as u32);
     }
-    let (mut places, mut pending, mut position) = (vec![Place::default(); homes.len()], Vec::from_iter(top), 0);
+    let (mut places, mut pending, mut position) =
+        (vec![Place::default(); homes.len()], Vec::from_iter(top), 0);
     while let Some(at) = pending.pop().map(|at| at as usize) {
         places[at] = Place { position, depth: homes[at].1 };
         position += 1;

@@ -19,9 +19,8 @@ impl Request {
         let lowering = Lowering::new(self);
         let sets = self.grouping_sets(limits)?;
         let kept = lowering.kept_facts();
-        let cells = sets.iter().map(|set| lowering.cells(set, kept.clone()));
-        let cells = cells.reduce(|left, right| Plan::Set(SetOperator::Union, left.into(), right.into()));
-        let plan = Plan::Table(lowering.layout(), lowering.arranged(cells.unwrap_or(kept)).into());
+        let cells = union(sets.iter().map(|set| lowering.cells(set, kept.clone())).collect());
+        let plan = Plan::Table(lowering.layout(), lowering.arranged(cells).into());
         Ok(Program {
             inputs: self.inputs.clone(),
             decimal: self.decimal,
@@ -167,15 +166,26 @@ impl<'a> Lowering<'a> {
     }
 
     fn cells(&self, set: &[usize], facts: Plan) -> Plan {
+        let once_each = [self.fact.clone()].into_iter().chain(self.keys(set)).map(Key::Identity).collect();
+        let groups =
+            Plan::Group(self.keys(set), Plan::Distinct(once_each, self.climbed(set, facts).into()).into());
+        self.totalled(set, Plan::Aggregate(self.measures.clone(), groups.into()))
+    }
+
+    pub fn keys(&self, set: &[usize]) -> Vec<Label> {
+        set.iter().map(|&at| self.by[at].label.clone()).collect()
+    }
+
+    pub fn climbed(&self, set: &[usize], facts: Plan) -> Plan {
         let rows: Vec<Rows> = set.iter().map(|&at| self.by[at].clone()).collect();
-        let keys: Vec<Label> = rows.iter().map(|rows| rows.label.clone()).collect();
-        let climbed = if rows.is_empty() { facts } else { Plan::Climb(rows, facts.into()) };
-        let once_each = [&self.fact].into_iter().chain(&keys).cloned().map(Key::Identity).collect();
-        let groups = Plan::Group(keys, Plan::Distinct(once_each, climbed.into()).into());
-        let totalled = (0..self.by.len()).filter(|at| !set.contains(at));
-        totalled.fold(Plan::Aggregate(self.measures.clone(), groups.into()), |plan, at| {
-            Plan::Update(Update::InsertAll(self.by[at].label.clone()), plan.into())
-        })
+        if rows.is_empty() { facts } else { Plan::Climb(rows, facts.into()) }
+    }
+
+    /// With `(all)` for each entry of `by` that the set leaves out.
+    pub fn totalled(&self, set: &[usize], plan: Plan) -> Plan {
+        let left_out = self.by.iter().enumerate().filter(|(at, _)| !set.contains(at));
+        left_out
+            .fold(plan, |plan, (_, rows)| Plan::Update(Update::InsertAll(rows.label.clone()), plan.into()))
     }
 
     /// Rotate and switch, in TAX's terms.
@@ -215,6 +225,12 @@ impl<'a> Lowering<'a> {
                 .collect(),
         }
     }
+}
+
+pub(super) fn union(plans: Vec<Plan>) -> Plan {
+    let united =
+        plans.into_iter().reduce(|left, right| Plan::Set(SetOperator::Union, left.into(), right.into()));
+    united.expect("there is always a grouping set, and a level")
 }
 
 fn has_captions(form: &Form) -> bool {

@@ -12,6 +12,6 @@ pub(crate) use {
     input::{
         Encoding, Given, Inputs, Passes, PlainFile, Reader, Source, encoding_named, not_utf8, read_text,
     },
-    load::{Loaded, load},
+    load::{Aside, AsideAttribute, Loaded, XML_PREFIX_STAND_IN, load},
     options::{Progress, ReadOptions},
 };

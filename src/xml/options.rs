@@ -1,8 +1,8 @@
 //! How input is read, and how a run is watched and stopped from outside.
 
 use std::path::PathBuf;
-use std::sync::{Arc, LazyLock};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 
 use super::Encoding;
 use crate::error::{Error, Result};
@@ -25,7 +25,8 @@ pub(crate) struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         // Finding the number of cores takes several files' reading.
-        static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         let (encoding, dtd, limits, notes, progress) = Default::default();
         Self { encoding, dtd, limits, notes, progress, threads: *CORES }
     }

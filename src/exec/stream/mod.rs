@@ -43,8 +43,16 @@ fn run_at(
         .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
     let (layout, recipes) = shredding(&planned, &projection, context.settings.decimal);
-    let pass = Pass { projection: &projection, layout: &layout, sources, head_start: Some(&context.head_start), options, pace };
-    let Passed { mut own, others, head } = pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
+    let pass = Pass {
+        projection: &projection,
+        layout: &layout,
+        sources,
+        head_start: Some(&context.head_start),
+        options,
+        pace,
+    };
+    let Passed { mut own, others, head } =
+        pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
     others.into_iter().try_for_each(|other| own.merge(other))?;
     let mut findings = own.finish(sink)?;
     if let Some(first) = sources.first() {
@@ -62,7 +70,9 @@ fn shredding<'a>(
     let (mut layout, mut recipes) = (Layout::new(decimal), Vec::new());
     for (at, ((rollup, paths), target)) in planned.iter().zip(&projection.targets).enumerate() {
         // Columns know names only by their local parts.
-        let recipe = |reads: &mut _| Recipe::new(rollup, paths, target, reads).filter(|_| !projection.reads_namespaces);
+        let recipe = |reads: &mut _| {
+            Recipe::new(rollup, paths, target, reads).filter(|_| !projection.reads_namespaces)
+        };
         recipes.push(layout.add(at, recipe));
     }
     (layout, recipes)

@@ -31,7 +31,8 @@ impl<'r, 'a> CellTrees<'r, 'a> {
                 SetKey::By(label) => (label, axes.next().map_or(Source::All, Source::Row)),
                 SetKey::All(label) => (label, Source::All),
             });
-            let measures = rollup.measures.iter().enumerate().map(|(at, measure)| (&measure.label, Source::Measure(at)));
+            let measures =
+                rollup.measures.iter().enumerate().map(|(at, measure)| (&measure.label, Source::Measure(at)));
             keys.chain(measures).collect::<std::collections::BTreeMap<_, _>>().into_iter().collect()
         };
         let is_total = |at: &usize| rollup.sets[*at].iter().all(|key| matches!(key, SetKey::All(_)));

@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, NS_XML_URI, NodeId, NodeType};
 
 use crate::error::{Error, Place, Result};
-use crate::xml::Loaded;
+use crate::xml::{Aside, AsideAttribute, Loaded, XML_PREFIX_STAND_IN};
 use crate::xpath::{Node, NodeKind};
 
 /// In a subtree with fewer nodes, a walk is as quick as the index.
@@ -20,6 +20,8 @@ pub(crate) struct Dom<'a> {
     document: Document<'a>,
     sequence: usize,
     loaded: Option<&'a Loaded>,
+    /// By the number of the element.
+    asides: HashMap<u32, &'a Aside>,
     ids: OnceLock<HashMap<String, u32>>,
     names: OnceLock<HashMap<Box<str>, Named>>,
 }
@@ -46,7 +48,11 @@ impl<'a> Dom<'a> {
     }
 
     fn new(document: Document<'a>, sequence: usize, loaded: Option<&'a Loaded>) -> Self {
-        Self { document, sequence, loaded, ids: OnceLock::new(), names: OnceLock::new() }
+        let mut elements = document.descendants().filter(roxmltree::Node::is_element).enumerate();
+        let numbered =
+            |aside: &'a Aside| Some((elements.find(|(at, _)| *at == aside.element)?.1.id().get(), aside));
+        let asides = loaded.iter().flat_map(|loaded| &loaded.asides).filter_map(numbered).collect();
+        Self { document, sequence, loaded, asides, ids: OnceLock::new(), names: OnceLock::new() }
     }
 
     pub fn root(&'a self) -> DomNode<'a> {
@@ -73,12 +79,17 @@ impl<'a> Dom<'a> {
         ids
     }
 
+    fn element_name<'n>(&self, element: roxmltree::Node<'n, 'n>) -> &'n str {
+        let has_xml_prefix = self.asides.get(&element.id().get()).is_some_and(|aside| aside.has_xml_prefix);
+        &element.tag_name().name()[if has_xml_prefix { XML_PREFIX_STAND_IN.len() } else { 0 }..]
+    }
+
     fn named(&self, name: &str) -> &Named {
         static NONE: Named = Named { in_order: Vec::new(), by_parent: Vec::new() };
         let names = self.names.get_or_init(|| {
             let mut names: HashMap<&str, Named> = HashMap::default();
             for element in self.document.descendants().filter(roxmltree::Node::is_element) {
-                let named = names.entry(element.tag_name().name()).or_default();
+                let named = names.entry(self.element_name(element)).or_default();
                 named.in_order.push(element.id().get());
                 named
                     .by_parent
@@ -128,9 +139,10 @@ impl<'a> DomNode<'a> {
 
     pub fn place(self) -> Place {
         let range = self.attribute().map_or_else(|| self.inner().range(), |attribute| attribute.range());
-        match self.dom.loaded {
-            Some(loaded) => loaded.place(range.start),
-            None => Place::in_text("document", self.dom.document.input_text(), range.start),
+        match (self.dom.loaded, self.aside_attribute()) {
+            (Some(loaded), Some(attribute)) => loaded.place_of(attribute),
+            (Some(loaded), None) => loaded.place(range.start),
+            (None, _) => Place::in_text("document", self.dom.document.input_text(), range.start),
         }
     }
 
@@ -157,6 +169,24 @@ impl<'a> DomNode<'a> {
     fn attribute(self) -> Option<roxmltree::Attribute<'a, 'a>> {
         let Part::Attribute(index) = self.part else { return None };
         self.inner().attributes().nth(index as usize)
+    }
+
+    fn aside(self) -> Option<&'a Aside> {
+        self.dom.asides.get(&self.id).copied()
+    }
+
+    fn aside_attribute(self) -> Option<&'a AsideAttribute> {
+        let Part::Attribute(index) = self.part else { return None };
+        self.aside()?.attributes.get(index as usize)
+    }
+
+    /// The prefix and the local name, if the parser has not seen them.
+    fn aside_name(self) -> Option<(&'a str, &'a str)> {
+        if self.part == Part::Itself && self.aside()?.has_xml_prefix {
+            return Some(("xml", self.dom.element_name(self.inner())));
+        }
+        let name = &self.aside_attribute()?.name;
+        Some(name.split_once(':').unwrap_or(("", name)))
     }
 
     /// The prefixes in scope, with their URIs.
@@ -206,6 +236,7 @@ impl Node for DomNode<'_> {
 
     fn attributes(self) -> impl Iterator<Item = Self> {
         let count = self.tree_node().map_or(0, |node| node.attributes().len());
+        let count = count + self.tree_node().and(self.aside()).map_or(0, |aside| aside.attributes.len());
         (0..count as u32).map(move |index| Self { part: Part::Attribute(index), ..self })
     }
 
@@ -216,6 +247,7 @@ impl Node for DomNode<'_> {
 
     fn local_name(&self) -> &str {
         match self.part {
+            _ if let Some((_, local)) = self.aside_name() => local,
             Part::Itself => self.inner().pi().map_or_else(|| self.inner().tag_name().name(), |pi| pi.target),
             Part::Namespace(index) => self.binding(index).0,
             Part::Attribute(_) => self.attribute().map_or("", |attribute| attribute.name()),
@@ -224,6 +256,9 @@ impl Node for DomNode<'_> {
 
     /// The parser keeps only URIs, so the prefix is read from the text.
     fn prefix(&self) -> &str {
+        if let Some((prefix, _)) = self.aside_name() {
+            return prefix;
+        }
         if self.namespace_uri().is_empty() {
             return "";
         }
@@ -237,9 +272,11 @@ impl Node for DomNode<'_> {
     }
 
     fn namespace_uri(&self) -> &str {
-        match self.tree_node() {
-            Some(node) => node.tag_name().namespace(),
-            None => self.attribute().and_then(|attribute| attribute.namespace()),
+        match (self.aside_name(), self.tree_node()) {
+            (Some(("", _)), _) => None,
+            (Some((prefix, _)), _) => self.bindings().find(|(bound, _)| *bound == prefix).map(|(_, uri)| uri),
+            (None, Some(node)) => node.tag_name().namespace(),
+            (None, None) => self.attribute().and_then(|attribute| attribute.namespace()),
         }
         .unwrap_or("")
     }
@@ -248,6 +285,7 @@ impl Node for DomNode<'_> {
         let node = self.inner();
         match (self.part, node.node_type()) {
             (Part::Namespace(index), _) => self.binding(index).1.into(),
+            _ if let Some(attribute) = self.aside_attribute() => attribute.value.as_str().into(),
             (Part::Attribute(_), _) => self.attribute().map_or("", |attribute| attribute.value()).into(),
             (_, NodeType::Text | NodeType::Comment) => node.text().unwrap_or("").into(),
             (_, NodeType::PI) => node.pi().and_then(|pi| pi.value).unwrap_or("").into(),

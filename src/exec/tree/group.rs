@@ -147,7 +147,11 @@ pub(super) fn count_in<'a>(
     Ok(())
 }
 
-pub(super) fn bind_measures(tree: &mut Witness<'_>, measures: &[Measure], values: impl IntoIterator<Item = Option<Decimal>>) {
+pub(super) fn bind_measures(
+    tree: &mut Witness<'_>,
+    measures: &[Measure],
+    values: impl IntoIterator<Item = Option<Decimal>>,
+) {
     for (measure, value) in measures.iter().zip(values) {
         tree.bind(&measure.label, Slot::of(value.map(Item::Number)));
     }

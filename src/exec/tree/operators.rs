@@ -246,7 +246,8 @@ impl<'r, 'a> Runner<'r, 'a> {
     fn stream(&mut self, rollups: &[Rollup]) -> Result<Forest<'a>> {
         self.reading.context.settings.read.progress.restart();
         let mut of_each: Vec<_> = rollups.iter().map(CellTrees::new).collect();
-        let findings = stream::run(rollups, self.reading.context, &mut |rollup, cell| of_each[rollup].add(cell))?;
+        let findings =
+            stream::run(rollups, self.reading.context, &mut |rollup, cell| of_each[rollup].add(cell))?;
         self.findings.revisit(findings);
         united(of_each.into_iter().map(CellTrees::finish))
     }

@@ -21,17 +21,25 @@ pub(super) fn standings(rows: &[Row], label: &Label, first: &[String], findings:
     let edges = findings.climbs.get(label).map(|climbed| climbed.edges.clone()).unwrap_or_default();
     let places = outline(rows.iter().flat_map(Row::members), &edges, first);
     let mut unread = &places[..];
-    let places: Vec<&[Place]> = rows.iter().map(|row| unread.split_off(..row.members().len()).unwrap_or_default()).collect();
+    let places: Vec<&[Place]> =
+        rows.iter().map(|row| unread.split_off(..row.members().len()).unwrap_or_default()).collect();
     // A fused row follows the first of its members.
     let firsts = places.iter().map(|places| places.first().map_or(u32::MAX, |place| place.position));
     let compare = |a: usize, b: usize| {
         let without_members = |at: usize| (rows[at] == Row::All, rows[at].level());
-        if places[a].is_empty() { without_members(a).cmp(&without_members(b)) } else { places[a].cmp(places[b]) }
+        if places[a].is_empty() {
+            without_members(a).cmp(&without_members(b))
+        } else {
+            places[a].cmp(places[b])
+        }
     };
     let depth = |places: &&[Place]| places.first().map_or(0, |place| place.depth as usize);
-    let mut standings: Vec<_> = places.iter().map(|places| Standing { position: 0, depth: depth(places) }).collect();
+    let mut standings: Vec<_> =
+        places.iter().map(|places| Standing { position: 0, depth: depth(places) }).collect();
     let order = sorted_indexes(firsts, compare);
-    let is_same = |&(first, a): &(u32, u32), &(other, b): &(u32, u32)| first == other && compare(a as usize, b as usize).is_eq();
+    let is_same = |&(first, a): &(u32, u32), &(other, b): &(u32, u32)| {
+        first == other && compare(a as usize, b as usize).is_eq()
+    };
     for (position, same) in order.chunk_by(is_same).enumerate() {
         same.iter().for_each(|&(_, at)| standings[at as usize].position = position);
     }
@@ -40,7 +48,10 @@ pub(super) fn standings(rows: &[Row], label: &Label, first: &[String], findings:
 
 /// Each of some keys with its index, in the order of the keys and then by `compare`. Sorting small numbers
 /// first leaves few of the comparisons that have to look things up.
-pub(super) fn sorted_indexes(keys: impl Iterator<Item = u32>, compare: impl Fn(usize, usize) -> Ordering) -> Vec<(u32, u32)> {
+pub(super) fn sorted_indexes(
+    keys: impl Iterator<Item = u32>,
+    compare: impl Fn(usize, usize) -> Ordering,
+) -> Vec<(u32, u32)> {
     let mut order: Vec<(u32, u32)> = keys.zip(0..).collect();
     order.sort_unstable_by_key(|&(key, at)| u64::from(key) << 32 | u64::from(at));
     for alike in order.chunk_by_mut(|a, b| a.0 == b.0) {

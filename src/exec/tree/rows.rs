@@ -117,7 +117,10 @@ impl<'a> Choice<'a> {
         match &self.rows.wanted {
             Wanted::Every => {
                 let edges = std::sync::Arc::make_mut(&mut climbed.edges);
-                self.lineage.graph.edges().for_each(|(child, up)| edges.add(self.member(child), self.member(up)));
+                self.lineage
+                    .graph
+                    .edges()
+                    .for_each(|(child, up)| edges.add(self.member(child), self.member(up)));
             }
             Wanted::Keys(_) => {
                 climbed.reached.extend(self.chosen.iter().map(|&id| self.member(id).key.to_string()))

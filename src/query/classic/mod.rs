@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use self::chains::{Chains, Labels};
 use super::Request;
-use super::lower::Lowering;
-use crate::algebra::{JoinKind, JoinOn, Plan, Program, Rows, SetOperator, Update};
+use super::lower::{Lowering, union};
+use crate::algebra::{JoinKind, JoinOn, Plan, Program};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::xpath::Label;
@@ -92,29 +92,8 @@ impl Request {
 }
 
 impl Lowering<'_> {
-    fn keys(&self, set: &[usize]) -> Vec<Label> {
-        set.iter().map(|&at| self.by[at].label.clone()).collect()
-    }
-
-    fn climbed(&self, set: &[usize], facts: Plan) -> Plan {
-        let rows: Vec<Rows> = set.iter().map(|&at| self.by[at].clone()).collect();
-        Plan::Climb(rows, facts.into())
-    }
-
-    fn totalled(&self, set: &[usize], plan: Plan) -> Plan {
-        let left_out = self.by.iter().enumerate().filter(|(at, _)| !set.contains(at));
-        left_out
-            .fold(plan, |plan, (_, rows)| Plan::Update(Update::InsertAll(rows.label.clone()), plan.into()))
-    }
-
     fn counted(&self, set: &[usize], witnesses: Plan) -> Plan {
         let kept = [self.fact.clone()].into_iter().chain(self.keys(set)).collect();
         self.totalled(set, Plan::Project(kept, witnesses.into()))
     }
-}
-
-fn union(plans: Vec<Plan>) -> Plan {
-    let united =
-        plans.into_iter().reduce(|left, right| Plan::Set(SetOperator::Union, left.into(), right.into()));
-    united.expect("there is always a grouping set, and a level")
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use foldhash::fast::RandomState;
-use smol_str::SmolStr;
 use indexmap::IndexMap;
+use smol_str::SmolStr;
 
 use super::reading::{Attachment, Weight};
 use super::sums::Sums;

@@ -186,24 +186,28 @@ fn step(number: usize, step: &StepView) -> String {
     let [before, after] = [&step.before, &step.after].map(|text| text.lines().collect::<Vec<_>>());
     let [bare_before, bare_after] = [&before, &after]
         .map(|lines| lines.iter().map(|line| line.trim_start().trim_end_matches(')')).collect::<Vec<_>>());
-    let mut unchanged = 0;
+    let mut unchanged = Vec::new();
     for change in TextDiff::from_slices(&bare_before, &bare_after).iter_all_changes() {
         let (sign, line) = match (change.tag(), change.old_index(), change.new_index()) {
             (ChangeTag::Delete, Some(at), _) => ('-', before[at]),
             (ChangeTag::Insert, _, Some(at)) => ('+', after[at]),
             _ => {
-                unchanged += 1;
+                unchanged.extend(change.new_index().map(|at| after[at]));
                 continue;
             }
         };
-        out += &elision(std::mem::take(&mut unchanged));
+        out += &elision(&std::mem::take(&mut unchanged));
         out += &format!("       {sign} {}\n", printable(line));
     }
-    out + &elision(unchanged)
+    out + &elision(&unchanged)
 }
 
-fn elision(lines: u64) -> String {
-    if lines == 0 { String::new() } else { format!("         … {} unchanged\n", counted(lines, "line")) }
+fn elision(unchanged: &[&str]) -> String {
+    match unchanged {
+        [] => String::new(),
+        [only] => format!("         {}\n", printable(only)),
+        _ => format!("         … {} unchanged\n", counted(unchanged.len() as u64, "line")),
+    }
 }
 
 fn wrapped(text: &str, width: usize) -> Vec<String> {

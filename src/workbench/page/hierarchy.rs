@@ -100,7 +100,10 @@ impl Levels {
         let ids = edges.iter().map(|(child, parent)| (id(child), id(parent))).collect();
         Self {
             graph: MemberGraph::new(all.iter().cloned().collect(), ids),
-            depths: outline(all.iter(), &edges.into_iter().collect(), &[]).iter().map(|place| place.depth as usize).collect(),
+            depths: outline(all.iter(), &edges.into_iter().collect(), &[])
+                .iter()
+                .map(|place| place.depth as usize)
+                .collect(),
             all,
         }
     }

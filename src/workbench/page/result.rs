@@ -55,8 +55,7 @@ impl Outline {
     fn of_table(table: &Table) -> Self {
         let grid = Grid::new(table);
         let entries = (0..table.dimensions.len()).filter(|&at| Some(at) != table.across);
-        let edges =
-            |at: usize| table.dimensions[at].edges.sorted().into_iter().collect();
+        let edges = |at: usize| table.dimensions[at].edges.sorted().into_iter().collect();
         let axes: Vec<Axis<'_>> = entries
             .map(|entry| Axis { entry, name: &table.dimensions[entry].name, edges: edges(entry) })
             .collect();

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::exec::{Settings, links, tree};
 use crate::optimize::{Rule, Stage, uses_of};
 use crate::output::{self, Format};
-use crate::xml::{Inputs, Source, ReadOptions};
+use crate::xml::{Inputs, ReadOptions, Source};
 use crate::xpath::Label;
 
 /// A well-formed plan, and what one use of a rule makes of it.
@@ -97,7 +97,8 @@ const VIEWS: [fn(Plan) -> Result<Plan>; 3] = [
 
 fn answer(plan: Plan, inputs: &Inputs) -> Result<Answer> {
     plan.schema()?;
-    let settings = Settings { read: ReadOptions { threads: 1, ..ReadOptions::default() }, ..Settings::default() };
+    let settings =
+        Settings { read: ReadOptions { threads: 1, ..ReadOptions::default() }, ..Settings::default() };
     Ok(tree::run(&plan, &links::context(&plan, inputs, &settings)?)?.answer)
 }
 

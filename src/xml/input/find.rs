@@ -185,7 +185,8 @@ impl Finder<'_> {
         }
         // `**/*` matches a folder and then its content.
         let mut walked: Option<&Path> = None;
-        let kinds = parallel::map(&paths, self.threads_for(paths.len()), |path| fs::metadata(path).map(Kind::of));
+        let kinds =
+            parallel::map(&paths, self.threads_for(paths.len()), |path| fs::metadata(path).map(Kind::of));
         for (path, kind) in paths.iter().zip(kinds) {
             if !walked.is_some_and(|folder| path.starts_with(folder)) {
                 self.found(path, kind)?;
@@ -201,13 +202,16 @@ impl Finder<'_> {
         if !self.seen.insert(real.clone()) {
             return Ok(());
         }
-        let entries = fs::read_dir(path).map_err(unreadable)?.map(|entry| entry.map(|entry| (entry.file_name(), entry)));
+        let entries = fs::read_dir(path)
+            .map_err(unreadable)?
+            .map(|entry| entry.map(|entry| (entry.file_name(), entry)));
         let mut entries = entries.collect::<io::Result<Vec<_>>>().map_err(unreadable)?;
         entries.retain(|(name, _)| !is_hidden(&name.to_string_lossy()));
         entries.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
         let look_at = |(name, entry): &(OsString, DirEntry)| {
             // An entry is looked at from its folder, which is quicker than by its path; but that follows no link.
-            let (path, own) = (path.join(name), entry.metadata().ok().filter(|metadata| !metadata.is_symlink()));
+            let (path, own) =
+                (path.join(name), entry.metadata().ok().filter(|metadata| !metadata.is_symlink()));
             (own.map_or_else(|| fs::metadata(&path), Ok).map(Kind::of), path)
         };
         for (kind, path) in parallel::map(&entries, self.threads_for(entries.len()), look_at) {
@@ -239,8 +243,7 @@ impl Finder<'_> {
     fn file(&mut self, path: &Path, size: u64, is_named: bool) -> Result<()> {
         self.options.progress.check()?;
         let store = Store::Path(path.to_owned());
-        let source =
-            self.source(path.display().to_string(), Some(size), Origin::Stored(store.clone()));
+        let source = self.source(path.display().to_string(), Some(size), Origin::Stored(store.clone()));
         let (extension, before) = (extension(&source.name), self.inputs.sources.len());
         let may_be_zip = match extension.as_str() {
             "xml" => self.inputs.files.len() < FILES_SNIFFED,

@@ -1,5 +1,6 @@
 //! Whole documents in memory, in a form that roxmltree parses: no DTD, entities expanded, defaults written out.
 
+mod aside;
 mod origin;
 mod rewrite;
 
@@ -9,9 +10,10 @@ mod tests;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use self::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
 use self::origin::{Original, Shift};
 use super::dtd::{AttributeKind, Budget, Dtd};
-use super::scan::{Scanner, Tag, Visitor, Word};
+use super::scan::{Deaf, Scanner};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
 use crate::limits::Limits;
@@ -22,6 +24,8 @@ pub(crate) struct Loaded {
     text: Text,
     /// Sorted, and the first is at offset 0.
     shifts: Vec<Shift>,
+    /// In the order of their elements.
+    pub asides: Vec<Aside>,
     dtd: Arc<Dtd>,
 }
 
@@ -50,44 +54,17 @@ pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>
 /// The scanner judges the text as it arrives, so both executors refuse the same files in the same words,
 /// and a file that is past a limit is never held whole.
 fn checked_text(source: &Source, options: &ReadOptions) -> Result<String> {
-    struct Check;
-
-    impl Visitor for Check {
-        fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
-            // roxmltree takes `p:xmlns` for a declaration, and knows the prefix `xml` only on attributes.
-            let attribute = tag
-                .attributes()
-                .map(|attribute| attribute.name)
-                .find(|name| name.local().as_bytes() == b"xmlns");
-            match attribute.or(Some(tag.name.whole()).filter(|name| name.prefix() == "xml")) {
-                Some(name) => Err(Error::input(format!(
-                    "the tree executor cannot read the reserved name `{}`",
-                    name.qualified().as_str()
-                ))),
-                None => Ok(()),
-            }
-        }
-
-        fn end(&mut self, _: Word<'_>) -> Result<()> {
-            Ok(())
-        }
-
-        fn wants_text(&self) -> bool {
-            false
-        }
-    }
-
     let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
     let (mut bytes, mut block) = (Vec::new(), vec![0; 1 << 16]);
     loop {
         let count = reader.fill(&mut block)?;
-        scanner.feed(&block[..count], &mut Check)?;
+        scanner.feed(&block[..count], &mut Deaf)?;
         if bytes.try_reserve(count).is_err() {
             return Err(Error::input(format!("{}: is too large to be held in memory", source.name())));
         }
         bytes.extend_from_slice(&block[..count]);
         if count < block.len() {
-            scanner.finish(&mut Check)?;
+            scanner.finish(&mut Deaf)?;
             return String::from_utf8(bytes).map_err(|_| not_utf8().context(source.name()));
         }
     }
@@ -117,6 +94,10 @@ impl Loaded {
     pub fn place(&self, offset: usize) -> Place {
         let shift = &self.shifts[self.shifts.partition_point(|shift| shift.text <= offset) - 1];
         self.original.place(shift.original + if shift.is_copy { offset - shift.text } else { 0 })
+    }
+
+    pub fn place_of(&self, attribute: &AsideAttribute) -> Place {
+        self.original.place(attribute.offset)
     }
 
     /// The element and attribute names, as written, of the attributes that the DTD declares to be IDs.

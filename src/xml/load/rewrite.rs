@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::aside::{self, Aside, AsideAttribute};
 use super::origin::{Original, Shift};
 use super::{Loaded, Text};
 use crate::error::Result;
@@ -46,9 +47,10 @@ pub(super) fn document(
     } else {
         Dtd::without_doctype(source, options)?
     };
-    let end = Rewriter { dtd: &dtd, budget }.content(at, &mut edited)?;
+    let mut rewriter = Rewriter { dtd: &dtd, budget, reference: None, elements: 0, asides: Vec::new() };
+    let (end, asides) = (rewriter.content(at, &mut edited)?, rewriter.asides);
     let (text, shifts) = edited.finish(start.max(text[..end].trim_end_matches(is_padding).len()));
-    Ok((Loaded { original: original.clone(), text, shifts, dtd }, end))
+    Ok((Loaded { original: original.clone(), text, shifts, asides, dtd }, end))
 }
 
 /// Files joined end to end keep their byte-order marks.
@@ -94,6 +96,15 @@ impl<'a> Edited<'a> {
         self.done = range.end;
     }
 
+    /// Says whether the name at `at` has that prefix.
+    fn replace_xml_prefix(&mut self, at: usize) -> bool {
+        let has_it = self.source[at..].starts_with(aside::XML_PREFIX);
+        if has_it {
+            self.replace(at..at + aside::XML_PREFIX.len(), aside::XML_PREFIX_STAND_IN);
+        }
+        has_it
+    }
+
     /// Escapes a `]` just before `at`, the edge of an entity, so that it cannot join what follows into `]]>`.
     fn guard_bracket(&mut self, at: usize) {
         if self.source[self.done..at].ends_with(']') {
@@ -119,6 +130,11 @@ impl<'a> Edited<'a> {
 struct Rewriter<'a> {
     dtd: &'a Dtd,
     budget: &'a mut Budget,
+    /// The offset of the reference to the outermost entity that is being written out.
+    reference: Option<usize>,
+    /// How many there have been.
+    elements: usize,
+    asides: Vec<Aside>,
 }
 
 impl Rewriter<'_> {
@@ -144,7 +160,10 @@ impl Rewriter<'_> {
                     }
                     end
                 }
-                [_, b'/', ..] => past(text, at, ">"),
+                [_, b'/', ..] => {
+                    edited.replace_xml_prefix(at + "</".len());
+                    past(text, at, ">")
+                }
                 _ => past(text, self.start_tag(at, edited).map_err(|error| error.at_offset(at))?, ">"),
             };
         }
@@ -158,8 +177,10 @@ impl Rewriter<'_> {
         match self.dtd.replacement(name, self.budget)? {
             Replacement::Text(characters) => escape(characters, false, &mut with),
             Replacement::Markup(markup) => {
-                let mut inner = Edited::new(markup, 0);
+                let (mut inner, outer) = (Edited::new(markup, 0), self.reference);
+                self.reference = outer.or(Some(at));
                 self.content(0, &mut inner)?;
+                self.reference = outer;
                 inner.guard_bracket(markup.len());
                 with = inner.text + &markup[inner.done..];
             }
@@ -171,38 +192,62 @@ impl Rewriter<'_> {
 
     /// Says where the attributes end.
     fn start_tag(&mut self, start: usize, edited: &mut Edited<'_>) -> Result<usize> {
-        let text = edited.source;
+        let (text, dtd) = (edited.source, self.dtd);
         let element = leading_name(&text[start + 1..]);
-        let declared = self.dtd.attributes(element);
-        let mut given = HashSet::default();
         let mut at = start + 1 + element.len();
-        while let Some((name, range)) = attribute(text, at) {
-            at = range.end + 1;
-            let raw = &text[range.clone()];
+        let written = std::iter::successors(attribute(text, at), |(_, value)| attribute(text, value.end + 1));
+        let names = written.clone().map(|(name, _)| name).chain(dtd.defaults(element).map(|(name, _)| name));
+        let sets_aside = aside::is_called_for(names);
+        let has_xml_prefix = edited.replace_xml_prefix(start + "<".len());
+        let (is_declared, mut given, mut attributes) =
+            (!dtd.attributes(element).is_empty(), HashSet::default(), Vec::new());
+        let mut set_aside = |name: &str, value: &str, offset| {
+            let is_set_aside = sets_aside && !aside::is_declaration(name);
+            let offset = self.reference.unwrap_or(offset);
+            attributes.extend(is_set_aside.then(|| AsideAttribute {
+                name: name.into(),
+                value: value.into(),
+                offset,
+            }));
+            is_set_aside
+        };
+        for (name, range) in written {
+            let (before, raw) = (std::mem::replace(&mut at, range.end + 1), &text[range.clone()]);
             let mut kind = AttributeKind::Cdata;
-            if !declared.is_empty() {
+            if is_declared {
                 given.insert(name);
-                kind = self.dtd.attribute_kind(element, name);
+                kind = dtd.attribute_kind(element, name);
             }
-            if raw.contains(['&', '\r']) || kind != AttributeKind::Cdata && raw.contains(is_space) {
+            if sets_aside
+                || raw.contains(['&', '\r'])
+                || kind != AttributeKind::Cdata && raw.contains(is_space)
+            {
                 let (mut value, mut escaped) = (String::new(), String::new());
-                self.dtd.append_attribute_value(&raw.replace('\r', " "), &mut value, self.budget)?;
+                dtd.append_attribute_value(&raw.replace('\r', " "), &mut value, self.budget)?;
                 kind.normalize(&mut value);
                 escape(&value, true, &mut escaped);
-                if escaped != raw {
+                if set_aside(name, &value, text.len() - text[before..].trim_start_matches(is_space).len()) {
+                    edited.replace(before..at, "");
+                } else if escaped != raw {
                     edited.replace(range, &escaped);
                 }
             }
         }
         let mut defaults = String::new();
-        for (name, value) in self.dtd.defaults(element).filter(|(name, _)| !given.contains(name)) {
-            write!(defaults, " {name}=\"").ok();
-            escape(value, true, &mut defaults);
-            defaults.push('"');
+        for (name, value) in dtd.defaults(element).filter(|(name, _)| !given.contains(name)) {
+            if !set_aside(name, value, start) {
+                write!(defaults, " {name}=\"").ok();
+                escape(value, true, &mut defaults);
+                defaults.push('"');
+            }
         }
         if !defaults.is_empty() {
             edited.replace(at..at, &defaults);
         }
+        if sets_aside || has_xml_prefix {
+            self.asides.push(Aside { element: self.elements, has_xml_prefix, attributes });
+        }
+        self.elements += 1;
         Ok(at)
     }
 }

@@ -75,6 +75,23 @@ pub(crate) trait Visitor {
     }
 }
 
+/// Hears nothing, so that the input is only checked.
+pub(crate) struct Deaf;
+
+impl Visitor for Deaf {
+    fn start(&mut self, _: &Tag<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn end(&mut self, _: Word<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn wants_text(&self) -> bool {
+        false
+    }
+}
+
 /// A piece of a larger text. Knowing what follows it lets a short one be loaded in one move.
 #[derive(Clone, Copy)]
 pub(crate) struct Word<'a> {

@@ -23,7 +23,7 @@ mod state;
 mod tag;
 mod window;
 
-pub(crate) use event::{Tag, Visitor, Word, head_of, keep_bytes};
+pub(crate) use event::{Deaf, Tag, Visitor, Word, head_of, keep_bytes};
 pub(crate) use position::{Locator, Position};
 pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};

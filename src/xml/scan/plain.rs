@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::content::{Parser, emit_text};
-use super::event::{Tag, ValueSpan, Visitor, Word};
+use super::event::{Deaf, ValueSpan, Visitor, Word};
 use super::lexical::character_reference;
 use super::page::Page;
 use super::records::Ahead;
@@ -77,24 +77,7 @@ impl Parser<'_> {
     }
 }
 
-/// Hears nothing, so that the loop is compiled a second time with its checks alone.
-struct Deaf;
-
-impl Visitor for Deaf {
-    fn start(&mut self, _: &Tag<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn end(&mut self, _: Word<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn wants_text(&self) -> bool {
-        false
-    }
-}
-
-/// Closes no element that is open at `from`.
+/// Closes no element that is open at `from`. Unless it `HEARS`, it is compiled with its checks alone.
 #[inline(never)]
 fn read<V: Visitor, const HEARS: bool>(
     page: Page<'_>,
@@ -157,7 +140,8 @@ fn read<V: Visitor, const HEARS: bool>(
         }
         let tag = shape.tag(window, at, values, scope.state);
         if visitor.is_record(&tag)
-            && let Some(end) = visitor.records(&tag, &scope.ahead(page, Reached { at, depth })).map_err(placed)?
+            && let Some(end) =
+                visitor.records(&tag, &scope.ahead(page, Reached { at, depth })).map_err(placed)?
         {
             (at, stop) = (end, page.text_end(end));
             continue;
@@ -181,7 +165,9 @@ fn read<V: Visitor, const HEARS: bool>(
 /// Offers a record whose own tag has a reference or a line end in a value. The tag's values are not yet decoded.
 #[cold]
 fn odd_records<V: Visitor>(ahead: &Ahead<'_>, visitor: &mut V) -> Result<Option<usize>> {
-    let Some((shape, values, _)) = ahead.start_tag(ahead.at).filter(|_| ahead.room > 0) else { return Ok(None) };
+    let Some((shape, values, _)) = ahead.start_tag(ahead.at).filter(|_| ahead.room > 0) else {
+        return Ok(None);
+    };
     let tag = shape.tag(ahead.window, ahead.at, &values, ahead.state);
     if visitor.is_record(&tag) { visitor.records(&tag, ahead) } else { Ok(None) }
 }

@@ -57,7 +57,8 @@ impl Bookmark {
     /// The names of the open elements from the root element down, and of one whose tag is not yet whole.
     pub fn open_elements(&self) -> impl Iterator<Item = &str> {
         let tag = self.unparsed.strip_prefix(b"<").filter(|_| self.state.phase == Phase::Content);
-        let name = tag.and_then(|tag| str::from_utf8(&tag[..tag.iter().position(u8::is_ascii_whitespace)?]).ok());
+        let name =
+            tag.and_then(|tag| str::from_utf8(&tag[..tag.iter().position(u8::is_ascii_whitespace)?]).ok());
         self.state.open.names().chain(name.filter(|name| name.starts_with(crate::text::is_name_start)))
     }
 

@@ -86,7 +86,13 @@ impl Shape {
     }
 
     #[inline(always)]
-    pub fn tag<'a>(&'a self, window: &Window<'a>, at: usize, values: &'a [ValueSpan], state: &'a State) -> Tag<'a> {
+    pub fn tag<'a>(
+        &'a self,
+        window: &Window<'a>,
+        at: usize,
+        values: &'a [ValueSpan],
+        state: &'a State,
+    ) -> Tag<'a> {
         let (name, text, origin, namespaces) = (&self.name, window.padded, window.offset, &state.namespaces);
         Tag { name, offset: origin + at, shape: self.serial, text, origin, values, namespaces }
     }

@@ -67,7 +67,11 @@ pub(super) trait Kernel {
     type Output;
 
     /// `starts` says whether some bytes start with a literal.
-    fn run(self, room: &mut Self::Room, starts: impl Fn(&Masked, &[u8; Masked::BYTES]) -> bool) -> Self::Output;
+    fn run(
+        self,
+        room: &mut Self::Room,
+        starts: impl Fn(&Masked, &[u8; Masked::BYTES]) -> bool,
+    ) -> Self::Output;
 }
 
 /// With the best instructions that this processor has, or else with the portable ones.

@@ -55,7 +55,11 @@ impl Buffer {
     pub fn extend(&mut self, bytes: &[u8]) {
         let end = self.length + bytes.len();
         self.bytes.resize(self.bytes.len().max(padded_length(end)), 0);
-        self.bytes[self.length..end].copy_from_slice(bytes);
+        // For more at once the C library takes an instruction that some AMD processors run ten times slower,
+        // if both sides lie almost alike in their pages.
+        for (to, from) in self.bytes[self.length..end].chunks_mut(2048).zip(bytes.chunks(2048)) {
+            to.copy_from_slice(from);
+        }
         self.length = end;
     }
 
@@ -102,15 +106,19 @@ impl<'a> Window<'a> {
         buffer.bytes[length..padded_length(length)].fill(0);
         let (bytes, padded) = (&buffer.bytes[..length], &buffer.bytes[..padded_length(length)]);
         let first_control = masks.classify(padded, instructions).unwrap_or(length);
-        let page =
-            buffer.bytes.first_chunk().filter(|_| length <= WINDOW).map(|bytes| Page { bytes, masks });
+        let page = buffer.bytes.first_chunk().filter(|_| length <= WINDOW).map(|bytes| Page { bytes, masks });
         // Most windows have no CR and no character near U+FFFF, which one search shows.
         let is_usual = memchr2(b'\r', 0xEF, bytes).is_none() && first_control == length;
         let forbidden = if is_usual { None } else { first_forbidden(bytes, first_control) };
         match (simdutf8::basic::from_utf8(padded), forbidden) {
-            (Ok(padded), None) => {
-                Ok(Self { padded, length, offset, page, has_cr: !is_usual && bytes.contains(&b'\r'), instructions })
-            }
+            (Ok(padded), None) => Ok(Self {
+                padded,
+                length,
+                offset,
+                page,
+                has_cr: !is_usual && bytes.contains(&b'\r'),
+                instructions,
+            }),
             _ => Err(first_fault(bytes, forbidden)),
         }
     }

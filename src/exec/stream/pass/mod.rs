@@ -97,7 +97,8 @@ impl Pace {
     pub fn of(context: &Context<'_>) -> Self {
         // Even packed, a few kilobytes are not worth a second thread.
         let useful = |size| context.inputs.sources().len() + (size >> 14) as usize;
-        let threads = context.settings.read.threads.min(context.inputs.size().map_or(usize::MAX, useful)).max(1);
+        let threads =
+            context.settings.read.threads.min(context.inputs.size().map_or(usize::MAX, useful)).max(1);
         Self { threads, block_bytes: BLOCK_BYTES, always_guesses: false }
     }
 }

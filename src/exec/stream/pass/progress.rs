@@ -121,7 +121,13 @@ impl Progress {
                 let (arena, Waiting { node, target, .. }) = (&self.arena, fact);
                 let outcome = match fact.run {
                     0 => consumer.fact(arena, target, node, ledger).map_err(|error| (node, error)),
-                    _ => consumer.run(arena, target, node..fact.end(), fresh.unwrap_or_else(|| arena.run(node)), ledger),
+                    _ => consumer.run(
+                        arena,
+                        target,
+                        node..fact.end(),
+                        fresh.unwrap_or_else(|| arena.run(node)),
+                        ledger,
+                    ),
                 };
                 if let Err(failure) = outcome
                     && self.precedes_failure(failure.0)

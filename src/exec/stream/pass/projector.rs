@@ -158,7 +158,8 @@ impl<'a> Projector<'a> {
         let count @ 1.. = shredder.columns.len(FACTS) else { return Ok(None) };
 
         let (parent, (later, end)) = (progress.current, self.templates.places(ahead, count));
-        let first = progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, tag.offset) });
+        let first =
+            progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, tag.offset) });
         if tag.name.local().len() >= HEAD {
             progress.arena.spell(tag.name.local().as_str(), "", "");
         }

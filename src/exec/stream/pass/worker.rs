@@ -19,8 +19,10 @@ const LONGEST_SPAN: usize = 24;
 
 pub(super) fn work<C: Consumer>(schedule: &Schedule<'_>, consumer: &mut C) {
     let Some(source) = schedule.pass.sources.first() else { return };
-    let (ledgers, machine) = ([consumer.ledger(false), consumer.ledger(true)], Machine::new(schedule.pass, source));
-    let mut worker = Worker { schedule, consumer, ledgers, machine, buffer: None, longest_span: LONGEST_SPAN };
+    let (ledgers, machine) =
+        ([consumer.ledger(false), consumer.ledger(true)], Machine::new(schedule.pass, source));
+    let mut worker =
+        Worker { schedule, consumer, ledgers, machine, buffer: None, longest_span: LONGEST_SPAN };
     while let Some(job) = schedule.next_job() {
         while let Some(block) = schedule.claim(&job, &mut worker.buffer) {
             worker.read(&job, block).unwrap_or_else(|error| schedule.fail(job.number, error));
@@ -104,7 +106,12 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
     }
 
     /// Brings the machine from the true state to the end of the span. Gives the attempt's guess if it was right.
-    fn catch_up(&mut self, job: &Job<'a>, attempt: Option<Attempt>, span: &[Block]) -> Result<Option<Arc<Guess>>> {
+    fn catch_up(
+        &mut self,
+        job: &Job<'a>,
+        attempt: Option<Attempt>,
+        span: &[Block],
+    ) -> Result<Option<Arc<Guess>>> {
         let ([own, _], mut done) = (&mut self.ledgers, 0);
         if let Some(Attempt { guess, start, mut reached }) = attempt {
             self.machine.feed(&span[0].bytes()?[..start], self.consumer, own)?;

@@ -30,7 +30,13 @@ pub(super) struct Ascent {
 }
 
 impl Ascent {
-    pub fn start_run(&mut self, climb: &mut Climb<'_>, columns: &Columns, keys: Option<&Keys<'_>>, first_record: u32) {
+    pub fn start_run(
+        &mut self,
+        climb: &mut Climb<'_>,
+        columns: &Columns,
+        keys: Option<&Keys<'_>>,
+        first_record: u32,
+    ) {
         if let Some(keys) = keys {
             self.ties.read(columns, keys, climb.rows, &mut climb.reader, &mut climb.lineage);
         }
@@ -40,7 +46,8 @@ impl Ascent {
 
     #[inline(always)]
     pub fn reach(&self, fact: u32) -> Reach<'_, Posting> {
-        let [rows, shares] = self.spans[fact as usize].clone().map(|span| span.start as usize..span.end as usize);
+        let [rows, shares] =
+            self.spans[fact as usize].clone().map(|span| span.start as usize..span.end as usize);
         Reach { rows: &self.postings[rows], shares: &self.shares[shares] }
     }
 
@@ -64,7 +71,8 @@ impl Ascent {
             }
         }
         for (nth, &fact) in (0..).zip(facts) {
-            self.spans[fact as usize] = [nth * rows.len() as u32..(nth + 1) * rows.len() as u32, shares.clone()];
+            self.spans[fact as usize] =
+                [nth * rows.len() as u32..(nth + 1) * rows.len() as u32, shares.clone()];
         }
         Ok(())
     }
@@ -100,7 +108,8 @@ impl Ascent {
     #[inline(never)]
     fn report_edges(&self, lineage: &Lineage<'_>, facts: &[u32], ledger: &mut ClimbLedger) {
         for adjacent in facts.chunk_by(|a, b| a + 1 == *b) {
-            for &Tie { child, parent } in self.ties.of_facts.of_all(adjacent[0], adjacent[adjacent.len() - 1]) {
+            for &Tie { child, parent } in self.ties.of_facts.of_all(adjacent[0], adjacent[adjacent.len() - 1])
+            {
                 if !lineage.members.has_edge(child, parent) {
                     std::hint::cold_path();
                     ledger.news.push(News::Edge(child, parent));
@@ -116,8 +125,17 @@ impl Ascent {
         let (overlap, has_missing_row) = (climb.rows.overlap, !matches!(climb.rows.wanted, Wanted::Keys(_)));
         let Lineage { members, level_stamps, stamp, .. } = &mut climb.lineage;
         level_stamps.resize(members.level_count(), 0);
-        let (traits, levels, postings) = (&mut members.traits[..], &mut level_stamps[..], std::mem::take(&mut self.postings));
-        let mut marking = Marking { traits, levels, postings, stamp: *stamp, record: 0, has_rivals: false, has_repeats: false };
+        let (traits, levels, postings) =
+            (&mut members.traits[..], &mut level_stamps[..], std::mem::take(&mut self.postings));
+        let mut marking = Marking {
+            traits,
+            levels,
+            postings,
+            stamp: *stamp,
+            record: 0,
+            has_rivals: false,
+            has_repeats: false,
+        };
         let (ancestries, mut done) = (climb.reader.ancestries.as_ref(), 0);
         for &fact in facts {
             let (ties, start) = (self.ties.of_facts.of(fact), marking.postings.len());
@@ -130,7 +148,10 @@ impl Ascent {
                 None => ties.iter().for_each(|tie| marking.reach(tie.parent, &mut ledger.news)),
                 Some(ancestries) => {
                     for tie in ties {
-                        ancestries.members(tie.parent).iter().for_each(|&id| marking.reach(id, &mut ledger.news));
+                        ancestries
+                            .members(tie.parent)
+                            .iter()
+                            .for_each(|&id| marking.reach(id, &mut ledger.news));
                     }
                 }
             }
@@ -176,11 +197,16 @@ impl Ascent {
             }
             let is_missing = climb.choose_rows();
             if keys.has_captions {
-                self.ties.captions.of(fact).iter().for_each(|(id, caption)| climb.note_caption(*id, columns.text(caption)));
+                self.ties
+                    .captions
+                    .of(fact)
+                    .iter()
+                    .for_each(|(id, caption)| climb.note_caption(*id, columns.text(caption)));
             }
             climb.settle_overlap(is_missing, ledger)?;
         }
-        let (rows, shares, record) = (self.postings.len() as u32, self.shares.len() as u32, self.first_record + fact);
+        let (rows, shares, record) =
+            (self.postings.len() as u32, self.shares.len() as u32, self.first_record + fact);
         self.postings.extend(climb.reached().iter().map(|&slot| Posting { slot, record }));
         if !climb.shares.is_empty() {
             self.shares.extend(&climb.shares);
@@ -217,7 +243,8 @@ impl Marking<'_> {
             self.has_repeats = true;
         } else if traits.is_wanted {
             self.postings.push(Posting { slot: id, record: self.record });
-            self.has_rivals |= std::mem::replace(&mut self.levels[traits.level as usize], self.stamp) == self.stamp;
+            self.has_rivals |=
+                std::mem::replace(&mut self.levels[traits.level as usize], self.stamp) == self.stamp;
             if !traits.is_seen {
                 std::hint::cold_path();
                 news.push(News::Seen(id));

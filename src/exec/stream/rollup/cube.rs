@@ -181,7 +181,11 @@ impl<'a> Cube<'a> {
     /// Takes in the postings of a full ledger, and leaves its records.
     #[cold]
     pub fn make_room(&mut self, is_tentative: bool, ledger: &mut CubeLedger) -> Result<()> {
-        if is_tentative { Err(Error::input("too many postings to hold back")) } else { self.commit_postings(ledger) }
+        if is_tentative {
+            Err(Error::input("too many postings to hold back"))
+        } else {
+            self.commit_postings(ledger)
+        }
     }
 
     pub fn commit(&mut self, ledger: &mut CubeLedger) -> Result<()> {

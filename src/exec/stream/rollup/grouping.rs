@@ -90,8 +90,12 @@ impl Grouping {
     ) -> Option<usize> {
         let before = postings.whole.len();
         match self.axes[..] {
-            [] if limits.combinations > 0 => postings.whole.extend(records.map(|record| Posting { slot: 0, record })),
-            [axis] if ascents[axis].shares.is_empty() && ascents[axis].postings.len() <= limits.combinations => {
+            [] if limits.combinations > 0 => {
+                postings.whole.extend(records.map(|record| Posting { slot: 0, record }))
+            }
+            [axis]
+                if ascents[axis].shares.is_empty() && ascents[axis].postings.len() <= limits.combinations =>
+            {
                 let all = &ascents[axis].postings;
                 postings.whole.extend(&all[..all.partition_point(|posting| posting.record <= last)]);
             }
@@ -109,7 +113,8 @@ impl Grouping {
         postings: &mut Postings,
         limits: &Limits,
     ) -> Result<usize> {
-        let allowed = |count| if count > limits.combinations { Err(limits.too_many_combinations()) } else { Ok(count) };
+        let allowed =
+            |count| if count > limits.combinations { Err(limits.too_many_combinations()) } else { Ok(count) };
         match self.axes[..] {
             [] => {
                 postings.whole.push(Posting { slot: 0, record });
@@ -125,12 +130,17 @@ impl Grouping {
                 allowed(rows.len())
             }
             [first, second]
-                if let (Reach { rows, shares: [] }, Reach { rows: others, shares: [] }) = (reach(first), reach(second)) =>
+                if let (Reach { rows, shares: [] }, Reach { rows: others, shares: [] }) =
+                    (reach(first), reach(second)) =>
             {
-                allowed(rows.len() * others.len()).inspect(|_| self.post_pairs(rows, others, record, postings))
+                allowed(rows.len() * others.len())
+                    .inspect(|_| self.post_pairs(rows, others, record, postings))
             }
             _ => {
-                let count = self.axes.iter().fold(1_usize, |count, &axis| count.saturating_mul(reach(axis).rows.len()));
+                let count = self
+                    .axes
+                    .iter()
+                    .fold(1_usize, |count, &axis| count.saturating_mul(reach(axis).rows.len()));
                 if allowed(count)? > 0 {
                     self.post_combinations(reach, record, postings);
                 }
@@ -140,17 +150,30 @@ impl Grouping {
     }
 
     #[inline(never)]
-    fn post_shared<R: Copy + Into<RowId>>(&mut self, reach: Reach<'_, R>, record: u32, postings: &mut Postings) {
+    fn post_shared<R: Copy + Into<RowId>>(
+        &mut self,
+        reach: Reach<'_, R>,
+        record: u32,
+        postings: &mut Postings,
+    ) {
         for (&row, &share) in reach.rows.iter().zip(reach.shares) {
             postings.add(row.into(), share, record, &mut self.parts);
         }
     }
 
     #[inline(never)]
-    fn post_pairs<R: Copy + Into<RowId>>(&mut self, rows: &[R], others: &[R], record: u32, postings: &mut Postings) {
+    fn post_pairs<R: Copy + Into<RowId>>(
+        &mut self,
+        rows: &[R],
+        others: &[R],
+        record: u32,
+        postings: &mut Postings,
+    ) {
         for &other in others {
             for &row in rows {
-                postings.whole.push(Posting { slot: self.combinations.number((row.into(), other.into())), record });
+                postings
+                    .whole
+                    .push(Posting { slot: self.combinations.number((row.into(), other.into())), record });
             }
         }
     }
@@ -164,7 +187,9 @@ impl Grouping {
     ) {
         let rows = |axis: usize| {
             let Reach { rows, shares } = reach(axis);
-            rows.iter().enumerate().map(move |(at, &row)| (row.into(), *shares.get(at).unwrap_or(&Share::WHOLE)))
+            rows.iter()
+                .enumerate()
+                .map(move |(at, &row)| (row.into(), *shares.get(at).unwrap_or(&Share::WHOLE)))
         };
         self.picked.clear();
         self.picked.extend(rows(self.axes[0]));
@@ -194,8 +219,12 @@ impl Grouping {
     /// Takes in another thread's cells. `ids` has, for each climb, the id here of each of its rows.
     pub fn absorb(&mut self, other: Self, ids: &[Vec<RowId>], measures: &Measures<'_>) -> Result<()> {
         let mut own_cell = |cell: CellId| {
-            let rows =
-                other.combinations.parts(cell, other.axes.len()).into_iter().zip(&self.axes).map(|(row, &axis)| ids[axis][row as usize]);
+            let rows = other
+                .combinations
+                .parts(cell, other.axes.len())
+                .into_iter()
+                .zip(&self.axes)
+                .map(|(row, &axis)| ids[axis][row as usize]);
             rows.reduce(|so_far, row| self.combinations.number((so_far, row))).unwrap_or(0)
         };
         let whole: Vec<_> =

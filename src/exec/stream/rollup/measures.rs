@@ -112,7 +112,13 @@ impl<'a> Measures<'a> {
 
     /// Fills the last of the records, which is empty. `slots` has the place of each label's items on the stack.
     #[inline(always)]
-    pub fn read(&mut self, fact: &mut Fact<'_>, slots: &[Range<usize>], record: u32, records: &mut Records) -> Result<()> {
+    pub fn read(
+        &mut self,
+        fact: &mut Fact<'_>,
+        slots: &[Range<usize>],
+        record: u32,
+        records: &mut Records,
+    ) -> Result<()> {
         let Records { columns, extras } = records;
         let columns = &mut columns[record as usize * self.empty.len()..];
         columns[0] = 1;

@@ -122,7 +122,15 @@ impl<'a> Consumer for Rollups<'a> {
         let recipe = recipes[target].as_ref().expect("only a target with a recipe is in the layout");
         items.clear();
         // No value that it reads can be bad.
-        let mut fact = Fact { arena, node: nodes.start, items, watches, sightings, is_tentative, skips_bad_values: false };
+        let mut fact = Fact {
+            arena,
+            node: nodes.start,
+            items,
+            watches,
+            sightings,
+            is_tentative,
+            skips_bad_values: false,
+        };
         let counted = cube.count_run(&mut fact, nodes, (columns, recipe), own);
         counted.and_then(|()| cube.bound(is_tentative, own)).map_err(|error| (fact.node, error))
     }
@@ -165,7 +173,8 @@ impl Partial<'_> {
 
     /// Shows `sink` each cell, with the number of its rollup.
     pub fn finish(self, mut sink: impl FnMut(usize, Cell<'_>) -> Result<()>) -> Result<Findings> {
-        let of_each = self.cubes.into_iter().enumerate().map(|(at, cube)| cube.finish(&mut |cell| sink(at, cell)));
+        let of_each =
+            self.cubes.into_iter().enumerate().map(|(at, cube)| cube.finish(&mut |cell| sink(at, cell)));
         let of_each: Vec<Findings> = of_each.collect::<Result<_>>()?;
         let revisited = |mut all: Findings, next| {
             all.revisit(next);

@@ -17,7 +17,12 @@ pub(super) struct Naming<'n> {
 impl Naming<'_> {
     /// Replaces `ids` by the member of each pick, or `MISSING`.
     #[inline(never)]
-    pub fn members(self, members: &mut Members<'_>, level: impl Fn(Pick, &Entry) -> LevelId, ids: &mut Vec<RowId>) {
+    pub fn members(
+        self,
+        members: &mut Members<'_>,
+        level: impl Fn(Pick, &Entry) -> LevelId,
+        ids: &mut Vec<RowId>,
+    ) {
         let Self { columns, entries, picks } = self;
         let is_large = members.is_larger_than_cache();
         for &pick in picks.iter().filter(|_| is_large) {
@@ -46,7 +51,12 @@ impl Naming<'_> {
 }
 
 /// Replaces `levels` by the level for each of the names that some elements have.
-pub(super) fn levels_of(columns: &Columns, elements: &[Entry], members: &mut Members<'_>, levels: &mut Vec<LevelId>) {
+pub(super) fn levels_of(
+    columns: &Columns,
+    elements: &[Entry],
+    members: &mut Members<'_>,
+    levels: &mut Vec<LevelId>,
+) {
     const UNKNOWN: LevelId = LevelId::MAX;
     levels.clear();
     levels.resize(columns.names.len(), UNKNOWN);

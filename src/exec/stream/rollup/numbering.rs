@@ -39,12 +39,16 @@ impl Pairs {
 
     #[inline(always)]
     pub fn number(&mut self, pair @ (first, second): (u32, u32)) -> u32 {
-        let (grid, long, narrow) = if second < Self::NARROW { (0, first, second) } else { (1, second, first) };
+        let (grid, long, narrow) =
+            if second < Self::NARROW { (0, first, second) } else { (1, second, first) };
         if narrow >= Self::NARROW || long >= Self::LONG {
             return self.all.number(pair);
         }
         let at = (long * Self::NARROW + narrow) as usize;
-        self.grids[grid].get(at).and_then(|known| known.checked_sub(1)).unwrap_or_else(|| self.place(pair, grid, at))
+        self.grids[grid]
+            .get(at)
+            .and_then(|known| known.checked_sub(1))
+            .unwrap_or_else(|| self.place(pair, grid, at))
     }
 
     /// The reverse, for so many parts that were paired from the left.

@@ -32,7 +32,12 @@ pub(super) struct Keys<'a> {
 }
 
 impl<'a> Recipe<'a> {
-    pub fn new(rollup: &'a Rollup, paths: &'a FactPaths, target: &'a Target, reads: &mut Reads) -> Option<Self> {
+    pub fn new(
+        rollup: &'a Rollup,
+        paths: &'a FactPaths,
+        target: &'a Target,
+        reads: &mut Reads,
+    ) -> Option<Self> {
         let own = std::iter::once((&rollup.fact, &ITSELF));
         let labels: Vec<(&Label, Path<'_>)> = own
             .chain(paths.labels.iter().map(|(label, path)| (label, path)))
@@ -55,11 +60,17 @@ impl<'a> Recipe<'a> {
 }
 
 impl<'a> Values<'a> {
-    fn new(path: &Path<'a>, reducers: &[Reducer], members: Option<&Route<'a>>, reads: &mut Reads) -> Option<Option<Self>> {
+    fn new(
+        path: &Path<'a>,
+        reducers: &[Reducer],
+        members: Option<&Route<'a>>,
+        reads: &mut Reads,
+    ) -> Option<Option<Self>> {
         if path.is_same_for_siblings() {
             return reducers.is_empty().then_some(None);
         }
-        let mut route = |content, is_numeric| match reducers.iter().any(|one| one.is_numeric() == is_numeric) {
+        let mut route = |content, is_numeric| match reducers.iter().any(|one| one.is_numeric() == is_numeric)
+        {
             true => reads.route(FACTS, path, content).map(Some),
             false => Some(None),
         };
@@ -72,23 +83,31 @@ impl<'a> Values<'a> {
 impl<'a> Keys<'a> {
     fn new(rows: &'a Rows, members: &Path<'a>, reads: &mut Reads) -> Option<Option<Self>> {
         let (form, is_plain) = (&rows.hierarchy.form, matches!(rows.wanted, Wanted::Values { .. }));
-        let (namings, is_nested) = (form.namings(), !is_plain && matches!(form, Form::NestedUp(_) | Form::NestedDown(_)));
+        let (namings, is_nested) =
+            (form.namings(), !is_plain && matches!(form, Form::NestedUp(_) | Form::NestedDown(_)));
         let is_weighted = rows.hierarchy.weight.is_some() && rows.overlap == Overlap::Split;
-        if is_weighted || rows.overlap == Overlap::Push || !(1..=u64::BITS as usize).contains(&namings.len()) {
+        if is_weighted || rows.overlap == Overlap::Push || !(1..=u64::BITS as usize).contains(&namings.len())
+        {
             return None;
         }
         let leads_out = |naming: &&Naming| {
             naming.caption.iter().chain([&naming.key]).all(|path| Path::new(path).is_same_for_siblings())
         };
-        if members.is_same_for_siblings() || members.is_itself() && !is_plain && !is_nested && namings.iter().all(leads_out) {
+        if members.is_same_for_siblings()
+            || members.is_itself() && !is_plain && !is_nested && namings.iter().all(leads_out)
+        {
             return Some(None);
         }
         let has_captions = !is_plain && namings.iter().any(|naming| naming.caption.is_some());
-        if is_nested && !has_captions && let Some(key) = Path::new(&namings[0].key).attribute_name() {
+        if is_nested
+            && !has_captions
+            && let Some(key) = Path::new(&namings[0].key).attribute_name()
+        {
             let owners = reads.route(FACTS, members, Content::Elements(Some(key.into())))?;
             return Some(Some(Self { owners, levels: Vec::new(), has_captions }));
         }
-        let owners = reads.route(FACTS, members, if is_nested { Content::Elements(None) } else { Content::Nodes })?;
+        let owners =
+            reads.route(FACTS, members, if is_nested { Content::Elements(None) } else { Content::Nodes })?;
         let mut texts = |path: &'a Expr| reads.route(owners.end(), &Path::new(path), Content::Text);
         let levels = if is_plain {
             vec![(texts(&ITSELF)?, None)]

@@ -46,7 +46,8 @@ impl Cube<'_> {
         self.measures.read_run(columns, &recipe.labels, &mut ledger.records);
         ledger.record_count += nodes.len() as u32;
 
-        let (mut kept, mut facts) = ((0..).zip(passed).filter(|(_, passed)| *passed).map(|(at, _)| at), Vec::new());
+        let (mut kept, mut facts) =
+            ((0..).zip(passed).filter(|(_, passed)| *passed).map(|(at, _)| at), Vec::new());
         loop {
             facts.clear();
             facts.extend(kept.by_ref().take(FACTS_AT_ONCE));
@@ -78,8 +79,10 @@ impl Cube<'_> {
             fact.node = run.first_node + first;
             let climbed = match &run.recipe.climbs[at] {
                 Some(keys) => ascent.climb(climb, (run.columns, keys), facts, ledger),
-                None => (ascent.climb_outside(climb, (fact, self.slots[step.members].clone()), facts, ledger))
-                    .map_err(|error| (first, error)),
+                None => {
+                    (ascent.climb_outside(climb, (fact, self.slots[step.members].clone()), facts, ledger))
+                        .map_err(|error| (first, error))
+                }
             };
             if let Err((refused, _)) = climbed {
                 facts.retain(|&fact| fact < refused);
@@ -93,7 +96,13 @@ impl Cube<'_> {
         outcome
     }
 
-    fn post_facts(&mut self, fact: &mut Fact<'_>, run: &Run<'_>, facts: &[u32], ledger: &mut CubeLedger) -> Result<()> {
+    fn post_facts(
+        &mut self,
+        fact: &mut Fact<'_>,
+        run: &Run<'_>,
+        facts: &[u32],
+        ledger: &mut CubeLedger,
+    ) -> Result<()> {
         let Some(&last) = facts.last() else { return Ok(()) };
         let mut one_by_one = SmallVec::<[usize; 8]>::new();
         for (at, (grouping, postings)) in self.groupings.iter().zip(&mut ledger.postings).enumerate() {
@@ -106,7 +115,8 @@ impl Cube<'_> {
         for &at in facts.iter().filter(|_| !one_by_one.is_empty()) {
             fact.node = run.first_node + at;
             for &set in &one_by_one {
-                let (reach, postings) = (|axis: usize| self.ascents[axis].reach(at), &mut ledger.postings[set]);
+                let (reach, postings) =
+                    (|axis: usize| self.ascents[axis].reach(at), &mut ledger.postings[set]);
                 let posted = self.groupings[set].post(reach, run.first_record + at, postings, self.limits);
                 ledger.posted += posted.map_err(|error| fact.refuse(error))?;
             }

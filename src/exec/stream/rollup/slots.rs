@@ -42,7 +42,8 @@ impl Slots {
         measures: &Measures<'_>,
         mut is_new: impl FnMut(u32),
     ) {
-        let (width, slots) = (measures.empty.len(), postings.iter().fold(0, |slots, posting| slots.max(posting.slot + 1)));
+        let (width, slots) =
+            (measures.empty.len(), postings.iter().fold(0, |slots, posting| slots.max(posting.slot + 1)));
         while self.columns.len() < slots as usize * width {
             self.columns.extend(&measures.empty);
         }
@@ -57,7 +58,9 @@ impl Slots {
             match (width, measures.added) {
                 (1, _) => add_sums::<1>(&mut self.columns, chunk, &records.columns, &mut is_new),
                 (3, 3) => add_sums::<3>(&mut self.columns, chunk, &records.columns, &mut is_new),
-                (_, added) => add_rows(&mut self.columns, chunk, &records.columns, (width, added), &mut is_new),
+                (_, added) => {
+                    add_rows(&mut self.columns, chunk, &records.columns, (width, added), &mut is_new)
+                }
             }
         }
     }
@@ -131,7 +134,12 @@ impl Slots {
 }
 
 #[inline(never)]
-fn add_sums<const WIDTH: usize>(columns: &mut [i128], postings: &[Posting], records: &[i128], is_new: &mut impl FnMut(u32)) {
+fn add_sums<const WIDTH: usize>(
+    columns: &mut [i128],
+    postings: &[Posting],
+    records: &[i128],
+    is_new: &mut impl FnMut(u32),
+) {
     let (rows, records) = (columns.as_chunks_mut::<WIDTH>().0, records.as_chunks::<WIDTH>().0);
     for &Posting { slot, record } in postings {
         let (row, record) = (&mut rows[slot as usize], &records[record as usize]);
@@ -152,7 +160,8 @@ fn add_rows(
     is_new: &mut impl FnMut(u32),
 ) {
     for &Posting { slot, record } in postings {
-        let (row, record) = (&mut columns[slot as usize * width..][..width], &records[record as usize * width..][..width]);
+        let (row, record) =
+            (&mut columns[slot as usize * width..][..width], &records[record as usize * width..][..width]);
         if row[0] == 0 {
             is_new(slot);
         }

@@ -63,7 +63,11 @@ impl Spellings {
 
     #[inline(always)]
     fn hash<'a>(&self, kind: u64, head: u128, bytes: impl FnOnce() -> &'a [u8]) -> u64 {
-        if kind as u32 as usize <= HEAD { self.short_hash(head, kind) } else { self.hasher.hash_one((kind, bytes())) }
+        if kind as u32 as usize <= HEAD {
+            self.short_hash(head, kind)
+        } else {
+            self.hasher.hash_one((kind, bytes()))
+        }
     }
 
     #[inline(never)]

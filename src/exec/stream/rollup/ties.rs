@@ -41,7 +41,8 @@ impl Ties {
     ) {
         let (owners, is_plain) = (keys.owners.end(), matches!(rows.wanted, Wanted::Values { .. }));
         let form = Some(&rows.hierarchy.form).filter(|_| !is_plain);
-        let (is_nested, elements) = (matches!(form, Some(Form::NestedUp(_) | Form::NestedDown(_))), columns.entries(owners));
+        let (is_nested, elements) =
+            (matches!(form, Some(Form::NestedUp(_) | Form::NestedDown(_))), columns.entries(owners));
         let (members, needs_edges) = (&mut lineage.members, lineage.keeps_edges || lineage.reports_edges);
         keys.owners.pick(columns, &mut self.owners);
         self.keyed.clear();
@@ -61,11 +62,18 @@ impl Ties {
         self.named.resize_with(keys.levels.len(), Grouped::default);
         for (at, ((route, _), named)) in keys.levels.iter().zip(&mut self.named).enumerate() {
             route.pick(columns, &mut self.picks);
-            let (naming, ids) = (Naming { columns, entries: columns.entries(route.end()), picks: &self.picks }, &mut self.ids);
+            let (naming, ids) = (
+                Naming { columns, entries: columns.entries(route.end()), picks: &self.picks },
+                &mut self.ids,
+            );
             let level = if is_plain { 0 } else { reader.level(at) };
             match &mut reader.ancestries {
                 Some(ancestries) if !is_plain => naming.ancestries(ancestries, lineage, ids),
-                _ if is_nested => naming.members(&mut lineage.members, |pick, _| level_of(&elements[pick.from as usize]), ids),
+                _ if is_nested => naming.members(
+                    &mut lineage.members,
+                    |pick, _| level_of(&elements[pick.from as usize]),
+                    ids,
+                ),
                 _ => naming.members(&mut lineage.members, |_, _| level, ids),
             }
             named.regroup(elements.len(), &self.picks, ids, |id| id != MISSING || is_plain);
@@ -134,7 +142,8 @@ impl Ties {
         self.nearest_keyed.resize(elements.len(), MISSING);
         let (nearest, keyed, mut ids) = (&mut self.nearest_keyed[..], &mut self.keyed[..], self.ids.iter());
         let keyed_elements = self.owners.iter().zip(&self.ids).filter(|(_, id)| **id != MISSING);
-        let holds_keyed = if UPWARDS { Vec::new() } else { holders(elements, keyed_elements.map(|(element, _)| element)) };
+        let holds_keyed =
+            if UPWARDS { Vec::new() } else { holders(elements, keyed_elements.map(|(element, _)| element)) };
         self.of_facts.fill(keyed.len(), &self.owners, |element, ties| {
             let (at, id) = (element.to as usize, ids.next().copied().unwrap_or(MISSING));
             let outer = nearest.get(usize::from(elements[at].above)).copied().unwrap_or(MISSING);
@@ -165,7 +174,11 @@ impl Ties {
             });
             given
         };
-        let captioned = keys.levels.iter().zip(&self.named).filter_map(|((_, route), named)| route.as_ref().zip(Some(named)));
+        let captioned = keys
+            .levels
+            .iter()
+            .zip(&self.named)
+            .filter_map(|((_, route), named)| route.as_ref().zip(Some(named)));
         let (routes, named): (Vec<_>, Vec<_>) = captioned.unzip();
         let given: Vec<Grouped<Entry>> = routes.into_iter().map(given).collect();
         self.captions.fill(self.keyed.len(), &self.owners, |owner, captions| {
@@ -200,7 +213,9 @@ fn tie(children: &[RowId], parents: &[RowId], needs_edges: bool, ties: &mut Vec<
         _ => {
             for &child in if needs_edges { children } else { &children[..1] } {
                 // A member repeated inside itself is not its own parent.
-                ties.extend(parents.iter().filter(|&&parent| parent != child).map(|&parent| Tie { child, parent }));
+                ties.extend(
+                    parents.iter().filter(|&&parent| parent != child).map(|&parent| Tie { child, parent }),
+                );
             }
         }
     }

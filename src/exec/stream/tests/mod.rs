@@ -212,7 +212,14 @@ fn probe(job: &Job, pace: Pace, shreds: bool) -> Probe {
     let planned = [(rollup_of(job), projection.add_rollup(rollup_of(job)).unwrap())];
     let layout = &if shreds { shredding(&planned, &projection, None).0 } else { Layout::new(None) };
     let sources = job.inputs.sources();
-    let pass = Pass { projection: &projection, head_start: None, layout, sources, options: &job.settings.read, pace };
+    let pass = Pass {
+        projection: &projection,
+        head_start: None,
+        layout,
+        sources,
+        options: &job.settings.read,
+        pace,
+    };
     pass.run(Probe::default).unwrap().own
 }
 
@@ -400,7 +407,10 @@ fn numberings_that_start_afresh_lose_nothing() {
     let document = format!("<w>{}</w>", (0..110_000).map(fact).collect::<String>());
     let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['d.top']\n\
                  dimensions.d = { members = 'm', key = '@k', nested = 'up' }";
-    let settings = Settings { read: crate::xml::ReadOptions { threads: 1, ..Default::default() }, ..Settings::default() };
+    let settings = Settings {
+        read: crate::xml::ReadOptions { threads: 1, ..Default::default() },
+        ..Settings::default()
+    };
     let answer =
         format!("{:?}", prepared(query, &[&document], Executor::Stream, settings).run().unwrap().answer);
     for top in 0..3 {

@@ -34,7 +34,17 @@ impl Records<'_> {
     }
 
     fn key(&mut self) -> &'static str {
-        let odd = [" ", "", " a ", "a &amp; b", "a\r\nb", "é]\"", "a/b", "b/c/", "a key of more than sixteen bytes"];
+        let odd = [
+            " ",
+            "",
+            " a ",
+            "a &amp; b",
+            "a\r\nb",
+            "é]\"",
+            "a/b",
+            "b/c/",
+            "a key of more than sixteen bytes",
+        ];
         if self.rng.u8(..4) == 0 { one(self.rng, &odd) } else { one(self.rng, &["a", "b", "c", "1"]) }
     }
 
@@ -79,7 +89,8 @@ fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
     let condition = if rng.u8(..4) == 0 { format!("[{}]", one(rng, CONDITIONS)) } else { String::new() };
     let elements = one(rng, &["a", "a", "*[@k]", "a/*", "descendant::a", LONG]).to_owned() + &condition;
     let key = one(rng, &["@k", "@k", "t", "@*", "a/@k", "t[. != 'a']"]);
-    let label = if rng.u8(..3) == 0 { format!("label = '{}'\n", one(rng, &["@j", "t"])) } else { String::new() };
+    let label =
+        if rng.u8(..3) == 0 { format!("label = '{}'\n", one(rng, &["@j", "t"])) } else { String::new() };
     let from = format!("members = {:?}\n", if rng.u8(..4) == 0 { "." } else { &elements });
     let links = "links = [{ each = '/w/r', child = '@id', parent = 'n', level = 'top' }]";
     let (text, by): (String, &[&str]) = match rng.u8(..9) {
@@ -89,9 +100,13 @@ fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
         4 => (format!("{from}{label}key = {key:?}\nnested = 'down'"), &["", ".a", "/a"]),
         5 => (format!("{from}{label}key = {key:?}\nseparator = '/'"), &["", ".1", "/b"]),
         6 => (format!("{from}{label}key = {key:?}\n{links}"), &["", ".top"]),
-        7 => ("levels = [{ name = 'n', key = '../n' }, { name = 'id', key = '../@id' }]".to_owned(), &["", ".id"]),
+        7 => (
+            "levels = [{ name = 'n', key = '../n' }, { name = 'id', key = '../@id' }]".to_owned(),
+            &["", ".id"],
+        ),
         _ => {
-            let levels = format!("{{ name = 'low', key = {key:?} }}, {{ name = 'high', key = '@j', label = 't' }}");
+            let levels =
+                format!("{{ name = 'low', key = {key:?} }}, {{ name = 'high', key = '@j', label = 't' }}");
             (format!("{from}levels = [{levels}]"), &["", ".high", "/a"])
         }
     };
@@ -99,19 +114,29 @@ fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
 }
 
 fn query(rng: &mut Rng, fact: &str) -> String {
-    let facts = one(rng, &["/w/r/F", "/w/r/F", "//F", "/w/r[@id = '1']/F", "/w/r[n = 'x']/F"]).replace('F', fact);
+    let facts =
+        one(rng, &["/w/r/F", "/w/r/F", "//F", "/w/r[@id = '1']/F", "/w/r[n = 'x']/F"]).replace('F', fact);
     let mut text = format!("facts = {facts:?}\n");
     if rng.u8(..3) == 0 && !facts.contains('[') {
         writeln!(text, "where = {:?}", one(rng, CONDITIONS)).unwrap();
     }
-    let measures = ["sum(v)", "avg(a/v)", "max(descendant::v)", "count(t)", "count-distinct(a/@k)", "count(v)"];
-    writeln!(text, "measures = {{ n = 'count()', a = '{}', b = '{}' }}", one(rng, &measures), one(rng, &measures)).unwrap();
+    let measures =
+        ["sum(v)", "avg(a/v)", "max(descendant::v)", "count(t)", "count-distinct(a/@k)", "count(v)"];
+    writeln!(
+        text,
+        "measures = {{ n = 'count()', a = '{}', b = '{}' }}",
+        one(rng, &measures),
+        one(rng, &measures)
+    )
+    .unwrap();
     let [(first, mut by), (second, more), (third, _)] = ["d", "e", "s"].map(|name| dimension(rng, name));
     by.extend(more.into_iter().filter(|_| rng.u8(..3) == 0));
     let slice = if rng.u8(..5) == 0 { "slice = { s = ['a', 'x'] }" } else { "" };
     let overlap = one(rng, &["once", "once", "split", "split", "fuse", "fuse", "error"]);
     let totals = one(rng, &["grand", "cube"]);
-    format!("{text}{first}{second}{third}[rollup]\nby = {by:?}\noverlap = '{overlap}'\ntotals = '{totals}'\n{slice}")
+    format!(
+        "{text}{first}{second}{third}[rollup]\nby = {by:?}\noverlap = '{overlap}'\ntotals = '{totals}'\n{slice}"
+    )
 }
 
 /// How many facts of a query's rollup come as columns, and how many there are.
@@ -129,7 +154,12 @@ fn runs_of_facts_give_what_the_tree_gives() {
         let fact = one(&mut rng, &["f", "f", "f", "a-fact-with-a-long-name"]);
         let (document, query) = (Records::document(&mut rng, fact), query(&mut rng, fact));
         answered += usize::from(same_as_tree(&query, &[&document], seed % 8 > 0).contains("Member"));
-        let job = prepared(&query, &[&document], Executor::Stream, Settings { skip_bad_values: true, ..Settings::default() });
+        let job = prepared(
+            &query,
+            &[&document],
+            Executor::Stream,
+            Settings { skip_bad_values: true, ..Settings::default() },
+        );
         assert_eq!(paced(&job, guessing(2, rng.usize(500..3000))), paced(&job, WHOLE), "{query}\n{document}");
         let counts = facts_in_runs(&query, &document);
         (in_runs, facts) = (in_runs + counts.0, facts + counts.1);

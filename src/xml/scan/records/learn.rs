@@ -55,7 +55,12 @@ impl<S, A: Copy> Templates<S, A> {
 
     /// Adds pieces behind the cursor's, which is the last of its list. Gives nothing if it cannot.
     #[cold]
-    pub(super) fn learn(&mut self, ahead: &Ahead<'_>, cursor: Cursor, guide: &mut impl Guide<S, A>) -> Option<()> {
+    pub(super) fn learn(
+        &mut self,
+        ahead: &Ahead<'_>,
+        cursor: Cursor,
+        guide: &mut impl Guide<S, A>,
+    ) -> Option<()> {
         let origin = self.origins[cursor.piece as usize];
         let has_room = self.pieces.len() + self.spots.size < MOST_PIECES;
         (has_room && origin.alternatives < MOST_ALTERNATIVES).then_some(())?;
@@ -130,7 +135,8 @@ impl<S, A: Copy> Templates<S, A> {
                 let (shape, values, end) = ahead.start_tag(at)?;
                 let inner = match open {
                     Some(parent) => self.spots.child(parent, shape.name.whole(), ahead.room, guide)?,
-                    None => Some(spot).filter(|&spot| *self.spots.all[spot].name == *shape.name.qualified().as_str())?,
+                    None => Some(spot)
+                        .filter(|&spot| *self.spots.all[spot].name == *shape.name.qualified().as_str())?,
                 };
                 self.spots.all[inner].interest.suits(&shape.name).then_some(())?;
                 if let Some(ending) = self.enter(inner, shape, &values, text, stretch) {
@@ -187,7 +193,8 @@ impl<S, A: Copy> Templates<S, A> {
 
 impl<A> Stretch<A> {
     fn skip_spaces(&mut self, ahead: &Ahead<'_>) {
-        let rest = ahead.page.bytes[self.end..].iter().take(LONG_ENOUGH.saturating_sub(self.end - self.start));
+        let rest =
+            ahead.page.bytes[self.end..].iter().take(LONG_ENOUGH.saturating_sub(self.end - self.start));
         self.end += rest.take_while(|byte| byte.is_ascii_whitespace()).count();
     }
 }

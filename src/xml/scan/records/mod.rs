@@ -56,7 +56,8 @@ impl<S, A: Copy> Templates<S, A> {
             self.pause -= 1;
             return 0;
         }
-        let mut cursor = self.entrance(tag, ahead, context, guide).map(|piece| Cursor { at: ahead.at, piece });
+        let mut cursor =
+            self.entrance(tag, ahead, context, guide).map(|piece| Cursor { at: ahead.at, piece });
         self.tape.start_run(most);
         while let Some(from) = cursor {
             cursor = match follow(ahead, &self.pieces, from, &mut self.tape) {

@@ -41,7 +41,14 @@ impl Piece {
 
     pub fn new(literal: &[u8], sequel: Sequel, next: PieceId) -> Self {
         let takes = Takes { first: 0, count: 0 };
-        Self { literal: Masked::new(literal), length: literal.len(), sequel, next, otherwise: NO_PIECE, takes }
+        Self {
+            literal: Masked::new(literal),
+            length: literal.len(),
+            sequel,
+            next,
+            otherwise: NO_PIECE,
+            takes,
+        }
     }
 
     pub fn taking(self, takes: Takes) -> Self {

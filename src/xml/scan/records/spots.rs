@@ -36,7 +36,10 @@ impl<A> Interest<A> {
     }
 
     pub(super) fn on_attribute(&self, local_name: &str) -> impl Iterator<Item = &A> {
-        let each = self.attributes.iter().filter(move |(name, _)| name.as_deref().is_none_or(|name| name == local_name));
+        let each = self
+            .attributes
+            .iter()
+            .filter(move |(name, _)| name.as_deref().is_none_or(|name| name == local_name));
         let sole = self.sole_attributes.iter().filter(move |(name, _)| **name == *local_name);
         each.map(|(_, action)| action).chain(sole.map(|(_, action)| action))
     }
@@ -137,7 +140,12 @@ impl<S, A> Spots<S, A> {
         })
     }
 
-    fn add(&mut self, parent: Option<SpotId>, name: Name<'_>, guide: &mut impl Guide<S, A>) -> Option<SpotId> {
+    fn add(
+        &mut self,
+        parent: Option<SpotId>,
+        name: Name<'_>,
+        guide: &mut impl Guide<S, A>,
+    ) -> Option<SpotId> {
         self.size += 1;
         let above = parent.map(|parent| &self.all[parent]);
         let (guided, interest) = guide.enter(above.map(|above| &above.guided), name.local().as_str())?;

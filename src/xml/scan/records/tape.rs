@@ -82,7 +82,15 @@ impl<'a> Taken<'a> {
 
 impl Default for Tape {
     fn default() -> Self {
-        Self { marks: [0; _], length: 0, ends: [0; _], records: 0, most_records: 0, kept: 0, decoded: Vec::new() }
+        Self {
+            marks: [0; _],
+            length: 0,
+            ends: [0; _],
+            records: 0,
+            most_records: 0,
+            kept: 0,
+            decoded: Vec::new(),
+        }
     }
 }
 
@@ -98,7 +106,8 @@ impl Tape {
 
     #[inline(always)]
     pub fn add(&mut self, takes: Takes, start: usize, length: usize) {
-        let (first, at) = (Mark::from(takes.first) << 32 | (length << 16 | start) as Mark, self.length.min(MOST_MARKS));
+        let (first, at) =
+            (Mark::from(takes.first) << 32 | (length << 16 | start) as Mark, self.length.min(MOST_MARKS));
         let nth = |nth: usize| first + ((nth as Mark) << 32);
         self.marks[at..at + USUAL_TAKES].copy_from_slice(&std::array::from_fn::<_, USUAL_TAKES, _>(nth));
         if takes.count as usize > USUAL_TAKES {
@@ -110,7 +119,11 @@ impl Tape {
     }
 
     /// Notes the value that `read` decodes, if it is wanted. Passes on where it ends, if there is room.
-    pub fn add_odd(&mut self, takes: Takes, read: impl FnOnce(Option<&mut String>) -> Option<usize>) -> Option<usize> {
+    pub fn add_odd(
+        &mut self,
+        takes: Takes,
+        read: impl FnOnce(Option<&mut String>) -> Option<usize>,
+    ) -> Option<usize> {
         if takes.count == 0 {
             return read(None);
         }

@@ -43,7 +43,8 @@ impl Entry {
     /// None for a blank value.
     #[inline(always)]
     pub fn number(&self) -> Option<Decimal> {
-        (self.length != BLANK).then(|| Decimal::small(i128::from_le_bytes(self.head) as i64, self.length as u8))
+        (self.length != BLANK)
+            .then(|| Decimal::small(i128::from_le_bytes(self.head) as i64, self.length as u8))
     }
 
     #[inline(always)]
@@ -162,7 +163,12 @@ impl Shredder {
 }
 
 #[inline(never)]
-fn add_entries<S>(templates: &Templates<S, Action>, ahead: &Ahead<'_>, columns: &mut [Vec<Entry>], long: &mut Vec<u8>) {
+fn add_entries<S>(
+    templates: &Templates<S, Action>,
+    ahead: &Ahead<'_>,
+    columns: &mut [Vec<Entry>],
+    long: &mut Vec<u8>,
+) {
     let mut registers = [u16::MAX; 1 << Register::BITS];
     templates.replay(
         ahead,
@@ -171,9 +177,17 @@ fn add_entries<S>(templates: &Templates<S, Action>, ahead: &Ahead<'_>, columns: 
             let entries = &mut columns[usize::from(action.column)];
             let (owner, above) = (registers[usize::from(action.owner)], registers[usize::from(action.above)]);
             registers[usize::from(action.own)] = entries.len() as u16;
-            let entry = |head: u128, length| Entry { head: head.to_le_bytes(), length, name: action.name, owner, above };
+            let entry = |head: u128, length| Entry {
+                head: head.to_le_bytes(),
+                length,
+                name: action.name,
+                owner,
+                above,
+            };
             match text.short() {
-                Some((head, length)) if entries.len() < entries.capacity() => entries.push(entry(head, length as u16)),
+                Some((head, length)) if entries.len() < entries.capacity() => {
+                    entries.push(entry(head, length as u16))
+                }
                 _ => add_slowly(entry(0, 0), text, entries, long),
             }
         },

@@ -53,7 +53,8 @@ impl Guide<Spot, Action> for Guidance<'_, '_> {
         let spot = Spot { role, standings: Vec::new(), last_register };
         let known = self.names.get_index_of(name);
         let number = known.unwrap_or_else(|| Arc::make_mut(self.names).insert_full(name.into()).0);
-        let mut arrival = Arrival { layout, targets, name: number.try_into().ok()?, spot, interest: Interest::default() };
+        let mut arrival =
+            Arrival { layout, targets, name: number.try_into().ok()?, spot, interest: Interest::default() };
         match parent {
             None if targets.iter().all(|target| layout.targets.contains(target)) => {
                 arrival.arrive(Standing::at_start(FACTS, EMPTY_REGISTER))?

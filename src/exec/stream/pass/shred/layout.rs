@@ -111,7 +111,8 @@ impl Reads {
 
     fn column(&mut self, parent: ColumnId, steps: Vec<(Axis, NameTest)>, content: Content) -> ColumnId {
         let columns = &mut self.layout.columns;
-        let is_same = |known: &Column| (known.parent, &known.steps, &known.content) == (parent, &steps, &content);
+        let is_same =
+            |known: &Column| (known.parent, &known.steps, &known.content) == (parent, &steps, &content);
         let id = columns.iter().rposition(is_same).unwrap_or_else(|| {
             columns.push(Column { parent, steps, content, targets: Vec::new() });
             columns.len() - 1

@@ -10,8 +10,8 @@ mod guide;
 mod layout;
 mod route;
 
-pub(in crate::exec::stream) use columns::{Columns, Entry, FACTS};
 pub(super) use columns::{Action, Shredder};
+pub(in crate::exec::stream) use columns::{Columns, Entry, FACTS};
 pub(super) use guide::{Guidance, Spot};
 pub(in crate::exec::stream) use layout::{Content, Layout, Reads};
 pub(in crate::exec::stream) use route::{Grouped, Pick, Route, Test};

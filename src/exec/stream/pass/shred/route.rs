@@ -87,7 +87,8 @@ impl Test<'_> {
                 route.pick(columns, &mut picks);
                 for pick in picks {
                     let written = columns.text(&columns.entries(route.end())[pick.to as usize]);
-                    let passes = || Constant::Text(text::value(written.as_str())).compare(*comparison, constant);
+                    let passes =
+                        || Constant::Text(text::value(written.as_str())).compare(*comparison, constant);
                     passed[pick.from as usize] = passed[pick.from as usize] || passes();
                 }
             }
