@@ -111,7 +111,7 @@ impl Visitor for Seen<'_> {
 mod tests {
     use super::*;
 
-    const RECORD: &str = "\n <f k='1' p:j=\"a &amp;\tb\">\r\n  <tt>x]\r\ny &#233;</tt><tt/><e/><e/> z <p:g k=''>\
+    const RECORD: &str = "\n <f k='1' p:j=\"a &amp;\tb\">\r\n  <tt>x]\r\ny &#233;</tt><tt/><tttt><![CDATA[<&\r\n]]></tttt><e/><![CDATA[c]]><e/> z <p:g k=''>\
         <an-element-with-a-name-of-more-than-32-bytes>'</an-element-with-a-name-of-more-than-32-bytes></p:g></f>";
 
     fn taken(texts: &[&str], options: &ReadOptions) -> usize {
@@ -154,6 +154,16 @@ mod tests {
         assert_eq!(taken(&[&whole, &unbound, &defaulted], &options), 2);
         let shallow = ReadOptions { limits: crate::limits::Limits { depth: 3, ..options.limits }, ..options };
         assert_eq!(taken(&[&document("<f><g k=''><e/></g></f>"), &whole, &whole], &shallow), 0);
+    }
+
+    #[test]
+    fn white_space_that_follows_no_pattern_becomes_a_value() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut spaced = |part: &str| " ".repeat(random.usize(..60)) + part;
+        let records: String = (0..2000)
+            .map(|_| "<f>".to_owned() + &["<g>x</g>", "<e/>", "</f>"].map(&mut spaced).concat())
+            .collect();
+        assert!(taken(&[&document(&records)], &ReadOptions::default()) > 1800);
     }
 
     #[test]

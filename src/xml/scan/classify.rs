@@ -42,13 +42,15 @@ pub(super) const SETS: [AsciiSet; 3] = [
 /// For each of `SETS`, the bytes of one block that are in it.
 pub(super) type BlockBits = [u64; SETS.len()];
 
-/// The instructions that classify a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The instructions that the scanner may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Instructions {
-    /// AVX2 or NEON where the processor has them, else the portable code.
-    Best,
-    #[cfg(test)]
+    #[cfg_attr(not(test), expect(dead_code, reason = "only tests ask for less than the best"))]
     Portable,
+    /// AVX2 or NEON, where the processor has them.
+    Vectors,
+    /// Those, or AVX-512 where it has that.
+    Best,
 }
 
 /// One bit for each byte of a page, and a spare word.
@@ -72,8 +74,7 @@ impl Masks {
     /// The bitmaps are of use only if the blocks fit a page.
     pub fn classify(&mut self, padded: &[u8], instructions: Instructions) -> Option<usize> {
         padded.chunks(PAGE).enumerate().find_map(|(index, page)| {
-            let vectorized =
-                if instructions == Instructions::Best { simd::classify(self, page) } else { None };
+            let vectorized = simd::classify(self, page, instructions);
             let control = vectorized.unwrap_or_else(|| self.fill(page, portable));
             (control < page.len()).then_some(index * PAGE + control)
         })

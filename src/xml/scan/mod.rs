@@ -27,6 +27,7 @@ pub(crate) use event::{Deaf, Tag, Visitor, Word, head_of, keep_bytes};
 pub(crate) use position::{Locator, Position};
 pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};
+pub(crate) use window::WINDOW;
 
 use super::{ReadOptions, Source};
 use crate::error::Result;

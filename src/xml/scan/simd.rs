@@ -1,27 +1,37 @@
 //! The vector code that classifies blocks and compares literals.
 #![allow(unsafe_code)]
 
-use super::classify::Masks;
+use super::classify::{Instructions, Masks};
 use super::position;
 
 /// `Masks::fill`, if this processor has the instructions.
-pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> Option<usize> {
+pub(super) fn classify(masks: &mut Masks, padded: &[u8], instructions: Instructions) -> Option<usize> {
     #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
+    if instructions == Instructions::Best && avx512::is_there() {
+        // SAFETY: the processor has all that the function asks for, as `is_there` has just found.
+        return Some(unsafe { avx512::classify(masks, padded) });
+    }
+    #[cfg(target_arch = "x86_64")]
+    if instructions >= Instructions::Vectors && std::arch::is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2, which is all that the function asks for.
         return Some(unsafe { avx2::classify(masks, padded) });
     }
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-    if std::arch::is_aarch64_feature_detected!("neon") {
+    if instructions >= Instructions::Vectors && std::arch::is_aarch64_feature_detected!("neon") {
         // SAFETY: the processor has NEON, which is all that the function asks for.
         return Some(unsafe { neon::classify(masks, padded) });
     }
-    let _ = (masks, padded);
+    let _ = (masks, padded, instructions);
     None
 }
 
 /// `position::count_line_ends`, compiled for the widest vectors that this processor has.
 pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if avx512::is_there() {
+        // SAFETY: the processor has all that the function asks for, as `is_there` has just found.
+        return unsafe { avx512::count_line_ends(bytes) };
+    }
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
@@ -74,14 +84,16 @@ pub(super) trait Kernel {
     ) -> Self::Output;
 }
 
-/// With the best instructions that this processor has, or else with the portable ones.
-pub(super) fn run<K: Kernel>(kernel: K, room: &mut K::Room, is_best: bool) -> K::Output {
+pub(super) fn run<K: Kernel>(kernel: K, room: &mut K::Room, instructions: Instructions) -> K::Output {
     #[cfg(target_arch = "x86_64")]
-    if is_best && std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("bmi2") {
+    if instructions >= Instructions::Vectors
+        && std::arch::is_x86_feature_detected!("avx2")
+        && std::arch::is_x86_feature_detected!("bmi2")
+    {
         // SAFETY: the processor has AVX2 and BMI2, which is all that the function asks for.
         return unsafe { avx2::run(kernel, room) };
     }
-    let _ = is_best;
+    let _ = instructions;
     kernel.run(room, Masked::starts)
 }
 
@@ -133,6 +145,42 @@ mod avx2 {
             }
             [!outside[0], !outside[1], !outside[2]]
         })
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx512 {
+    use std::arch::x86_64::*;
+
+    use super::super::classify::{Masks, SETS};
+
+    /// Only processors from before VBMI slow their clocks down for these instructions.
+    pub(super) fn is_there() -> bool {
+        is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi")
+    }
+
+    #[target_feature(enable = "avx512bw")]
+    fn load(bytes: &[u8; 64]) -> __m512i {
+        // SAFETY: the reference covers the 64 bytes that are read, and the load needs no alignment.
+        unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+    }
+
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn classify(masks: &mut Masks, padded: &[u8]) -> usize {
+        let table = |entries: [u8; 16]| load(&std::array::from_fn(|at| entries[at % 16]));
+        let (high_nibble_bits, sets) = (table(super::HIGH_NIBBLE_BITS), SETS.map(|set| table(set.0)));
+        masks.fill(padded, |block| {
+            let bytes = load(block);
+            let high = _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), _mm512_set1_epi8(15));
+            let bit = _mm512_shuffle_epi8(high_nibble_bits, high);
+            let members = |set: usize| _mm512_test_epi8_mask(_mm512_shuffle_epi8(sets[set], bytes), bit);
+            [members(0), members(1), members(2)]
+        })
+    }
+
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
+        super::position::count_line_ends(bytes)
     }
 }
 

@@ -98,7 +98,7 @@ fn transcribe_with<'a>(
 fn read_within(xml: &[u8], limits: &Limits) -> Outcome {
     let shown = String::from_utf8_lossy(xml);
     let expected = transcribe_with(limits, Instructions::Portable, true, [xml]);
-    for instructions in [Instructions::Portable, Instructions::Best] {
+    for instructions in [Instructions::Portable, Instructions::Vectors, Instructions::Best] {
         assert_eq!(
             transcribe_with(limits, instructions, false, [xml]),
             expected,
@@ -183,12 +183,12 @@ fn every_instruction_set_classifies_alike() {
     let every_byte_in_every_lane = (0..256 * 64).map(|at| (at / 64 + at % 64) as u8).collect();
     let noise = (0..200).map(|_| std::iter::repeat_with(|| random.u8(..)).take(192).collect());
     for bytes in std::iter::once::<Vec<u8>>(every_byte_in_every_lane).chain(noise) {
-        let [mut best, mut portable] = [Masks::default(), Masks::default()];
-        assert_eq!(
-            best.classify(&bytes, Instructions::Best),
-            portable.classify(&bytes, Instructions::Portable)
-        );
-        assert_eq!(best, portable);
+        let classified = |instructions| {
+            let mut masks = Masks::default();
+            (masks.classify(&bytes, instructions), masks)
+        };
+        assert_eq!(classified(Instructions::Vectors), classified(Instructions::Portable));
+        assert_eq!(classified(Instructions::Best), classified(Instructions::Portable));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::xml::not_utf8;
 
 /// The usual length of a window. It fits a page, and is long enough that few records straddle two.
-pub(super) const WINDOW: usize = 60 << 10;
+pub(crate) const WINDOW: usize = 60 << 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Window<'a> {

@@ -7,12 +7,15 @@ use super::projector::{Projector, Reading};
 use super::{Consumer, Pass};
 use crate::error::Result;
 use crate::xml::Source;
-use crate::xml::scan::{Bookmark, Checkpoint, Scanner};
+use crate::xml::scan::{Bookmark, Checkpoint, Scanner, WINDOW};
 
 /// A state with more in it than this is too costly to copy, and unlikely to come again.
 const MOST_GUESSED_BYTES: usize = 64 << 10;
 /// How far down the open elements are searched for one that recurs.
 const MOST_GUESSED_DEPTH: usize = 16;
+
+/// Room in a window for the token that the one before it has left unfinished.
+const HELD_BACK: usize = 1 << 10;
 
 /// It stays with its thread, so that its buffers and all that it has learnt stay in one cache.
 pub(super) struct Machine<'a> {
@@ -43,8 +46,11 @@ impl Guess {
     }
 }
 
+fn ends_name(byte: &u8) -> bool {
+    matches!(byte, b'>' | b'/') || byte.is_ascii_whitespace()
+}
+
 fn start_tags<'a>(tag: &'a Finder<'_>, block: &'a [u8]) -> impl Iterator<Item = usize> {
-    let ends_name = |byte: &u8| matches!(byte, b'>' | b'/') || byte.is_ascii_whitespace();
     tag.find_iter(block).filter(move |at| block.get(at + tag.needle().len()).is_some_and(ends_name))
 }
 
@@ -84,11 +90,26 @@ impl<'a> Machine<'a> {
 
     pub fn feed<C: Consumer>(
         &mut self,
-        bytes: &[u8],
+        mut bytes: &[u8],
         consumer: &mut C,
         ledger: &mut C::Ledger,
     ) -> Result<()> {
-        self.scanner.feed(bytes, &mut Reading { projector: &mut self.projector, consumer, ledger })
+        while !bytes.is_empty() {
+            let (piece, rest) = bytes.split_at(self.whole_records(bytes).unwrap_or(bytes.len()));
+            self.scanner.feed(piece, &mut Reading { projector: &mut self.projector, consumer, ledger })?;
+            bytes = rest;
+        }
+        Ok(())
+    }
+
+    /// Where a window that is filled from `bytes` had best end, since templates take only records that are whole in one.
+    fn whole_records(&self, bytes: &[u8]) -> Option<usize> {
+        let name = Some(self.projector.record_name.as_bytes()).filter(|name| !name.is_empty())?;
+        let window = bytes.get(..WINDOW - HELD_BACK)?;
+        let mut tags = memchr::memrchr_iter(b'<', window).take_while(|&at| at > WINDOW / 2);
+        tags.find(|&at| {
+            window[at + 1..].starts_with(name) && window.get(at + 1 + name.len()).is_some_and(ends_name)
+        })
     }
 
     pub fn finish<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {

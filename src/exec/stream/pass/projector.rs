@@ -26,6 +26,8 @@ pub(super) struct Projector<'a> {
     layout: &'a Layout,
     templates: Templates<Spot, Action>,
     shredder: Shredder,
+    /// The name of the facts in the latest run, as it is written.
+    pub record_name: String,
 }
 
 impl<'a> Projector<'a> {
@@ -43,6 +45,7 @@ impl<'a> Projector<'a> {
             layout,
             templates: Templates::default(),
             shredder: layout.shredder(),
+            record_name: String::new(),
         }
     }
 
@@ -156,6 +159,7 @@ impl<'a> Projector<'a> {
         }
         shredder.fill(&self.templates, ahead);
         let count @ 1.. = shredder.columns.len(FACTS) else { return Ok(None) };
+        tag.name.qualified().as_str().clone_into(&mut self.record_name);
 
         let (parent, (later, end)) = (progress.current, self.templates.places(ahead, count));
         let first =

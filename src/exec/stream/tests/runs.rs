@@ -43,6 +43,7 @@ impl Records<'_> {
             "é]\"",
             "a/b",
             "b/c/",
+            "<![CDATA[b]]>",
             "a key of more than sixteen bytes",
         ];
         if self.rng.u8(..4) == 0 { one(self.rng, &odd) } else { one(self.rng, &["a", "b", "c", "1"]) }
@@ -56,7 +57,7 @@ impl Records<'_> {
     fn element(&mut self, name: &str, depth: usize) {
         write!(self.out, "{}<{name}", self.line_end).unwrap();
         for attribute in if self.rng.u8(..5) > 0 { &["k", "j"][..] } else { &[] } {
-            let key = self.key();
+            let key = self.key().replace("<![CDATA[", "");
             write!(self.out, " {attribute}='{key}'").unwrap();
         }
         if depth > 0 && self.rng.u8(..4) == 0 {

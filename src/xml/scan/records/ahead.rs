@@ -8,6 +8,7 @@ use super::super::page::Page;
 use super::super::shapes::{NO_PIECE, Shape, Shapes};
 use super::super::state::State;
 use super::super::window::Window;
+use super::stretch::CDATA_END;
 use crate::xml::chars::with_line_feeds;
 
 /// The input from a start tag on.
@@ -32,11 +33,16 @@ impl<'a> Ahead<'a> {
         shape.is_valid_in(self.state, shapes.era).then_some((shape, values, end))
     }
 
-    /// Where the text or attribute value that starts at `at` meets its `stop`, unless it needs the general
+    /// Where the value that starts at `at` meets its `stop`, unless it needs the general
     /// parser. What it stands for goes to `decoded`.
     #[inline(never)]
     pub(super) fn value(&self, mut at: usize, stop: u8, mut decoded: Option<&mut String>) -> Option<usize> {
         let (page, text) = (self.page, self.window.padded);
+        if stop == b']' {
+            let length = memchr::memmem::find(&text.as_bytes()[at..], CDATA_END.as_bytes())?;
+            decoded.iter_mut().for_each(|decoded| decoded.push_str(&with_line_feeds(&text[at..at + length])));
+            return Some(at + length);
+        }
         loop {
             let end = if stop == b'<' { page.text_end(at) } else { page.value_end(at) };
             if let Some(decoded) = &mut decoded {

@@ -10,16 +10,23 @@ mod ahead;
 mod learn;
 mod pieces;
 mod spots;
+mod stretch;
 mod tape;
 
 pub(crate) use ahead::Ahead;
 pub(crate) use spots::{Guide, Interest};
 pub(crate) use tape::Taken;
 
+use hashbrown::HashSet;
+
 use self::pieces::{Cursor, Halt, Piece, follow};
-use self::spots::{Origin, Spots};
+use self::spots::{Origin, SpotId, Spots};
 use self::tape::{Take, Tape};
 use super::event::Tag;
+
+/// A run with so many records or bytes saves more than starting it costs.
+const PAYING_RECORDS: usize = 2;
+const PAYING_BYTES: usize = 1 << 10;
 
 /// `S` and `A` are the spots and the actions of its [`Guide`].
 pub(crate) struct Templates<S, A> {
@@ -29,15 +36,21 @@ pub(crate) struct Templates<S, A> {
     takes: Vec<Take<A>>,
     spots: Spots<S, A>,
     tape: Box<Tape>,
-    /// Records that fitted no template since one did, and how many are now not even tried.
+    /// The markup behind text at each spot without its white space, and how often that was learnt again.
+    bare_stretches: HashSet<(SpotId, Vec<u8>)>,
+    respellings: usize,
+    /// Whether the input's white space follows no pattern.
+    is_ragged: bool,
+    /// Runs that were not worth their while since one was, and how many records are now not even tried.
     failures: u32,
     pause: u32,
 }
 
 impl<S, A> Default for Templates<S, A> {
     fn default() -> Self {
-        let (pieces, origins, takes, spots, tape) = Default::default();
-        Self { pieces, origins, takes, spots, tape, failures: 0, pause: 0 }
+        let (pieces, origins, takes, spots, tape, bare_stretches) = Default::default();
+        let (respellings, is_ragged, failures, pause) = Default::default();
+        Self { pieces, origins, takes, spots, tape, bare_stretches, respellings, is_ragged, failures, pause }
     }
 }
 
@@ -70,8 +83,11 @@ impl<S, A: Copy> Templates<S, A> {
                 (_, Halt::Enough) => None,
             };
         }
-        // Data that fits no template is tried ever more seldom.
-        self.failures = if !self.tape.ends().is_empty() { 0 } else { (self.failures + 1).min(8) };
+        // Data that gives only short runs, or none, is tried ever more seldom.
+        let ends = self.tape.ends();
+        let has_paid = ends.len() >= PAYING_RECORDS
+            || ends.last().is_some_and(|&end| usize::from(end) >= ahead.at + PAYING_BYTES);
+        self.failures = if has_paid { 0 } else { (self.failures + 1).min(8) };
         self.pause = (1 << self.failures) / 4;
         self.tape.ends().len()
     }

@@ -1,6 +1,5 @@
 //! The pieces of templates, and the loop that follows them.
 
-use super::super::classify::Instructions;
 use super::super::page::Page;
 use super::super::simd::{self, Kernel, Masked};
 use super::Ahead;
@@ -13,7 +12,7 @@ pub(super) const NO_PIECE: PieceId = PieceId::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sequel {
-    /// Text up to a `<`, or an attribute's value up to this quote.
+    /// Text up to a `<`, a CDATA section's up to a `]`, or an attribute's value up to its quote.
     Value(u8),
     /// More markup.
     Piece,
@@ -72,11 +71,11 @@ pub(super) enum Halt {
 }
 
 pub(super) fn follow(ahead: &Ahead<'_>, pieces: &[Piece], from: Cursor, tape: &mut Tape) -> (Cursor, Halt) {
-    let (page, is_best) = (ahead.page, ahead.window.instructions == Instructions::Best);
+    let (page, instructions) = (ahead.page, ahead.window.instructions);
     if ahead.window.has_cr {
-        simd::run(Following::<true> { page, pieces, from }, tape, is_best)
+        simd::run(Following::<true> { page, pieces, from }, tape, instructions)
     } else {
-        simd::run(Following::<false> { page, pieces, from }, tape, is_best)
+        simd::run(Following::<false> { page, pieces, from }, tape, instructions)
     }
 }
 
@@ -106,7 +105,8 @@ impl<const HAS_CR: bool> Kernel for Following<'_, HAS_CR> {
             at += piece.length;
             match piece.sequel {
                 Sequel::Value(stop) => {
-                    let mut end = if stop == b'<' { page.text_end(at) } else { page.value_end(at) };
+                    // Both quotes come before `<` and `]`.
+                    let mut end = if stop >= b'<' { page.text_end(at) } else { page.value_end(at) };
                     if HAS_CR && piece.takes.count > 0 {
                         end = end.min(page.value_end(at));
                     }

@@ -20,7 +20,7 @@ pub(crate) struct Interest<A> {
     pub attributes: Vec<(Option<Box<str>>, A)>,
     /// On the one attribute that has the local name, or else on no text. With several, it fits no template.
     pub sole_attributes: Vec<(Box<str>, A)>,
-    /// On its text. With any, an element that has children fits no template.
+    /// On its text. With any, only an element that holds plain text or one CDATA section fits a template.
     pub text: Vec<A>,
 }
 
@@ -62,6 +62,8 @@ pub(super) enum Junction {
     Outside,
     /// Behind text in the spot's element.
     Text,
+    /// At the end of a CDATA section there.
+    Cdata,
     /// At a closing quote in the spot's start tag.
     Quote,
 }
@@ -83,10 +85,11 @@ pub(super) struct Spot<S, A> {
     pub parent: Option<SpotId>,
     pub name: Box<str>,
     pub interest: Interest<A>,
-    /// The pieces in front of the first record of a run, in front of later ones, and behind text.
+    /// The pieces in front of the first record of a run, in front of later ones, and behind text of either kind.
     pub first: PieceId,
     pub later: PieceId,
     pub behind_text: PieceId,
+    pub behind_cdata: PieceId,
     /// The pieces behind a value, by all of the tag before it apart from other values.
     pub behind_values: HashMap<String, PieceId>,
     depth: usize,
@@ -123,6 +126,10 @@ impl<S, A> Spots<S, A> {
         })
     }
 
+    pub fn is_named(&self, spot: SpotId, name: Name<'_>) -> bool {
+        *self.all[spot].name == *name.qualified().as_str()
+    }
+
     /// `room` is how many elements may be open, the record included.
     pub fn child(
         &mut self,
@@ -132,7 +139,7 @@ impl<S, A> Spots<S, A> {
         guide: &mut impl Guide<S, A>,
     ) -> Option<SpotId> {
         let (spot, qualified) = (&self.all[parent], name.qualified().as_str());
-        (spot.interest.text.is_empty() && spot.depth < room).then_some(())?;
+        (spot.depth < room).then_some(())?;
         spot.children.get(qualified).copied().unwrap_or_else(|| {
             let added = self.add(Some(parent), name, guide);
             self.all[parent].children.insert(qualified.into(), added);
@@ -158,6 +165,7 @@ impl<S, A> Spots<S, A> {
             first: NO_PIECE,
             later: NO_PIECE,
             behind_text: NO_PIECE,
+            behind_cdata: NO_PIECE,
             behind_values: HashMap::new(),
             depth,
             guided,
