@@ -42,6 +42,8 @@ struct Stock {
     ready: VecDeque<Block>,
     /// The block that is taken next.
     next: usize,
+    /// The most that have been ready at once. Reading goes on while a head start is being used up.
+    room: usize,
     /// Whether the last block is ready or taken.
     is_spent: bool,
 }
@@ -66,7 +68,9 @@ impl Supply {
     pub fn read_ahead(&self, most: usize, buffer: impl FnOnce() -> Option<Vec<u8>>) -> bool {
         let Some(mut reader) = try_lock(&self.reader).filter(|_| self.plain.is_none()) else { return false };
         let index = match &*lock(&self.stock) {
-            Stock { ready, next, is_spent: false } if ready.len() < most => next + ready.len(),
+            Stock { ready, next, room, is_spent: false } if ready.len() < most.max(*room) => {
+                next + ready.len()
+            }
             _ => return false,
         };
         let mut buffer = buffer().unwrap_or_else(|| vec![0; self.block_bytes]);
@@ -74,6 +78,7 @@ impl Supply {
         let mut stock = lock(&self.stock);
         stock.is_spent = block.is_last();
         stock.ready.push_back(block);
+        stock.room = stock.room.max(stock.ready.len());
         true
     }
 

@@ -6,6 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::number::Decimal;
@@ -69,7 +70,9 @@ impl Row {
     pub fn key(&self) -> Cow<'_, str> {
         match self.members() {
             [only] => Cow::Borrowed(&only.key),
-            members => Cow::Owned(members.iter().map(|member| &*member.key).collect::<Vec<_>>().join(" + ")),
+            members => Cow::Owned(
+                members.iter().map(|member| &*member.key).collect::<SmallVec<[_; 8]>>().join(" + "),
+            ),
         }
     }
 

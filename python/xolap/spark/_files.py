@@ -11,13 +11,15 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from pyspark import RDD
+from pyspark.serializers import NoOpSerializer, PairDeserializer, UTF8Deserializer
+
 from .._errors import FileError, InputError, QueryError
 from .._request import Inputs, listed
 from ._tasks import Numbered
 
 if TYPE_CHECKING:
-    from pyspark import RDD
-    from pyspark.sql import Row, SparkSession
+    from pyspark.sql import SparkSession
 
 T = TypeVar("T")
 
@@ -150,14 +152,17 @@ class Files:
         return results[0] if len(results) == 1 else self.context.union(results)
 
 
-def _contents(spark: SparkSession, uris: Iterable[str]) -> RDD[Row]:
+def _contents(spark: Any, uris: Iterable[str]) -> RDD[tuple[str, bytes]]:
+    """Each file's URI and bytes. They leave Java as they do for `binaryFiles`: pickled rows take twice as long."""
     reader = spark.read.format("binaryFile")
     reader = reader.options(recursiveFileLookup=True, ignoreCorruptFiles=False, ignoreMissingFiles=False)
-    return (
-        reader.load([re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri) for uri in uris]).select("path", "content").rdd
-    )
+    files = reader.load([re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri) for uri in uris]).select("path", "content")
+    encoders = spark._jvm.org.apache.spark.sql.Encoders
+    pairs = getattr(files._jdf, "as")(encoders.tuple(encoders.STRING(), encoders.BINARY()))
+    return RDD(pairs.javaRDD(), spark.sparkContext, PairDeserializer(UTF8Deserializer(), NoOpSerializer()))
 
 
-def _numbered(stored: dict[str, list[tuple[int, bool]]], row: Row) -> list[Numbered]:
+def _numbered(stored: dict[str, list[tuple[int, bool]]], file: tuple[str, bytes]) -> list[Numbered]:
     """A file that was named twice counts twice, as on one machine."""
-    return [(number, (row.path, bytes(row.content), is_named)) for number, is_named in stored[row.path]]
+    uri, content = file
+    return [(number, (uri, bytes(content), is_named)) for number, is_named in stored[uri]]

@@ -51,6 +51,16 @@ impl Ascent {
         Reach { rows: &self.postings[rows], shares: &self.shares[shares] }
     }
 
+    #[inline(always)]
+    pub fn postings_of(&self, record: u32) -> &[Posting] {
+        let rows = &self.spans[(record - self.first_record) as usize][0];
+        &self.postings[rows.start as usize..rows.end as usize]
+    }
+
+    pub fn postings_up_to(&self, record: u32) -> &[Posting] {
+        &self.postings[..self.postings.partition_point(|posting| posting.record <= record)]
+    }
+
     /// For members that lie outside the facts, and so are the same for all. `fact` is the first of `facts`.
     pub fn climb_outside(
         &mut self,

@@ -6,6 +6,7 @@ use super::ancestries::Ancestries;
 use super::fact::{Fact, Watch};
 use super::flow::Flow;
 use super::forms::{Evidence, FormReader};
+use super::fusions::Few;
 use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
 use crate::algebra::{Overlap, Rows, Wanted};
@@ -23,6 +24,8 @@ pub(super) struct Climb<'a> {
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
     fused: Vec<RowId>,
+    /// For each level, and empty between facts.
+    rivals: Vec<Few>,
     /// The siblings of the latest member item, if they would give the same rows; and whether those overlap.
     latest: (Option<Family>, bool),
     /// None until a fact has been climbed.
@@ -57,8 +60,8 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (flow, shares, fused, latest, climbed) = Default::default();
-        Self { rows, reader, lineage, flow, shares, fused, latest, climbed }
+        let (flow, shares, fused, rivals, latest, climbed) = Default::default();
+        Self { rows, reader, lineage, flow, shares, fused, rivals, latest, climbed }
     }
 
     pub fn ledger(&self) -> ClimbLedger {
@@ -219,15 +222,28 @@ impl<'a> Climb<'a> {
         let is_side_by_side = self.is_side_by_side();
         let Lineage { members, chosen, .. } = &mut self.lineage;
         let group = |members: &Members<'_>, id: RowId| {
-            if is_side_by_side { 0 } else { members.traits[id as usize].level }
+            if is_side_by_side { 0 } else { members.traits[id as usize].level as usize }
         };
-        chosen.sort_unstable_by_key(|&id| u64::from(group(members, id)) << 32 | u64::from(id));
         self.fused.clear();
-        let mut rest = &chosen[..];
-        while let Some(&first) = rest.first() {
-            let rivals = rest.iter().take_while(|&&id| group(members, id) == group(members, first)).count();
-            self.fused.push(members.fusing(&rest[..rivals]));
-            rest = &rest[rivals..];
+        self.rivals.resize(members.level_count(), Few::default());
+        let fit = |fit, &id: &RowId| fit & self.rivals[group(members, id)].insert(id);
+        if chosen.iter().fold(true, fit) {
+            for &id in &*chosen {
+                let rivals = std::mem::take(&mut self.rivals[group(members, id)]);
+                if rivals != Few::default() {
+                    self.fused.push(members.fusing_few(rivals));
+                }
+            }
+        } else {
+            chosen.iter().for_each(|&id| self.rivals[group(members, id)] = Few::default());
+            chosen.sort_unstable_by_key(|&id| (group(members, id), id));
+            let mut rest = &chosen[..];
+            while let Some(&first) = rest.first() {
+                let rivals =
+                    rest.iter().take_while(|&&id| group(members, id) == group(members, first)).count();
+                self.fused.push(members.fusing(&rest[..rivals]));
+                rest = &rest[rivals..];
+            }
         }
         std::mem::swap(chosen, &mut self.fused);
     }

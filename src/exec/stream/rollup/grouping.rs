@@ -81,27 +81,38 @@ impl Grouping {
     /// Posts the records of the facts that were climbed last, up to `last`, unless that has to go fact by fact.
     /// Returns how many postings those are.
     pub fn post_all(
-        &self,
+        &mut self,
         ascents: &[Ascent],
         records: impl Iterator<Item = u32>,
         last: u32,
         postings: &mut Postings,
         limits: &Limits,
     ) -> Option<usize> {
-        let before = postings.whole.len();
+        let (before, are_whole) =
+            (postings.whole.len(), self.axes.iter().all(|&axis| ascents[axis].shares.is_empty()));
+        let most =
+            self.axes.iter().fold(1_usize, |most, &axis| most.saturating_mul(ascents[axis].postings.len()));
+        (are_whole && most <= limits.combinations).then_some(())?;
         match self.axes[..] {
-            [] if limits.combinations > 0 => {
-                postings.whole.extend(records.map(|record| Posting { slot: 0, record }))
-            }
-            [axis]
-                if ascents[axis].shares.is_empty() && ascents[axis].postings.len() <= limits.combinations =>
-            {
-                let all = &ascents[axis].postings;
-                postings.whole.extend(&all[..all.partition_point(|posting| posting.record <= last)]);
-            }
+            [] => postings.whole.extend(records.map(|record| Posting { slot: 0, record })),
+            [axis] => postings.whole.extend(ascents[axis].postings_up_to(last)),
+            [first, second] => self.post_all_pairs([&ascents[first], &ascents[second]], last, postings),
             _ => return None,
         }
         Some(postings.whole.len() - before)
+    }
+
+    /// Goes through the axis with more rows, so that the inner loop mostly has one turn.
+    #[inline(never)]
+    fn post_all_pairs(&mut self, [first, second]: [&Ascent; 2], last: u32, postings: &mut Postings) {
+        let is_swapped = first.postings.len() < second.postings.len();
+        let (long, short) = if is_swapped { (second, first) } else { (first, second) };
+        for &Posting { slot, record } in long.postings_up_to(last) {
+            for other in short.postings_of(record) {
+                let pair = if is_swapped { (other.slot, slot) } else { (slot, other.slot) };
+                postings.whole.push(Posting { slot: self.combinations.number(pair), record });
+            }
+        }
     }
 
     /// Posts a record to each cell that a fact reaches, given its rows on each climb. Returns how many those are.

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
+use super::fusions::{Few, Fusions};
 use super::spellings::Spellings;
 use crate::algebra::{Rows, Wanted};
 use crate::exec::Climbed;
@@ -55,7 +57,7 @@ pub(super) struct Members<'a> {
     levels: Vec<SmolStr>,
     /// Some levels with short names, by a hash of the name.
     recent_levels: [(u128, LevelId); 64],
-    fused: HashMap<Box<[RowId]>, RowId>,
+    fused: Fusions,
     further_edges: HashSet<(RowId, RowId)>,
     captions: HashMap<RowId, String>,
 }
@@ -173,18 +175,26 @@ impl<'a> Members<'a> {
     }
 
     /// The one row for some distinct members, in ascending order.
-    #[inline]
     pub fn fusing(&mut self, members: &[RowId]) -> RowId {
         if let &[only] = members {
             return only;
         }
-        self.fused.get(members).copied().unwrap_or_else(|| {
+        self.fused.get(members).unwrap_or_else(|| {
             let row =
                 Row::fusing(members.iter().map(|&id| self.member(id).clone()).collect(), self.dimension);
-            let id = self.add(row, Traits::default());
-            self.fused.insert(members.into(), id);
-            id
+            self.add_fused(members, row)
         })
+    }
+
+    #[inline(always)]
+    pub fn fusing_few(&mut self, members: Few) -> RowId {
+        members.only().or_else(|| self.fused.of_few(members)).unwrap_or_else(|| self.fusing(members.ids()))
+    }
+
+    fn add_fused(&mut self, members: &[RowId], row: Row) -> RowId {
+        let id = self.add(row, Traits::default());
+        self.fused.insert(members, id);
+        id
     }
 
     fn add(&mut self, row: Row, traits: Traits) -> RowId {
@@ -244,10 +254,12 @@ impl<'a> Members<'a> {
             key(id).map_or(MISSING, |(level, key)| self.keyed(level, key))
         };
         let mut ids: Vec<RowId> = (0..other.rows.len()).map(number).collect();
-        for (members, &id) in &other.fused {
-            let mut members: Vec<RowId> = members.iter().map(|&member| ids[member as usize]).collect();
+        for (members, id) in other.fused.iter() {
+            let mut members: SmallVec<[RowId; 8]> =
+                members.iter().map(|&member| ids[member as usize]).collect();
             members.sort_unstable();
-            ids[id as usize] = self.fusing(&members);
+            ids[id as usize] =
+                self.fused.get(&members).unwrap_or_else(|| self.add_fused(&members, other.row(id).clone()));
         }
         for (&id, traits) in ids.iter().zip(&other.traits) {
             self.traits[id as usize].is_seen |= traits.is_seen;

@@ -13,6 +13,7 @@ mod cube;
 mod fact;
 mod flow;
 mod forms;
+mod fusions;
 mod grouping;
 mod lineage;
 mod measures;

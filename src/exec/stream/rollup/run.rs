@@ -105,7 +105,7 @@ impl Cube<'_> {
     ) -> Result<()> {
         let Some(&last) = facts.last() else { return Ok(()) };
         let mut one_by_one = SmallVec::<[usize; 8]>::new();
-        for (at, (grouping, postings)) in self.groupings.iter().zip(&mut ledger.postings).enumerate() {
+        for (at, (grouping, postings)) in self.groupings.iter_mut().zip(&mut ledger.postings).enumerate() {
             let records = facts.iter().map(|fact| run.first_record + fact);
             match grouping.post_all(&self.ascents, records, run.first_record + last, postings, self.limits) {
                 Some(count) => ledger.posted += count,

@@ -211,3 +211,23 @@ fn a_run_with_more_postings_than_a_ledger_holds_loses_none() {
     assert_eq!(table.lines.len(), 120 * 120 + 1);
     assert!(table.lines.iter().all(|line| line.values == [crate::algebra::Datum::Number(160.into())]));
 }
+
+#[test]
+fn any_number_of_rivals_on_each_level_fuse_in_any_order() {
+    let mut rng = Rng::with_seed(1);
+    let mut fact = || {
+        let count = rng.usize(..9);
+        let mut member = || format!("<a k='{}'><b k='{}'/></a>", rng.u8(..7), rng.u8(..3));
+        format!("<f>{}</f>", (0..count).map(|_| member()).collect::<String>())
+    };
+    let document = format!("<w>{}</w>", (0..300).map(|_| fact()).collect::<String>());
+    for by in ["d", "d.a", "d/1"] {
+        let query = format!(
+            "facts = '/w/f'\nmeasures.n = 'count()'\nrollup = {{ by = ['{by}'], overlap = 'fuse' }}\n\
+             dimensions.d = {{ members = 'a', key = '@k', nested = 'up' }}"
+        );
+        assert!(same_as_tree(&query, &[&document], false).contains("Fused"));
+        let job = prepared(&query, &[&document], Executor::Stream, Settings::default());
+        assert_eq!(paced(&job, guessing(2, 900)), paced(&job, WHOLE));
+    }
+}
