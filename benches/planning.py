@@ -30,17 +30,21 @@ def redundant_pattern() -> str:
 
 
 def optimizing(bench: Bench) -> None:
-    """Whole processes, so each figure includes starting up and reading the rules."""
+    """An example's time is what `explain` takes beyond the same with `--plan tax`, which does not optimize."""
+
+    def search_seconds(example: Path) -> float:
+        explain: list[str | Path] = [xolap, "explain", example, "--format=plan"]
+        times = in_turn(
+            {"with": Command(explain), "without": Command([*explain, "--plan=tax"])}, 3 * bench.runs
+        )
+        return times["with"].seconds - times["without"].seconds
+
     xolap = bench.programs.xolap
-    commands = {path.name: Command([xolap, "explain", path, "--format=plan"]) for path in EXAMPLES}
-    name, slowest = max(in_turn(commands, bench.runs).items(), key=lambda item: item[1].seconds)
+    seconds, name = max((search_seconds(example), example.name) for example in EXAMPLES)
     minimized = in_turn({"": Command([xolap, "minimize", redundant_pattern()])}, bench.runs)[""]
     bench.results.optimizer += [
         Figure(
-            f"`explain` on the slowest of {len(commands)} examples, {name}",
-            1000 * slowest.seconds,
-            " ms",
-            at_most=10,
+            f"Optimizing the slowest of {len(EXAMPLES)} examples, {name}", 1000 * seconds, " ms", at_most=10
         ),
         Figure(
             "`minimize` on a redundant pattern of 100 nodes", 1000 * minimized.seconds, " ms", at_most=100

@@ -11,6 +11,7 @@ from programs import BENCHES, REPOSITORY, Programs
 from results import FLOOR, ONE_THREAD, TIMES, TWO_THREADS, Figure, Results
 
 SALES = BENCHES / "queries/sales.toml"
+GZIP = "gzip --test"
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,12 @@ class Bench:
 
     def beside_inflating(self, title: str, query: Path, plain: Path) -> None:
         packed = self.data.gzipped(plain)
-        times = self.beside(f"{title}, gzip", query, packed, {})
+        times = self.beside(f"{title}, gzip", query, packed, {GZIP: Command(["gzip", "--test", packed])})
         if times[TWO_THREADS].output != run_once(self.programs.rollup(query, plain)).output:
             sys.exit(f"{packed} and {plain} give different answers")
-        ratio = times[TWO_THREADS].seconds / times[FLOOR].seconds
-        self.figure(f"{title}, gzip: time against inflating alone", ratio, at_most=1.25)
+        for inflater, name in [(FLOOR, "xolap's own library"), (GZIP, f"`{GZIP}`")]:
+            ratio = times[TWO_THREADS].seconds / times[inflater].seconds
+            self.figure(f"{title}, gzip: time against inflating alone, with {name}", ratio, at_most=1.25)
 
 
 def sales(bench: Bench) -> None:
