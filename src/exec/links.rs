@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use smol_str::SmolStr;
 
 use super::context::same_links;
-use super::supply::{BLOCK_BYTES, Supply};
+use super::supply::{BLOCK_BYTES, HEAD_START_BLOCKS, Supply};
 use super::{Context, Settings, refusals, stream, tree};
 use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
 use crate::error::Result;
@@ -15,7 +15,6 @@ use crate::xml::{Inputs, Passes, ReadOptions, table};
 use crate::{parallel, text};
 
 const LARGE_FILE: u64 = 1 << 20;
-const HEAD_START_BLOCKS: usize = 96;
 
 /// The distinct linked hierarchies of a plan.
 pub(crate) fn linked_hierarchies(plan: &Plan) -> Vec<&Hierarchy> {

@@ -1,10 +1,10 @@
 //! A source as numbered blocks, which several threads take in turn.
 //!
-//! Each reads its own block of a plain file. Anything else is read by one thread at a time, which goes on
-//! reading ahead for as long as the others take the blocks.
+//! Each reads its own block, which is then in its cache: of a plain file all at once, and of anything else
+//! in turn. Only a head start is read by one thread for the others.
 
 use std::collections::VecDeque;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use crate::error::{Error, Result};
 use crate::parallel::{lock, try_lock};
@@ -12,6 +12,9 @@ use crate::xml::{PlainFile, ReadOptions, Reader, Source};
 
 /// A block stays in the second-level cache, and is long enough that taking turns costs little.
 pub(super) const BLOCK_BYTES: usize = 256 << 10;
+
+/// How many blocks may be read before the scan starts.
+pub(super) const HEAD_START_BLOCKS: usize = 96;
 
 pub(super) struct Block {
     pub index: usize,
@@ -42,8 +45,6 @@ struct Stock {
     ready: VecDeque<Block>,
     /// The block that is taken next.
     next: usize,
-    /// The most that have been ready at once. Reading goes on while a head start is being used up.
-    room: usize,
     /// Whether the last block is ready or taken.
     is_spent: bool,
 }
@@ -63,26 +64,36 @@ impl Supply {
         Ok(Self { block_bytes, plain, reader: Mutex::new(reader), stock: Mutex::default() })
     }
 
-    /// Reads one more block, unless `most` are ready or another thread is at it. Says whether it has.
-    /// `buffer` gives one to use again, if it can.
+    /// Reads one more block for any thread to take, unless `most` are ready or another thread is reading.
+    /// Says whether it has. `buffer` gives one to use again, if it can.
     pub fn read_ahead(&self, most: usize, buffer: impl FnOnce() -> Option<Vec<u8>>) -> bool {
-        let Some(mut reader) = try_lock(&self.reader).filter(|_| self.plain.is_none()) else { return false };
+        let Some(mut reader) = self.free_reader() else { return false };
         let index = match &*lock(&self.stock) {
-            Stock { ready, next, room, is_spent: false } if ready.len() < most.max(*room) => {
-                next + ready.len()
-            }
+            Stock { ready, next, is_spent: false } if ready.len() < most => next + ready.len(),
             _ => return false,
         };
-        let mut buffer = buffer().unwrap_or_else(|| vec![0; self.block_bytes]);
-        let block = Block { index, length: reader.fill(&mut buffer), buffer };
+        let block = self.read(&mut reader, index, buffer());
         let mut stock = lock(&self.stock);
         stock.is_spent = block.is_last();
         stock.ready.push_back(block);
-        stock.room = stock.room.max(stock.ready.len());
         true
     }
 
-    /// Waits until the thread that is reading ahead, if there is one, has another block.
+    /// Whether more blocks are waiting than the one that was read last.
+    pub fn has_backlog(&self) -> bool {
+        lock(&self.stock).ready.len() > 1
+    }
+
+    fn free_reader(&self) -> Option<MutexGuard<'_, Reader>> {
+        try_lock(&self.reader).filter(|_| self.plain.is_none())
+    }
+
+    fn read(&self, reader: &mut Reader, index: usize, buffer: Option<Vec<u8>>) -> Block {
+        let mut buffer = buffer.unwrap_or_else(|| vec![0; self.block_bytes]);
+        Block { index, length: reader.fill(&mut buffer), buffer }
+    }
+
+    /// Waits until the thread that is reading, if there is one, has another block.
     pub fn await_reader(&self) {
         drop(lock(&self.reader));
     }
@@ -94,7 +105,18 @@ impl Supply {
         match &self.plain {
             _ if stock.is_spent && stock.ready.is_empty() => Offer::Spent,
             _ if wanted.is_some_and(|wanted| wanted != index) => Offer::NotNow,
-            None => stock.ready.pop_front().inspect(|_| stock.next += 1).map_or(Offer::NotNow, Offer::Block),
+            None if let Some(block) = stock.ready.pop_front() => {
+                stock.next += 1;
+                Offer::Block(block)
+            }
+            None => {
+                let Some(mut reader) = self.free_reader() else { return Offer::NotNow };
+                stock.next += 1;
+                drop(stock);
+                let block = self.read(&mut reader, index, buffer());
+                lock(&self.stock).is_spent = block.is_last();
+                Offer::Block(block)
+            }
             Some(file) => {
                 let offset = index as u64 * self.block_bytes as u64;
                 let expected = (file.size() - offset).min(self.block_bytes as u64) as usize;

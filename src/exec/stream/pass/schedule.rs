@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::Pass;
 use super::machine::{Baton, Guess};
 use crate::error::{Error, Result};
-use crate::exec::supply::{Block, Offer, Supply};
+use crate::exec::supply::{Block, HEAD_START_BLOCKS, Offer, Supply};
 use crate::parallel::lock;
 use crate::xml::Source;
 
@@ -17,9 +17,6 @@ use crate::xml::Source;
 const SPIN: Duration = Duration::from_millis(2);
 /// How often a sleeping thread looks whether its source has been given up.
 const NAP: Duration = Duration::from_millis(20);
-
-/// How many blocks a thread reads ahead for the others before it scans one itself.
-const BLOCKS_AHEAD: usize = 4;
 
 /// A source that is being read.
 pub(super) struct Job<'a> {
@@ -142,9 +139,12 @@ impl<'a> Schedule<'a> {
     pub fn claim(&self, job: &Arc<Job<'a>>, own: &mut Option<Vec<u8>>) -> Option<Block> {
         let mut attempt = || {
             let mut buffer = || own.take().or_else(|| lock(&self.buffers).pop());
-            // Beside this thread's, the queue has a handle on the job.
-            let most = || if Arc::strong_count(job) > 2 { BLOCKS_AHEAD } else { 1 };
-            while !self.has_given_up(job.number) && job.supply.read_ahead(most(), &mut buffer) {}
+            // One thread reads on while others use up a head start. Beside its own handle on the job is the queue's.
+            let is_helped = || Arc::strong_count(job) > 2 && !self.has_given_up(job.number);
+            while is_helped()
+                && job.supply.has_backlog()
+                && job.supply.read_ahead(HEAD_START_BLOCKS, &mut buffer)
+            {}
             match if self.has_given_up(job.number) { Offer::Spent } else { job.supply.take(None, buffer) } {
                 Offer::Block(block) => Some(Some(block)),
                 Offer::Spent => Some(None),

@@ -13,6 +13,7 @@ use super::pass::{Arena, Columns, Consumer, NodeId};
 use super::*;
 use crate::algebra::{LinkSource, Plan, streamable};
 use crate::engine::{Executor, Job, Options, execute};
+use crate::exec::supply::Supply;
 use crate::exec::{Cells, Measuring, Settings, links, tree};
 use crate::number::Decimal;
 use crate::testing::{RandomQuery, Shape, job, warehouse};
@@ -57,7 +58,10 @@ fn same_as_tree(query: &str, documents: &[&str], skip_bad_values: bool) -> Strin
 
 /// The cells and findings of a streaming job, in a form that compares.
 fn paced(job: &Job, pace: Pace) -> String {
-    let context = links::context(job.plan(), &job.inputs, &job.settings).unwrap();
+    paced_in(links::context(job.plan(), &job.inputs, &job.settings).unwrap(), job, pace)
+}
+
+fn paced_in(context: Context<'_>, job: &Job, pace: Pace) -> String {
     let streams = job.plan().operators().into_iter().filter_map(|operator| match operator {
         Plan::Stream(rollups) => Some(rollups),
         _ => None,
@@ -455,5 +459,26 @@ fn what_needs_the_tree_is_named() {
             prepared(&treacherous_query(facts, key), &[TREACHEROUS], Executor::Tree, Settings::default());
         let reason = streamable::check(rollup_of(&job)).unwrap_err();
         assert!(reason.contains(expected), "{facts} by {key}: {reason}");
+    }
+}
+
+#[test]
+fn a_head_start_of_any_length_leaves_no_trace() {
+    let facts: String = (0..400).map(|at| format!("<f k='{}'><v>{at}</v></f>\n", at % 7)).collect();
+    let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['d']\ndimensions.d.key = '@k'";
+    for (end, expected) in [("</w>", "Decimal { 79800 }"), ("</x>", "0.xml:401:")] {
+        let job = prepared(query, &[&format!("<w>{facts}{end}")], Executor::Stream, Settings::default());
+        let whole = paced(&job, WHOLE);
+        assert!(whole.contains(expected), "{whole}");
+        for (blocks, threads) in [(0, 2), (1, 2), (2, 3), (40, 1), (40, 3), (1000, 3)] {
+            let pace = Pace { threads, block_bytes: 100, always_guesses: false };
+            let supply =
+                Supply::open(&job.inputs.sources()[0], &job.settings.read, pace.block_bytes).unwrap();
+            let read = std::iter::from_fn(|| supply.read_ahead(blocks, || None).then_some(())).count();
+            assert!(read == blocks || read > 90, "{read} of {blocks}");
+            let context = Context::new(&job.inputs, &job.settings, Vec::new());
+            *context.head_start.lock().unwrap() = Some(Ok(supply));
+            assert_eq!(paced_in(context, &job, pace), whole, "{blocks} blocks, {threads} threads");
+        }
     }
 }
