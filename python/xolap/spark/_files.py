@@ -159,7 +159,8 @@ def _contents(spark: Any, uris: Iterable[str]) -> RDD[tuple[str, bytes]]:
     files = reader.load([re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri) for uri in uris]).select("path", "content")
     encoders = spark._jvm.org.apache.spark.sql.Encoders
     pairs = getattr(files._jdf, "as")(encoders.tuple(encoders.STRING(), encoders.BINARY()))
-    return RDD(pairs.javaRDD(), spark.sparkContext, PairDeserializer(UTF8Deserializer(), NoOpSerializer()))
+    framing = PairDeserializer(UTF8Deserializer(), NoOpSerializer())  # type: ignore[no-untyped-call]
+    return RDD(pairs.javaRDD(), spark.sparkContext, framing)
 
 
 def _numbered(stored: dict[str, list[tuple[int, bool]]], file: tuple[str, bytes]) -> list[Numbered]:
