@@ -30,7 +30,7 @@ pub(super) fn power_of_ten(exponent: u8) -> I256 {
     I256::new(POWERS_OF_TEN[usize::from(exponent)])
 }
 
-const POWERS_OF_TEN: [i128; Decimal::DIGITS as usize + 1] = {
+pub(crate) const POWERS_OF_TEN: [i128; Decimal::DIGITS as usize + 1] = {
     let (mut powers, mut exponent) = ([1; _], 1);
     while exponent <= Decimal::DIGITS as usize {
         powers[exponent] = 10 * powers[exponent - 1];

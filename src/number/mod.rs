@@ -5,7 +5,7 @@ mod parse;
 mod share;
 mod total;
 
-pub(crate) use decimal::{Decimal, Overflow};
+pub(crate) use decimal::{Decimal, Overflow, POWERS_OF_TEN};
 pub(crate) use parse::{BadNumber, DecimalMark};
 pub(crate) use share::Share;
 pub(crate) use total::{Quantity, Total};

@@ -10,7 +10,7 @@ use crate::algebra::Reducer;
 use crate::error::Result;
 use crate::exec::stream::pass::{Columns, FACTS, Key, Pick};
 use crate::exec::{Measuring, Tally};
-use crate::number::{Decimal, Share};
+use crate::number::{Decimal, POWERS_OF_TEN, Share};
 use crate::text;
 use crate::xpath::Label;
 
@@ -19,15 +19,6 @@ const SCALE: u8 = 12;
 /// No fact adds more to a column than this, so `MOST_FACTS` facts stay within the 38 digits of a `Decimal`.
 const LARGEST: u128 = 1 << 94;
 pub(super) const MOST_FACTS: u64 = 1 << 30;
-
-const POWERS_OF_TEN: [i64; SCALE as usize + 1] = {
-    let (mut powers, mut exponent) = ([1; SCALE as usize + 1], 1);
-    while exponent < powers.len() {
-        powers[exponent] = 10 * powers[exponent - 1];
-        exponent += 1;
-    }
-    powers
-};
 
 /// The records of some facts, one behind another.
 #[derive(Default)]
@@ -188,7 +179,7 @@ impl<'a> Measures<'a> {
             let numbers = series.and_then(|series| series.numbers).filter(|&column| columns[column] > 0);
             let scale = series.map_or(0, |series| series.scale);
             let decimal = |units: i128| {
-                Decimal::new(I256::new(units / i128::from(POWERS_OF_TEN[usize::from(SCALE - scale)])), scale)
+                Decimal::new(I256::new(units / POWERS_OF_TEN[usize::from(SCALE - scale)]), scale)
             };
             match (tally, numbers, series.and_then(|series| series.extremes)) {
                 (Tally::Count(count), ..) => {
@@ -223,7 +214,8 @@ impl Series<'_> {
         else {
             return false;
         };
-        let units = i128::from(units) * i128::from(POWERS_OF_TEN[usize::from(missing_places)]);
+        // Both factors fit 64 bits, and saying so makes this one multiplication.
+        let units = i128::from(units) * i128::from(POWERS_OF_TEN[usize::from(missing_places)] as i64);
         let sum = record[column + 1] + units;
         if sum.unsigned_abs() > LARGEST {
             return false;
