@@ -6,6 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Note {
     /// The result may not be what the user meant.
@@ -50,8 +52,31 @@ impl Notes {
             .retain(|note| !matches!(note, Note::Overlap(_)));
     }
 
+    /// Takes the warnings out, as one error, if there are any.
+    pub fn refuse_warnings(&self) -> Result<()> {
+        let mut warnings = Vec::new();
+        for note in self.take() {
+            match note {
+                Note::Warning(text) => warnings.push(text),
+                other => self.add(other),
+            }
+        }
+        refusal(&warnings)
+    }
+
     pub fn take(&self) -> Vec<Note> {
         let mut notes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         std::mem::take(&mut *notes).into_iter().collect()
     }
+}
+
+/// What `--deny-warnings` makes of these warnings.
+pub(crate) fn refusal(warnings: &[impl AsRef<str>]) -> Result<()> {
+    let help = match warnings.len() {
+        0 => return Ok(()),
+        1 => "--deny-warnings makes this warning an error",
+        _ => "--deny-warnings makes these warnings errors",
+    };
+    let warnings: Vec<&str> = warnings.iter().map(AsRef::as_ref).collect();
+    Err(Error::input(warnings.join("\n  and: ")).with_help(help))
 }

@@ -35,6 +35,7 @@ pub struct Options {
     rules: Vec<PathBuf>,
     disable_rules: Vec<String>,
     skip_bad_values: bool,
+    deny_warnings: bool,
     encoding: Option<String>,
     dtd: Option<PathBuf>,
     limits: BTreeMap<String, usize>,
@@ -84,7 +85,8 @@ impl Options {
             .threads(self.threads)
             .executor(self.executor.unwrap_or_default())
             .rewrite(self.rewrite)
-            .skip_bad_values(self.skip_bad_values);
+            .skip_bad_values(self.skip_bad_values)
+            .deny_warnings(self.deny_warnings);
         options = self.rules.into_iter().fold(options, xolap::Options::rules);
         options = self.disable_rules.into_iter().fold(options, xolap::Options::disable_rule);
         options = self.encoding.into_iter().fold(options, xolap::Options::encoding);

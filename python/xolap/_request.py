@@ -42,6 +42,7 @@ class Options(TypedDict, total=False):
     rules: FilePath | Iterable[FilePath] | None
     disable_rules: str | Iterable[str] | None
     on_bad_value: OnBadValue | None
+    deny_warnings: bool | None
     encoding: str | None
     dtd: FilePath | None
     limits: Mapping[str, int] | None
@@ -55,6 +56,7 @@ class Engine:
     rules: list[FilePath]
     disable_rules: list[str]
     skip_bad_values: bool
+    deny_warnings: bool
     encoding: str | None
     dtd: FilePath | None
     limits: dict[str, int]
@@ -91,6 +93,7 @@ def engine(options: Options) -> Engine:
         rules=listed(options.get("rules")),
         disable_rules=listed(options.get("disable_rules")),
         skip_bad_values=options.get("on_bad_value") == "skip",
+        deny_warnings=bool(options.get("deny_warnings")),
         encoding=options.get("encoding"),
         dtd=options.get("dtd"),
         limits=dict(options.get("limits") or {}),
@@ -153,5 +156,7 @@ def _check(options: Mapping[str, object]) -> None:
         if name in choices and value not in (None, *get_args(choices[name])):
             known = ", ".join(get_args(choices[name]))
             raise QueryError(f"`{value}` is no value for `{name}`", help=f"expected one of: {known}")
+        if name in ("deny_warnings",) and not (value is None or isinstance(value, bool)):
+            raise QueryError(f"`{name}` is True or False, and {value!r} is neither")
         if name in ("top", "threads") and not (value is None or (isinstance(value, int) and value >= 0)):
             raise QueryError(f"`{name}` takes a count, and {value!r} is none")

@@ -24,7 +24,8 @@ pub use query::{Overlap, Query, Totals};
 pub use reports::{Minimized, Report, minimize};
 
 use crate::exec::Settings;
-use crate::notes::Notes;
+use crate::exec::tree::Executed;
+use crate::notes::{self, Notes};
 
 /// Does the work of one call, on a stack as deep as the command's, with notes of its own that start as `notes`.
 fn call<T: Send>(
@@ -35,10 +36,19 @@ fn call<T: Send>(
     let mut settings = settings.clone();
     settings.read.notes = Notes::default();
     notes.iter().for_each(|note| settings.read.notes.add(note.0.clone()));
-    match settings.read.limits.with_stack(|| work(&settings)).flatten() {
+    let outcome = settings.read.limits.with_stack(|| work(&settings)).flatten();
+    match outcome.and_then(|done| settings.read.check_warnings().map(|()| done)) {
         Ok(done) => Ok((done, settings.read.notes.take().into_iter().map(Note).collect())),
         Err(error) => {
             Err(settings.read.progress.check().map_or_else(Error::cancelled, |()| Error::new(error)))
         }
     }
+}
+
+/// The answer of a run. Choosing its column types may warn too.
+fn answer_of(executed: Executed, notes: Vec<Note>, settings: &Settings) -> Result<Answer> {
+    let answer = Answer::new(executed.answer, notes)?;
+    let denied = answer.notes().iter().filter(|note| settings.read.denies_warnings && note.is_warning());
+    notes::refusal(&denied.map(Note::message).collect::<Vec<_>>()).map_err(Error::new)?;
+    Ok(answer)
 }

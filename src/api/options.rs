@@ -99,6 +99,12 @@ impl Options {
         self
     }
 
+    /// With `true`, a call that would give a warning fails instead, with [`ErrorKind::Input`](crate::ErrorKind::Input).
+    pub fn deny_warnings(mut self, deny: bool) -> Self {
+        self.settings.read.denies_warnings = deny;
+        self
+    }
+
     /// The encoding of files that declare none, or a wrong one.
     pub fn encoding(mut self, name: impl Into<String>) -> Self {
         self.encoding = Some(name.into());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::options::thread_count;
-use super::{Answer, Cancel, Error, Input, Note, Result, call, input};
+use super::{Answer, Cancel, Error, Input, Note, Result, answer_of, call, input};
 use crate::algebra::Program;
 use crate::engine::parts::{Part, Split, append_links};
 use crate::error;
@@ -60,6 +60,7 @@ struct Terms {
     dtd: Option<PathBuf>,
     limits: Limits,
     skip_bad_values: bool,
+    denies_warnings: bool,
     needs_links: bool,
 }
 
@@ -96,6 +97,7 @@ impl SplitPlan {
                 dtd: dtd.as_ref().map(|dtd| std::path::absolute(dtd).unwrap_or_else(|_| dtd.clone())),
                 limits: *limits,
                 skip_bad_values: settings.skip_bad_values,
+                denies_warnings: settings.read.denies_warnings,
                 needs_links: links::held_in_inputs(&split.program.plan),
             })
         })?;
@@ -118,7 +120,13 @@ impl SplitPlan {
         let (terms, links, notes): (Terms, _, Vec<_>) = wire::open("plan", bytes).map_err(Error::new)?;
         let Terms { program, encoding, dtd, limits, skip_bad_values, .. } = &terms;
         let encoding = encoding.as_deref().map(encoding_named).transpose().map_err(Error::new)?;
-        let read = ReadOptions { encoding, dtd: dtd.clone(), limits: *limits, ..ReadOptions::default() };
+        let read = ReadOptions {
+            encoding,
+            dtd: dtd.clone(),
+            limits: *limits,
+            denies_warnings: terms.denies_warnings,
+            ..ReadOptions::default()
+        };
         let settings = Settings { read, skip_bad_values: *skip_bad_values, ..Settings::default() };
         let (program, _) = call(&settings, &[], |_| Program::parse("<plan>", program, limits))?;
         let settings = Settings { decimal: program.decimal, ..settings };
@@ -180,7 +188,7 @@ impl SplitPlan {
         let notes: Vec<Note> = self.notes.iter().cloned().chain(merged.notes.into_iter().map(Note)).collect();
         let (executed, notes) =
             call(&self.settings, &notes, |settings| self.split.finish(merged.value, settings))?;
-        Answer::new(executed.answer, notes)
+        answer_of(executed, notes, &self.settings)
     }
 
     fn over<T: Send>(
@@ -189,7 +197,10 @@ impl SplitPlan {
         scan: fn(&Split, &Inputs, &Settings) -> error::Result<T>,
     ) -> Result<Marked<T>> {
         let given = input::given(inputs);
-        let (value, notes) = call(&self.settings, &[], |settings| {
+        // A part's warnings wait for `finish`, which has those of all the parts.
+        let mut settings = self.settings.clone();
+        settings.read.denies_warnings = false;
+        let (value, notes) = call(&settings, &[], |settings| {
             scan(&self.split, &Inputs::gather(&given, Passes::Several, &settings.read)?, settings)
         })?;
         Ok(Marked { mark: self.mark, notes: notes.into_iter().map(|note| note.0).collect(), value })

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{Answer, Note, Result, SplitPlan, call};
+use super::{Answer, Note, Result, SplitPlan, answer_of, call};
 use crate::engine::parts::Split;
 use crate::engine::{Job, execute};
 use crate::output::file;
@@ -55,7 +55,7 @@ impl Plan {
         let Self { job, notes, .. } = self;
         let (executed, notes) =
             call(&job.settings, notes, |settings| execute(job.plan(), &job.inputs, settings))?;
-        Answer::new(executed.answer, notes)
+        answer_of(executed, notes, &job.settings)
     }
 
     /// What the optimizer did.

@@ -36,6 +36,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let inputs = find_inputs(&request, &settings)?;
     let report =
         progress::watching(&settings.read.progress, inputs.size(), || check(&request, &inputs, &settings))?;
+    global.check_warnings()?;
     file::print(match args.format {
         ReportFormat::Text => text::render(&report),
         ReportFormat::Json => file::json(&report)?,

@@ -80,6 +80,7 @@ pub(super) fn run(mut args: Args, global: &Global) -> Result<ExitCode> {
             progress::watching(progress, size, || compare::compare_two(sides, args.runs))?
         }
     };
+    global.check_warnings()?;
     if let Some(folder) = &args.save_plans {
         save_plans(&comparison, folder, &sources)?;
     }

@@ -19,6 +19,9 @@ pub(super) struct Global {
     /// A DTD: the entities and defaults of the inputs or, for `minimize` and `contains`, constraints
     #[arg(long, global = true, value_name = "FILE")]
     pub dtd: Option<PathBuf>,
+    /// Make any warning an error: exit with 2, and give no result
+    #[arg(long, global = true, help_heading = "Warnings")]
+    deny_warnings: bool,
     #[command(flatten)]
     pub limits: Limits,
     /// Printed to standard error when the command ends.
@@ -33,8 +36,14 @@ impl Global {
             dtd: self.dtd.clone(),
             limits: self.limits,
             notes: self.notes.clone(),
+            denies_warnings: self.deny_warnings,
             ..ReadOptions::default()
         })
+    }
+
+    /// Under `--deny-warnings`, fails if there has been a warning. A command calls it before it writes anything.
+    pub fn check_warnings(&self) -> Result<()> {
+        if self.deny_warnings { self.notes.refuse_warnings() } else { Ok(()) }
     }
 
     pub fn print_notes(&self) {

@@ -36,6 +36,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let named = named.collect::<Result<Vec<_>>>()?;
     let query =
         progress::watching(&options.progress, inputs.size(), || first_query(&inputs, &named, &options))?;
+    global.check_warnings()?;
     target.map_or_else(|| file::print(&query), |target| file::replace(target, query.as_bytes()))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -52,6 +52,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
             }
         }
     }
+    global.check_warnings()?;
     print(match args.count {
         true => format!("{count}\n").into_bytes(),
         false => output::render(&Answer::Forest(witnesses), Format::Xml, false)?,

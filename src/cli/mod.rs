@@ -95,7 +95,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
         }
     };
-    let outcome = global.limits.with_stack(|| command.run(&global)).and_then(|outcome| outcome);
+    let outcome = global.limits.with_stack(|| command.run(&global)).flatten();
+    let outcome = outcome.and_then(|status| global.check_warnings().map(|()| status));
     global.print_notes();
     outcome.unwrap_or_else(|error| {
         global::say(format_args!("error: {error}"));

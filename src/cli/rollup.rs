@@ -75,6 +75,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         }
     }
     let result = args.output.compute(&job, None, global)?;
+    global.check_warnings()?;
     if let Some(target) = &args.save {
         query.table.inputs =
             args.inputs.iter().map(|input| file::as_named_in(input, target)).collect::<Result<_>>()?;

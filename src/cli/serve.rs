@@ -44,6 +44,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     }
     let (script, text) = script_and_text(&args.target, global)?;
     let shelf = Shelf::new(&script, &args.target.inputs, &settings.read)?;
+    global.check_warnings()?;
     let timeout = Duration::from_secs(args.timeout.get().into());
     let site = Site { query, text: &text, shelf, rules: [rules, &enabled], timeout };
     let server = Server::bind(args.port.unwrap_or(0), site)?;

@@ -161,7 +161,8 @@ impl Job {
     }
 
     pub fn run(&self) -> Result<Executed> {
-        execute(self.plan(), &self.inputs, &self.settings)
+        let executed = execute(self.plan(), &self.inputs, &self.settings)?;
+        self.settings.read.check_warnings().map(|()| executed)
     }
 }
 

@@ -17,6 +17,8 @@ pub(crate) struct ReadOptions {
     pub dtd: Option<PathBuf>,
     pub limits: Limits,
     pub notes: Notes,
+    /// `--deny-warnings`
+    pub denies_warnings: bool,
     pub progress: Progress,
     /// At least 1.
     pub threads: usize,
@@ -27,8 +29,15 @@ impl Default for ReadOptions {
         // Finding the number of cores takes several files' reading.
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        let (encoding, dtd, limits, notes, progress) = Default::default();
-        Self { encoding, dtd, limits, notes, progress, threads: *CORES }
+        let (encoding, dtd, limits, notes, denies_warnings, progress) = Default::default();
+        Self { encoding, dtd, limits, notes, denies_warnings, progress, threads: *CORES }
+    }
+}
+
+impl ReadOptions {
+    /// Fails if there has been a warning and warnings are denied. Call it before a result is handed over.
+    pub fn check_warnings(&self) -> Result<()> {
+        if self.denies_warnings { self.notes.refuse_warnings() } else { Ok(()) }
     }
 }
 

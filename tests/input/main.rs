@@ -8,6 +8,7 @@ mod encodings;
 mod executors;
 mod tables;
 mod values;
+mod warnings;
 
 use common::{Outcome, Scratch};
 use executors::OnBoth;

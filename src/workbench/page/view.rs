@@ -50,6 +50,7 @@ impl View {
                     .map(|(at, dimension)| HierarchyFigure::new(dimension.name(), surveyor.survey(*at))),
             );
         }
+        bench.settings.read.check_warnings()?;
         Ok(Self {
             rollup,
             executor: if optimized.plan.streams() { "stream" } else { "tree" },

@@ -55,6 +55,7 @@ impl Guard<'_> {
             writeln!(report, "orphaned: {} belongs to no query", orphan.display()).ok();
         }
 
+        self.options.settings.read.check_warnings()?;
         let (total, wrong) = (folder.entries.len(), stale.len());
         let orphans = counted(folder.orphans.len() as u64, "orphan");
         let differs = wrong + folder.orphans.len() > 0;
