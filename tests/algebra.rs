@@ -20,6 +20,8 @@ fn run(plan: &str, format: &str) -> String {
         |way| scratch.run(&["run", "p.plan", "lib.xml", "--format", format, "--plan", way]).ok().to_owned();
     let written = run("tax");
     assert_eq!(run("optimized"), written);
+    scratch.run(&["explain", "p.plan", "lib.xml", "--format", "plan", "-o", "chosen.plan"]).ok();
+    assert_eq!(scratch.run(&["run", "chosen.plan", "--format", format]).ok(), written);
     written
 }
 
@@ -146,6 +148,9 @@ fn an_ill_formed_plan_is_refused() {
         (format!("(union {BOOKS} {PEOPLE})"), "the same labels"),
         (format!("(aggregate [] {BOOKS})"), "takes groups"),
         (format!("(select {{//book$c}} {PEOPLE})"), "takes whole documents"),
+        (format!("(witnesses [$t] [(within $t $shelf)] {BOOKS})"), "`$shelf` is not bound"),
+        (format!("(witnesses [root] [] {BOOKS})"), "whole documents"),
+        (format!("(limit 1 (witnesses [$t] [] {BOOKS}))"), "only at the top"),
         (format!(r#"(rename $t "a b" {BOOKS})"#), "no XML name"),
     ] {
         let scratch = Scratch::new();
@@ -160,4 +165,87 @@ fn a_written_stream_survives_the_minimization_of_its_pattern() {
         rows("(stream (rollup {/lib//book$f[false()]} $f (measures (measure $n (count))) (sets [])))"),
         "0"
     );
+}
+
+#[test]
+fn trees_print_as_the_written_plan_says() {
+    let computed = "(select {/lib/shelf[$y! := 1][$x! := 2]} input)";
+    assert_eq!((trees(computed).as_str(), rows(computed).as_str()), ("<y>1</y><x>2</x>", "1,2"));
+
+    let (few, many) = ("(select {//book$x[@id = 1]/title$t} input)", "(select {//*$b!/title$t!} input)");
+    for (left, right) in [(few, many), (many, few)] {
+        let joined = trees(&format!("(join [(same $t)] {left} {right})"));
+        assert_eq!(joined, r#"<book id="1" by="ann"><title>B</title></book>"#);
+    }
+    let person = "(select {//person[@id$p = 'cy'][$n! := 1][$m! := 2] order $m, $n} input)";
+    let book = "(select {/lib/book[title$t!][price$c!] order $c, $t} input)";
+    assert_eq!(
+        trees(&format!("(join [] {person} {book})")),
+        "<m>2</m><n>1</n><price>10</price><title>B</title>"
+    );
+}
+
+#[test]
+fn witnesses_says_how_trees_print() {
+    let plan = format!("(witnesses [$b $t $p] [(within $t $b) (siblings $p $t)] {FIRST})");
+    assert_eq!(trees(&plan), r#"<book id="1" by="ann"><price>10</price><title>B</title></book>"#);
+    assert_eq!(rows(&format!("(witnesses [$p $t] [] {FIRST})")), "10,B");
+}
+
+#[test]
+fn a_computed_cluster_depends_neither_on_projection_nor_on_the_order_of_branches() {
+    let plan = "(project [$v] (select {/lib[*: shelf/book[price$p][$v := 7]]} input))";
+    assert_eq!(rows(plan), r#""7, 7""#);
+    let pairs = "(select {/lib[*: shelf/book[price$p][@*$a][$v! := concat($a, ':', $p)]]} input)";
+    assert_eq!(rows(pairs), r#""2:9, 2:1, bob:9, bob:1""#);
+}
+
+#[test]
+fn a_join_on_a_cluster_keeps_the_nodes_that_both_sides_have() {
+    let (all, dear) = ("(select {//shelf/book[+: price$p]} input)", "(select {//price$p[. > 5]} input)");
+    for (left, right) in [(all, dear), (dear, all)] {
+        let joined = format!("(join [(same $p)] {left} {right})");
+        assert_eq!(rows(&joined), "9");
+        assert_eq!(rows(&format!("(select {{$p[. < 5]}} {joined})")), "");
+    }
+}
+
+#[test]
+fn distinct_and_limit_follow_an_order_through_the_operators_between() {
+    let latest = format!("(order [(descending $id)] {BOOKS})");
+    let rows_of = r#"[(rows $r $t (hierarchy "h" (flat {.})) every once)]"#;
+    for between in [
+        latest.clone(),
+        format!("(limit 3 {latest})"),
+        format!("(project [$id $by] {latest})"),
+        format!("(select {{$b[*$child]}} {latest})"),
+        format!("(climb {rows_of} {latest})"),
+        format!("(distinct [$b] {latest})"),
+        format!(r#"(rename $t "name" {latest})"#),
+        format!("(intersection {latest} {BOOKS})"),
+        format!("(product {PEOPLE} {latest})"),
+        format!("(outer-join [(equal $by $p)] {latest} {PEOPLE})"),
+    ] {
+        assert_eq!(rows(&format!("(project [$id] (distinct [(value $by)] {between}))")), "3 2", "{between}");
+        assert_eq!(rows(&format!("(project [$id] (limit 1 {between}))")), "3", "{between}");
+    }
+    let people = format!("(order [(descending $p)] {PEOPLE})");
+    assert_eq!(rows(&format!("(project [$id $p] (limit 3 (join [] {latest} {people})))")), "3,cy 3,ann 2,cy");
+    assert_eq!(rows(&format!("(project [$id $p] (limit 2 (join [] {people} {latest})))")), "3,cy 2,cy");
+}
+
+#[test]
+fn an_order_that_a_union_drops_is_warned_of() {
+    let scratch = Scratch::new();
+    scratch.write("lib.xml", LIBRARY);
+    let sorted = format!("(order [(descending $id)] {BOOKS})");
+    for (below, is_lost) in [
+        (format!("(union {sorted} {BOOKS})"), true),
+        (format!("(union (limit 1 {sorted}) {BOOKS})"), false),
+        (format!("(order [(descending $id)] (union {sorted} {BOOKS}))"), false),
+    ] {
+        scratch.write("p.plan", format!("(distinct [(value $by)] {below})"));
+        let outcome = scratch.run(&["run", "p.plan", "lib.xml"]);
+        assert_eq!(outcome.stderr.contains("put `order` above the `union`"), is_lost, "{outcome:#?}");
+    }
 }

@@ -125,6 +125,16 @@ fn a_copy_of_the_built_in_rules_adds_nothing() {
 }
 
 #[test]
+fn a_copy_of_a_rule_from_an_earlier_release_adds_nothing() {
+    let scratch = Scratch::new();
+    let released = repository("src/optimize/rules/superseded.rules");
+    assert_eq!(
+        scratch.run(&["rules", "show", "--rules", &released]).ok(),
+        scratch.run(&["rules", "show"]).ok()
+    );
+}
+
+#[test]
 fn mistakes_are_refused() {
     let scratch = Scratch::new();
     scratch.run(&["rules", "list", "--disable-rule", "form-rolup"]).refused(&["did you mean `form-rollup`?"]);

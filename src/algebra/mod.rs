@@ -1,10 +1,12 @@
 //! The operators of the algebra, and their text.
 
 mod answer;
+mod ordering;
 mod plan;
 mod rollup;
 mod rows;
 mod schema;
+mod shape;
 pub(crate) mod streamable;
 pub(crate) mod term;
 mod walk;
@@ -14,3 +16,4 @@ pub(crate) use plan::*;
 pub(crate) use rollup::*;
 pub(crate) use rows::*;
 pub(crate) use schema::Schema;
+pub(crate) use shape::Shape;

@@ -1,12 +1,12 @@
 //! The operators.
 //!
 //! An operator takes forests and gives a forest. A forest is a bag of witness trees, whose nodes
-//! later operators name by label. Only `order` and `switch` give a forest an order; wherever one
-//! is needed and none is given, trees come in document order, so no rewrite can change the output.
+//! later operators name by label. Only `order` and `switch` give a forest an order, which
+//! `ordering` follows up the plan; wherever one is needed and none is given, trees come in document order.
 
 use std::path::PathBuf;
 
-use super::{Measure, Rollup, Rows};
+use super::{Measure, Rollup, Rows, Shape};
 use crate::number::DecimalMark;
 use crate::pattern::Pattern;
 use crate::xpath::{Expr, Label};
@@ -68,6 +68,8 @@ pub(crate) enum Plan {
     Stream(Vec<Rollup>),
     /// Lays the trees out as rows. It stands only at the top; without it the result is a forest.
     Table(Layout, Box<Plan>),
+    /// Says how the trees print, in place of the patterns below. It stands only at the top.
+    Witnesses(Shape, Box<Plan>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +82,7 @@ pub(crate) enum JoinKind {
 /// A condition between a label of the left side and one of the right.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum JoinOn {
-    /// Both sides bind this label to the same node.
+    /// Both sides bind this label to the same node. Of clusters, the pair keeps the nodes that both have.
     Same(Label),
     /// Some value of the one is a value of the other.
     Equal(Label, Label),

@@ -2,7 +2,7 @@
 
 use super::{
     Aggregate, Column, DimensionColumn, JoinOn, Key, Layout, Measure, Overlap, Plan, Rollup, Rows, SetKey,
-    SetOperator, SortKey, Update,
+    SetOperator, Shape, SortKey, Update,
 };
 use crate::error::{Error, Result};
 use crate::pattern::{Anchor, Bound, Pattern};
@@ -35,6 +35,7 @@ impl Plan {
     pub fn schema(&self) -> Result<Schema> {
         let operands = self.operands().into_iter().map(|operand| match operand {
             Self::Table(..) => Err(Error::query("`table` stands only at the top of a plan")),
+            Self::Witnesses(..) => Err(Error::query("`witnesses` stands only at the top of a plan")),
             _ => operand.schema(),
         });
         self.schema_over(operands.collect::<Result<_>>()?)
@@ -43,8 +44,14 @@ impl Plan {
     /// Puts a table with a column for each label on top, if there is none and the trees are cells or it is `wanted`.
     pub fn tabulated(self, wanted: bool) -> Result<Self> {
         let schema = self.schema()?;
-        let needs_one = !matches!(self, Self::Table(..)) && (wanted || schema.is_tabular());
-        Ok(if needs_one { Self::Table(schema.layout(), self.into()) } else { self })
+        Ok(match self {
+            Self::Witnesses(shape, input) if wanted => {
+                Self::Table(schema.layout(shape.shown.iter().filter_map(Anchor::label).collect()), input)
+            }
+            Self::Table(..) | Self::Witnesses(..) => self,
+            _ if wanted || schema.is_tabular() => Self::Table(schema.layout(schema.shown()), self.into()),
+            _ => self,
+        })
     }
 
     /// The same as `schema` for this operator alone, given the schemas of its operands.
@@ -84,6 +91,7 @@ impl Plan {
                 input.needs(columns.map(|column| &column.label))?;
                 if input.is_spread { Ok(input) } else { input.ungrouped("table") }
             }
+            Self::Witnesses(shape, _) => input.can_show(shape).map(|()| input),
         }
     }
 }
@@ -108,6 +116,11 @@ impl Schema {
         self.labels.iter().find(|(known, _)| known == label).map(|&(_, holds)| holds)
     }
 
+    /// Whether the trees bind the label, or the trees that they hold.
+    pub fn binds_at_any_depth(&self, label: &Label) -> bool {
+        self.holds(label).is_some() || self.held.as_ref().is_some_and(|held| held.holds(label).is_some())
+    }
+
     /// The labels that a printed tree shows: those marked as output, or all when none is.
     pub fn shown(&self) -> Vec<&Label> {
         let is_hidden = |holds: &Holds| *holds == Holds::Items { output: false };
@@ -125,11 +138,11 @@ impl Schema {
         !self.labels.is_empty() && self.labels.iter().all(is_cell) && (self.held.is_none() || self.is_spread)
     }
 
-    /// A column for each label that is shown.
-    fn layout(&self) -> Layout {
+    /// A column for each of these labels.
+    fn layout(&self, shown: Vec<&Label>) -> Layout {
         let column = |label: &Label| Column { label: label.clone(), name: label.name().to_owned() };
         let (rows, values): (Vec<_>, Vec<_>) =
-            self.shown().into_iter().partition(|label| self.holds(label) == Some(Holds::Row));
+            shown.into_iter().partition(|label| self.holds(label) == Some(Holds::Row));
         Layout {
             root: "rollup".to_owned(),
             dimensions: rows
@@ -145,6 +158,19 @@ impl Schema {
             let error = Error::query(format!("the label `{label}` is not bound here"));
             Err(error.suggesting(label.name(), self.labels.iter().map(|(known, _)| known.name())))
         })
+    }
+
+    fn can_show(&self, shape: &Shape) -> Result<()> {
+        let has = |schema: &Self, shown: &[Anchor]| {
+            if shown.contains(&Anchor::Document) && !schema.is_documents {
+                return Err(Error::query("`root` shows whole documents, and these trees are none"));
+            }
+            schema.needs(shown.iter().filter_map(Anchor::label))
+        };
+        has(self, &shape.shown)?;
+        has(self.held.as_deref().unwrap_or(&Self::default()), &shape.held)?;
+        let nested = shape.within.iter().flat_map(|(label, above)| above.iter().chain([label]));
+        self.needs(nested.chain(&shape.siblings).filter(|label| !self.binds_at_any_depth(label)))
     }
 
     fn needs_items(&self, label: &Label) -> Result<()> {

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::{LinkSource, Plan, Rollup, Rows, SetOperator};
+use super::{LinkSource, Overlap, Plan, Rollup, Rows, SetOperator, Update};
 use crate::pattern::Pattern;
+use crate::xpath::Label;
 
 /// Serves shared and mutable references alike.
 macro_rules! operands {
@@ -27,6 +28,7 @@ macro_rules! operands {
             | Self::Rotate(_, _, input)
             | Self::Update(_, input)
             | Self::Rollup(_, input)
+            | Self::Witnesses(_, input)
             | Self::Table(_, input) => vec![input],
         }
     };
@@ -89,6 +91,20 @@ impl Plan {
             );
         }
         found
+    }
+
+    /// Whether some operator may bind the label to several items in one tree.
+    pub fn may_cluster(&self, label: &Label) -> bool {
+        self.operators().into_iter().any(|operator| match operator {
+            Self::Select(pattern, _) => {
+                pattern.bindings().iter().any(|bound| bound.binding.label == *label && bound.clustered)
+            }
+            Self::Climb(list, _) => {
+                list.iter().any(|rows| rows.label == *label && rows.overlap == Overlap::Push)
+            }
+            Self::Update(Update::Insert { label: inserted, .. }, _) => inserted == label,
+            _ => false,
+        })
     }
 
     /// Whether the streaming executor has a part in it.

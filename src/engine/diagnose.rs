@@ -38,6 +38,12 @@ fn report_with(plan: &Plan, executed: &Executed, vocabulary: Vocabulary<'_>, not
     let mut diagnosis = Diagnosis { findings, notes, vocabulary, explained: BTreeSet::new() };
     diagnosis.paths(plan);
 
+    if let Some(word) = plan.picks_after_lost_order() {
+        notes.warn(format!(
+            "`{word}` takes trees in document order, since a `union` below it drops the order of its sides; \
+             put `order` above the `union`"
+        ));
+    }
     if findings.skipped.count > 0 {
         let values = counted(findings.skipped.count, "value");
         notes.warn(format!(

@@ -122,7 +122,7 @@ pub(crate) fn optimize<'a>(plan: &Plan, options: &Options<'a>) -> Result<Optimiz
         rounds.push(round);
     }
     let stopped = rounds.iter().filter_map(|round| Some((round.stage, round.stopped?))).collect();
-    let plan = Decoder::TERMS.plan(&term)?;
+    let plan = Decoder::TERMS.plan(&term)?.printing_as(plan)?;
     Ok(Optimized { plan, stopped, costs, constraints: options.constraints, rounds })
 }
 

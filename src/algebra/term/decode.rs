@@ -111,6 +111,7 @@ impl<'a> Decoder<'a> {
                     input(),
                 )
             }
+            ("witnesses", [shown, options]) => Plan::Witnesses(self.shape(shown, options)?, input()),
             _ => return Err(misused(term, "an operator", vocabulary::OPERATORS)),
         })
     }

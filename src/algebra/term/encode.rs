@@ -110,6 +110,7 @@ impl Encode for Plan {
             Self::Table(layout, input) => {
                 form!("table", layout.root, layout.dimensions, layout.measures, input)
             }
+            Self::Witnesses(shape, input) => form!("witnesses", shape.shown, shape.options(), input),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Terms: the one tree type behind `.plan` files, rule files and the e-graph.
 //!
 //! `read` and `print` convert between text and terms. `encode` and `decode` convert between terms
-//! and operators, with `pattern` and `rows` doing both for their part of the model.
+//! and operators, with `pattern`, `rows` and `shape` doing both for their part of the model.
 
 mod decode;
 mod encode;
@@ -10,6 +10,7 @@ mod print;
 mod program;
 mod read;
 mod rows;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod tree;

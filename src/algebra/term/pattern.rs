@@ -7,17 +7,19 @@ use crate::error::Result;
 use crate::pattern::{Anchor, Binding, Branch, Edge, Pattern, Route};
 use crate::xpath::{Expr, NodeTest, Space, Step};
 
+impl Encode for Anchor {
+    fn term(&self) -> Term {
+        self.label().map_or_else(|| Term::word("root"), Encode::term)
+    }
+}
+
 impl Encode for Pattern {
     fn term(&self) -> Term {
-        let anchor = match &self.anchor {
-            Anchor::Document => Term::word("root"),
-            Anchor::Bound(label) => label.term(),
-        };
         let conditions = match &self.formula {
             Some(Expr::And(conditions)) => conditions.as_slice(),
             other => other.as_slice(),
         };
-        form!("pattern", anchor, Term::branches(&self.branches), conditions, self.order)
+        form!("pattern", self.anchor, Term::branches(&self.branches), conditions, self.order)
     }
 }
 
@@ -87,14 +89,18 @@ impl Decoder<'_> {
         };
         let mut conditions = self.list(conditions, Self::expr)?;
         Ok(Pattern {
-            anchor: match anchor.parts() {
-                ("root", []) => Anchor::Document,
-                _ => Anchor::Bound(self.label(anchor)?),
-            },
+            anchor: self.anchor(anchor)?,
             branches: self.branches(branches)?,
             formula: if conditions.len() > 1 { Some(Expr::And(conditions)) } else { conditions.pop() },
             order: self.list(order, Self::label)?,
         })
+    }
+
+    pub(super) fn anchor(self, term: &Term) -> Result<Anchor> {
+        match term.parts() {
+            ("root", []) => Ok(Anchor::Document),
+            _ => self.label(term).map(Anchor::Bound),
+        }
     }
 
     pub fn branches(self, term: &Term) -> Result<Vec<Branch>> {

@@ -34,6 +34,7 @@ const EVERY_WORD: &str = r#"
     (limit 3 (order [(ascending $a) (descending $b) (listed $c "x" "y")] (summarize [] sums books)))
     (intersection (switch [] 1 (spread $a books)) (difference (rotate $a [$b] books) input))
     (rename $f "x" (insert $f $g {1 + 2} (insert-all $t (delete $p (set-value $f {'v'} books)))))
+    (witnesses [$f root] [(held $p root) (within $p $f $a) (siblings $p $f)] books)
     (rollup {/a$f} $f (using (rows $a $m h (keys "x") once)) (measures) (sets [$a] [(total $a)]) input)
     (stream (rollup {/a$f} $f (by (rows $a $m h every once)) (measures (measure $n (count)))))))
 "#;

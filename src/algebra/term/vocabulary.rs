@@ -34,11 +34,13 @@ pub(super) const OPERATORS: &[&str] = &[
     "rollup {PATTERN} $FACT USING BY MEASURES SETS PLAN?",
     "stream ROLLUP...",
     "table \"ROOT\" [COLUMN…] [COLUMN…] PLAN",
+    "witnesses [$LABEL…] [OPTION…] PLAN",
 ];
 
 pub(super) const CONDITIONS: &[&str] =
     &["same $LABEL", "equal $LEFT $RIGHT", "parent $LEFT? $RIGHT?", "ancestor $LEFT? $RIGHT?"];
 pub(super) const SORT_KEYS: &[&str] = &["ascending $LABEL", "descending $LABEL", "listed $LABEL \"KEY\"..."];
+pub(super) const SHAPES: &[&str] = &["held $LABEL...", "within $LABEL $ABOVE...", "siblings $LABEL..."];
 pub(super) const FORMULAS: &[&str] = &[
     "count $LABEL?",
     "count-distinct $LABEL?",
@@ -196,7 +198,7 @@ impl std::fmt::Display for Usage {
 }
 
 pub(crate) fn usages() -> impl Iterator<Item = Usage> {
-    [OPERATORS, BRANCHES, OTHERS, CONDITIONS, SORT_KEYS, FORMULAS, FORMS, LINKS, WANTED]
+    [OPERATORS, BRANCHES, OTHERS, CONDITIONS, SORT_KEYS, FORMULAS, FORMS, LINKS, WANTED, SHAPES]
         .into_iter()
         .flatten()
         .copied()

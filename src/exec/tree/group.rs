@@ -27,9 +27,7 @@ pub(super) fn distinct<'a>(keys: &[Key], trees: Vec<Witness<'a>>) -> Vec<Witness
         });
         match kept.entry(key.collect()) {
             Entry::Vacant(entry) => drop(entry.insert(tree)),
-            Entry::Occupied(mut entry) if tree.canonical_order(entry.get()).is_lt() => {
-                drop(entry.insert(tree))
-            }
+            Entry::Occupied(mut entry) if tree.forest_order(entry.get()).is_lt() => drop(entry.insert(tree)),
             Entry::Occupied(_) => {}
         }
     }

@@ -3,23 +3,22 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::dom::{DomNode, Position};
-use super::witness::Witness;
+use super::witness::{Forest, Witness};
 use crate::algebra::{JoinKind, JoinOn, SetOperator};
 use crate::xpath::{Item, Label, Node};
 
-pub(super) fn join<'a>(
-    kind: JoinKind,
-    on: &[JoinOn],
-    left: &[Witness<'a>],
-    right: &[Witness<'a>],
-) -> Vec<Witness<'a>> {
+/// The pairs follow the order of the left side, and then that of the right.
+pub(super) fn join<'a>(kind: JoinKind, on: &[JoinOn], left: Forest<'a>, right: Forest<'a>) -> Forest<'a> {
+    let Forest { trees: left, order: left_order, .. } = left.ordered_only_by_keys();
+    let Forest { trees: right, order: right_order, .. } = right.ordered_only_by_keys();
+    let order = left_order.or(right_order);
     let ancestries: Vec<(&Label, &Label)> = on
         .iter()
         .filter_map(|on| if let JoinOn::Ancestor(above, below) = on { Some((above, below)) } else { None })
         .collect();
-    let index = Index::new(on, right, ancestries.first().map(|&(_, below)| below));
-    let mut joined = Vec::new();
-    for tree in left {
+    let index = Index::new(on, &right, ancestries.first().map(|&(_, below)| below));
+    let (mut trees, mut ranks) = (Vec::new(), Vec::new());
+    for tree in &left {
         let partners = index.partners(on, tree, ancestries.first().map(|&(above, _)| above));
         let lies_within = |partner: &&Witness<'a>| {
             ancestries.iter().skip(1).all(|(above, below)| {
@@ -29,15 +28,22 @@ pub(super) fn join<'a>(
                     .any(|above| below.iter().any(|below| above != below && above.contains(*below)))
             })
         };
-        let before = joined.len();
-        joined.extend(
-            partners.into_iter().map(|at| &right[at]).filter(lies_within).map(|partner| tree.joined(partner)),
-        );
-        if kind == JoinKind::Outer && joined.len() == before {
-            joined.push(tree.clone());
+        let before = trees.len();
+        for partner in partners.into_iter().map(|at| &right[at]).filter(lies_within) {
+            trees.push(tree.joined(partner));
+            ranks.extend(order.is_some().then_some((tree.rank, partner.rank)));
+        }
+        if kind == JoinKind::Outer && trees.len() == before {
+            trees.push(tree.clone());
+            ranks.extend(order.is_some().then_some((tree.rank, usize::MAX)));
         }
     }
-    joined
+    let mut sorted = ranks.clone();
+    sorted.sort_unstable();
+    for (tree, rank) in trees.iter_mut().zip(&ranks) {
+        tree.rank = sorted.partition_point(|other| other < rank);
+    }
+    Forest { trees, order, across: None }
 }
 
 /// One item for each equality.
@@ -105,16 +111,15 @@ fn hash_keys<'a>(on: &[JoinOn], tree: &Witness<'a>, is_left: bool) -> Vec<HashKe
     keys
 }
 
-pub(super) fn combine<'a>(
-    operator: SetOperator,
-    mut left: Vec<Witness<'a>>,
-    right: Vec<Witness<'a>>,
-) -> Vec<Witness<'a>> {
+/// A union has no order. The other two keep that of the left side.
+pub(super) fn combine<'a>(operator: SetOperator, left: Forest<'a>, right: Forest<'a>) -> Forest<'a> {
     if operator == SetOperator::Union {
-        left.extend(right);
-    } else {
-        let on_the_right: HashSet<_> = right.iter().map(Witness::slots).collect();
-        left.retain(|tree| on_the_right.contains(tree.slots()) == (operator == SetOperator::Intersection));
+        let mut both = left.unordered();
+        both.trees.extend(right.unordered().trees);
+        return both;
     }
+    let mut left = left.ordered_only_by_keys();
+    let on_the_right: HashSet<_> = right.trees.iter().map(Witness::slots).collect();
+    left.trees.retain(|tree| on_the_right.contains(tree.slots()) == (operator == SetOperator::Intersection));
     left
 }

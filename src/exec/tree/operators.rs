@@ -76,8 +76,8 @@ fn run_from(plan: &Plan, merged: Option<Partial>, context: &Context<'_>) -> Resu
 
     let started = Instant::now();
     let answer = match plan {
-        Plan::Table(layout, _) => Answer::Table(table::table(layout, forest, &findings)),
-        _ => Answer::Forest(print::forest(plan, order::in_order(forest, &[], &findings))?),
+        Plan::Table(layout, _) => Answer::Table(table::table(layout, forest, &findings, reading.limits())?),
+        _ => Answer::Forest(print::forest(&plan.shape()?, &order::in_order(forest, &[], &findings))),
     };
     measured[0].time += started.elapsed();
     Ok(Executed { answer, findings, measured })
@@ -137,38 +137,43 @@ impl<'r, 'a> Runner<'r, 'a> {
 
         self.reading.context.settings.read.progress.check()?;
         let started = Instant::now();
-        let forest = self.apply(plan, input, right.trees)?;
+        let forest = self.apply(plan, input, right)?;
         self.measured[at] = Measured { trees: forest.trees.len(), time: started.elapsed() };
         Ok(forest)
     }
 
-    fn apply(&mut self, plan: &Plan, mut input: Forest<'a>, right: Vec<Witness<'a>>) -> Result<Forest<'a>> {
+    fn apply(&mut self, plan: &Plan, mut input: Forest<'a>, right: Forest<'a>) -> Result<Forest<'a>> {
         let (reading, findings) = (self.reading, &self.findings);
         Ok(match plan {
             Plan::Input => self.documents(None)?.into(),
             Plan::Document(file) => self.documents(Some(file))?.into(),
-            Plan::Select(pattern, _) => self.select(pattern, input.trees)?.into(),
+            Plan::Select(pattern, _) => input.map(|trees| self.select(pattern, trees))?,
             Plan::Project(labels, _) => {
                 input.trees.iter_mut().for_each(|tree| tree.retain(|label| labels.contains(label)));
                 input
             }
-            Plan::Product(..) => join::join(JoinKind::Inner, &[], &input.trees, &right).into(),
-            Plan::Join(kind, on, ..) => join::join(*kind, on, &input.trees, &right).into(),
-            Plan::Climb(rows, _) => self.climbing(|climber| climber.climb(rows, input.trees))?.into(),
-            Plan::Distinct(keys, _) => group::distinct(keys, input.trees).into(),
-            Plan::Group(keys, _) => group::group(keys, input.trees, reading.limits())?.into(),
-            Plan::Aggregate(measures, _) => group::aggregate(measures, input.trees, reading)?.into(),
+            Plan::Product(..) => join::join(JoinKind::Inner, &[], input, right),
+            Plan::Join(kind, on, ..) => join::join(*kind, on, input, right),
+            Plan::Climb(rows, _) => input.map(|trees| self.climbing(|climber| climber.climb(rows, trees)))?,
+            Plan::Distinct(keys, _) => input.map(|trees| Ok(group::distinct(keys, trees)))?,
+            Plan::Group(keys, _) => {
+                group::group(keys, input.ordered_only_by_keys().trees, reading.limits())?.into()
+            }
+            Plan::Aggregate(measures, _) => {
+                group::aggregate(measures, input.unordered().trees, reading)?.into()
+            }
             Plan::Summarize(keys, measures, _) => {
                 group::summarize(keys, measures, input.trees, reading)?.into()
             }
             Plan::Order(keys, _) => order::sorted(input, keys, None, findings),
             Plan::Limit(count, _) => order::limited(input, *count, findings),
             Plan::Switch(keys, count, _) => order::sorted(input, keys, Some(*count), findings),
-            Plan::Spread(label, _) => group::spread(label, input.trees),
-            Plan::Rotate(label, others, _) => {
-                group::spread(label, group::group(others, input.trees, reading.limits())?)
-            }
-            Plan::Set(operator, ..) => join::combine(*operator, input.trees, right).into(),
+            Plan::Spread(label, _) => group::spread(label, input.unordered().trees),
+            Plan::Rotate(label, others, _) => group::spread(
+                label,
+                group::group(others, input.ordered_only_by_keys().trees, reading.limits())?,
+            ),
+            Plan::Set(operator, ..) => join::combine(*operator, input, right),
             Plan::Update(change, _) => {
                 let ordered =
                     if change.copies_nodes() { order::in_order(input, &[], findings) } else { input };
@@ -176,7 +181,7 @@ impl<'r, 'a> Runner<'r, 'a> {
             }
             Plan::Rollup(rollup, _) => CellTrees::of(rollup, self.rollup(rollup, input)?)?.into(),
             Plan::Stream(rollups) => self.stream(rollups)?,
-            Plan::Table(..) => input,
+            Plan::Table(..) | Plan::Witnesses(..) => input,
         })
     }
 

@@ -143,12 +143,21 @@ pub(super) fn sorted<'a>(
 
     let mut trees: Vec<Option<Witness<'a>>> = forest.trees.into_iter().map(Some).collect();
     let trees = kept.into_iter().filter_map(|at| trees[at].take()).collect();
-    Forest { trees, order: Some(keys.to_vec()), across: forest.across }
+    Forest { trees: ranked(trees), order: Some(keys.to_vec()), across: forest.across }
+}
+
+fn ranked(mut trees: Vec<Witness<'_>>) -> Vec<Witness<'_>> {
+    trees.iter_mut().enumerate().for_each(|(at, tree)| tree.rank = at);
+    trees
 }
 
 /// The forest in its own order, or else by `keys`.
-pub(super) fn in_order<'a>(forest: Forest<'a>, keys: &[SortKey], findings: &Findings) -> Forest<'a> {
-    if forest.order.is_some() { forest } else { sorted(forest, keys, None, findings) }
+pub(super) fn in_order<'a>(mut forest: Forest<'a>, keys: &[SortKey], findings: &Findings) -> Forest<'a> {
+    if forest.order.is_none() {
+        return sorted(forest, keys, None, findings);
+    }
+    forest.trees.sort_by(Witness::forest_order);
+    Forest { trees: ranked(forest.trees), ..forest }
 }
 
 pub(super) fn limited<'a>(forest: Forest<'a>, mut count: usize, findings: &Findings) -> Forest<'a> {

@@ -4,11 +4,19 @@ use super::group::row_of;
 use super::order::{in_order, sorted_indexes, standings};
 use super::witness::{Forest, Witness};
 use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
+use crate::error::Result;
 use crate::exec::Findings;
 use crate::hierarchy::{Member, Row};
+use crate::limits::Limits;
+use crate::text::counted;
 use crate::xpath::{Item, Label};
 
-pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) -> Table {
+pub(super) fn table(
+    layout: &Layout,
+    forest: Forest<'_>,
+    findings: &Findings,
+    limits: &Limits,
+) -> Result<Table> {
     let labels = || layout.dimensions.iter().map(|dimension| &dimension.column.label);
     let by_rows: Vec<SortKey> = labels().map(|label| SortKey::Listed(label.clone(), Vec::new())).collect();
     // Plain cells are sorted last, by their headings, so that a large outline is laid out only once.
@@ -21,8 +29,10 @@ pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) ->
     // A tree that was spread gives a line for each tree that it holds.
     let mut sources: Vec<(usize, &Witness<'_>)> = Vec::with_capacity(trees.len());
     for (at, tree) in trees.iter().enumerate() {
-        let held = tree.held.as_deref().unwrap_or(std::slice::from_ref(tree));
-        sources.extend(held.iter().map(|tree| (at, tree)));
+        match tree.held {
+            Some(_) => sources.extend(tree.held_in_order().into_iter().map(|tree| (at, tree))),
+            None => sources.push((at, tree)),
+        }
     }
     let mut lines: Vec<(usize, Line)> = sources
         .iter()
@@ -44,15 +54,27 @@ pub(super) fn table(layout: &Layout, forest: Forest<'_>, findings: &Findings) ->
         let order = sorted_indexes(firsts, compare).into_iter();
         lines = order.map(|(_, at)| std::mem::take(&mut lines[at as usize])).collect();
     } else if let Some(across) = across_at {
+        let columns = lines.iter().map(|(_, line)| line.headings[across].position + 1).max().unwrap_or(0);
+        check_grid(trees.len(), columns * layout.measures.len(), &layout.dimensions[across], limits)?;
         lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
     }
-    Table {
+    Ok(Table {
         root: layout.root.clone(),
         dimensions: layout.dimensions.iter().map(|column| dimension(column, findings)).collect(),
         measures: layout.measures.iter().map(|column| column.name.clone()).collect(),
         across: across_at,
         lines: lines.into_iter().map(|(_, line)| line).collect(),
+    })
+}
+
+/// A pivot has a cell wherever a row meets a column, even where no fact does.
+fn check_grid(rows: usize, columns: usize, across: &DimensionColumn, limits: &Limits) -> Result<()> {
+    if rows.saturating_mul(columns) <= limits.cells {
+        return Ok(());
     }
+    let (name, rows, columns) =
+        (&across.column.name, counted(rows as u64, "row"), counted(columns as u64, "column"));
+    Err(limits.too_many_cells().context(format!("the pivot on `{name}` has {rows} of {columns}")))
 }
 
 fn headings(

@@ -4,9 +4,12 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use hashbrown::HashSet;
+
 use super::dom::DomNode;
 use super::values::Origin;
 use crate::algebra::SortKey;
+use crate::error::Result;
 use crate::hierarchy::Row;
 use crate::number::Share;
 use crate::xpath::{Item, Label};
@@ -20,6 +23,19 @@ pub(super) enum Slot<'a> {
 impl<'a> Slot<'a> {
     pub fn of(items: impl IntoIterator<Item = Item<DomNode<'a>>>) -> Self {
         Self::Items(items.into_iter().collect())
+    }
+
+    /// What the two have in common, the same from either side. Of a row and its key, that is the row.
+    fn common(&self, other: &Self) -> Self {
+        let (first, second) = (self.max(other), self.min(other));
+        match first {
+            Self::Items(items) if first != second => {
+                let others = second.items();
+                let others: HashSet<_> = others.iter().collect();
+                Self::of(items.iter().filter(|item| others.contains(item)).cloned())
+            }
+            _ => first.clone(),
+        }
     }
 
     /// A row stands for its key.
@@ -39,13 +55,15 @@ pub(super) struct Witness<'a> {
     /// Sorted by label. A label that is bound to nothing has no slot.
     slots: Vec<(Label, Slot<'a>)>,
     pub share: Share,
+    /// Its place in an ordered forest, which the trees that are made from it share. Otherwise 0.
+    pub rank: usize,
     /// The trees of a group.
     pub held: Option<Rc<[Witness<'a>]>>,
 }
 
 impl<'a> Witness<'a> {
     pub fn new(origin: Option<DomNode<'a>>) -> Self {
-        Self { origin: Origin(origin), slots: Vec::new(), share: Share::WHOLE, held: None }
+        Self { origin: Origin(origin), slots: Vec::new(), share: Share::WHOLE, rank: 0, held: None }
     }
 
     /// None of the slots may be empty.
@@ -81,10 +99,20 @@ impl<'a> Witness<'a> {
         self.slots.retain(|(label, _)| keep(label));
     }
 
+    /// A label that both bind keeps the items that both have.
     pub fn joined(&self, other: &Self) -> Self {
         let mut joined = Self { share: self.share.times(other.share), ..self.clone() };
-        other.slots.iter().for_each(|(label, slot)| joined.bind(label, slot.clone()));
+        for (label, slot) in &other.slots {
+            joined.bind(label, self.get(label).map_or_else(|| slot.clone(), |own| own.common(slot)));
+        }
         joined
+    }
+
+    /// The trees of its group, if it is one.
+    pub fn held_in_order(&self) -> Vec<&Self> {
+        let mut held: Vec<&Self> = self.held.iter().flat_map(|held| held.iter()).collect();
+        held.sort_by(|a, b| a.forest_order(b));
+        held
     }
 
     fn rows(&self) -> impl Iterator<Item = &Slot<'a>> {
@@ -109,9 +137,18 @@ impl<'a> Witness<'a> {
         self.slots.iter().filter(|(_, slot)| *slot == Slot::Row(Row::All)).count()
     }
 
+    /// The order that the forest was given, and then document order.
+    pub fn forest_order(&self, other: &Self) -> Ordering {
+        self.rank.cmp(&other.rank).then_with(|| self.canonical_order(other))
+    }
+
     /// Document order, and then any order that tells two trees apart. It looks only at what is
     /// bound, so that it is the same for all the plans that give these trees.
     pub fn canonical_order(&self, other: &Self) -> Ordering {
+        if self.slots.is_empty() && other.slots.is_empty() {
+            // Whole documents bind nothing.
+            return (self.share, self.origin.0).cmp(&(other.share, other.origin.0));
+        }
         if self.shares_items_with(other) {
             // The trees that one fact climbs to all hold its members, of which there may be thousands.
             return self.rows().cmp(other.rows()).then(self.share.cmp(&other.share));
@@ -131,10 +168,30 @@ impl<'a> Witness<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Forest<'a> {
     pub trees: Vec<Witness<'a>>,
-    /// What the trees are sorted by, if their order means anything.
+    /// What the ranks of the trees follow, if they have any. With no keys, that is document order.
     pub order: Option<Vec<SortKey>>,
     /// The label whose rows tell apart the trees that each of these holds.
     pub across: Option<Label>,
+}
+
+impl<'a> Forest<'a> {
+    pub fn unordered(mut self) -> Self {
+        if self.order.take().is_some() {
+            self.trees.iter_mut().for_each(|tree| tree.rank = 0);
+        }
+        self
+    }
+
+    /// Without an order that no sort key gave, for an operator whose trees have a document order of their own.
+    pub fn ordered_only_by_keys(self) -> Self {
+        if self.order.as_ref().is_some_and(Vec::is_empty) { self.unordered() } else { self }
+    }
+
+    /// The trees that `make` gives for these, in the order that sort keys gave the ones they were made from.
+    pub fn map(self, make: impl FnOnce(Vec<Witness<'a>>) -> Result<Vec<Witness<'a>>>) -> Result<Self> {
+        let Self { trees, order, .. } = self.ordered_only_by_keys();
+        Ok(Self { trees: make(trees)?, order, across: None })
+    }
 }
 
 impl<'a> From<Vec<Witness<'a>>> for Forest<'a> {

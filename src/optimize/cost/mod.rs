@@ -129,9 +129,11 @@ impl<'a> CostModel<'a> {
             Plan::Update(Update::Insert { .. } | Update::SetValue(..), _) => {
                 input.taking(rows * (units::WITNESS + units::EVALUATE))
             }
-            Plan::Project(..) | Plan::Spread(..) | Plan::Update(..) | Plan::Table(..) => {
-                input.taking(rows * units::WITNESS)
-            }
+            Plan::Project(..)
+            | Plan::Spread(..)
+            | Plan::Update(..)
+            | Plan::Table(..)
+            | Plan::Witnesses(..) => input.taking(rows * units::WITNESS),
             _ => return None,
         })
     }

@@ -54,6 +54,7 @@ pub(in crate::optimize) fn unlabelled(
     let mut needed = kept.clone();
     needed.extend(pattern.variables().into_iter().chain(pattern.order.iter().cloned()));
     let bound = pattern.labels();
+    needed.extend(in_computed_clusters(&pattern, &needed));
     if duplicates_count {
         needed.extend(counting_labels(&pattern, &needed));
     }
@@ -62,6 +63,15 @@ pub(in crate::optimize) fn unlabelled(
     }
     pattern.unbind(|label| needed.contains(label));
     Some(pattern)
+}
+
+/// A computed node in a cluster has a value for each way to bind the cluster's labels, so where it is
+/// `needed` they all are.
+fn in_computed_clusters(pattern: &Pattern, needed: &BTreeSet<Label>) -> Vec<Label> {
+    let is_needed = |part: &Branch| matches!(part, Branch::Computed(own, _) if needed.contains(&own.label));
+    let clusters =
+        pattern.all_branches().filter(|branch| branch.edge().is_some_and(|edge| edge.mark.clusters()));
+    clusters.filter(|cluster| cluster.all().any(is_needed)).flat_map(labels_under).collect()
 }
 
 /// The labels that tell witnesses apart, given that the `needed` ones stay.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Builtin, Context};
 use crate::algebra::term::{Decoder, Head, Term};
-use crate::algebra::{Form, Overlap, Wanted};
+use crate::algebra::{Form, JoinOn, Overlap, Wanted};
 use crate::optimize::graph::Graph;
 use crate::optimize::properties::Properties;
 use crate::optimize::reshape;
@@ -76,6 +76,14 @@ pub(super) const GUARDS: &[Builtin<bool>] = &[
         },
     },
     Builtin { usage: "reads-only PATTERN PLAN", run: reads_only },
+    Builtin { usage: "narrows CONDITIONS PATTERN PLAN", run: narrows },
+    Builtin {
+        usage: "ordered PLANS",
+        run: |args, _, _| {
+            let is_ordered = |plan: &Term| TERMS.plan(plan).is_ok_and(|plan| plan.is_ordered());
+            Some(one_or_all(&args[0]).iter().all(is_ordered))
+        },
+    },
     Builtin { usage: "has-overlap ROWS MODES", run: has_overlap },
     Builtin { usage: "partitions ROWS", run: partitions },
     Builtin { usage: "streamable ROLLUP", run: |args, _, context| Some(context.can_stream(&args[0])) },
@@ -83,6 +91,10 @@ pub(super) const GUARDS: &[Builtin<bool>] = &[
 
 fn items(list: &Term) -> BTreeSet<&Term> {
     list.children().iter().collect()
+}
+
+fn one_or_all(term: &Term) -> &[Term] {
+    if *term.head() == Head::List { term.children() } else { std::slice::from_ref(term) }
 }
 
 pub(super) fn properties<'g>(plan: &Term, graph: &'g Graph) -> Option<&'g Properties> {
@@ -153,9 +165,21 @@ fn reads_only(args: &[Term], _: &Graph, _: &Context<'_>) -> Option<bool> {
     )
 }
 
+/// `same` leaves a label with the nodes that both sides bind, which may be fewer than one side's cluster.
+fn narrows(args: &[Term], _: &Graph, _: &Context<'_>) -> Option<bool> {
+    let (read, plan) = (args[1].labels(), TERMS.plan(&args[2]).ok()?);
+    let conditions = TERMS.list(&args[0], Decoder::condition).ok()?;
+    Some(conditions.iter().any(|condition| {
+        matches!(condition, JoinOn::Same(label) if read.contains(label) && plan.may_cluster(label))
+    }))
+}
+
 fn has_overlap(args: &[Term], _: &Graph, _: &Context<'_>) -> Option<bool> {
-    let all = if *args[0].head() == Head::List { args[0].children() } else { &args[..1] };
-    Some(all.iter().any(|rows| rows.children().last().is_some_and(|mode| args[1].children().contains(mode))))
+    Some(
+        one_or_all(&args[0])
+            .iter()
+            .any(|rows| rows.children().last().is_some_and(|mode| args[1].children().contains(mode))),
+    )
 }
 
 /// Whether, by what is declared of the hierarchy, each fact has exactly one of these rows.

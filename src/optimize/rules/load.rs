@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rules");
+const SUPERSEDED: &str = include_str!("superseded.rules");
 const EXTENSION: &str = "rules";
 
 #[derive(Clone, Debug, Default)]
@@ -73,6 +74,7 @@ impl RuleSet {
             match self.get(&rule.name) {
                 None => self.rules.push(rule),
                 Some(known) if (&known.text, known.stage) == (&rule.text, rule.stage) => {}
+                Some(known) if known.place.is_none() && is_superseded(&rule) => {}
                 Some(known) => {
                     let first =
                         known.place.as_ref().map_or("built in".to_owned(), |place| format!("at {place}"));
@@ -122,6 +124,11 @@ impl Rule {
             None => error,
         }
     }
+}
+
+fn is_superseded(rule: &Rule) -> bool {
+    let superseded = parse::rules("superseded.rules", SUPERSEDED, true, &Limits::default());
+    superseded.iter().flatten().any(|old| (&old.text, old.stage) == (&rule.text, rule.stage))
 }
 
 fn is_rule_file(path: &Path) -> bool {

@@ -35,7 +35,10 @@ impl Setting {
 
     #[track_caller]
     fn expect(&self, first: &str, chosen: &str) {
-        assert_eq!(self.optimize(&plan(first)).unwrap().plan.term(), plan(chosen).term().canonical());
+        assert_eq!(
+            self.optimize(&plan(first)).unwrap().plan.unshaped().term(),
+            plan(chosen).term().canonical()
+        );
     }
 }
 

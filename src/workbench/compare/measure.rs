@@ -41,7 +41,7 @@ impl Contender<'_> {
         let operators = plan.operators();
         let is_source = |operator: &Plan| matches!(operator, Plan::Input | Plan::Document(_));
         let each = || operators.iter().zip(&measured);
-        let results = 1 + usize::from(matches!(plan, Plan::Table(..)));
+        let results = 1 + usize::from(matches!(plan, Plan::Table(..) | Plan::Witnesses(..)));
         let patterns: Vec<_> = operators.iter().flat_map(|operator| operator.own_patterns()).collect();
         let links = linked_hierarchies(&plan).into_iter().flat_map(|hierarchy| hierarchy.form.links());
         let program = Program { plan: plan.clone(), ..bench.program.clone() };

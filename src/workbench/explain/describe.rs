@@ -59,6 +59,13 @@ pub(super) fn operator(plan: &Plan) -> (&'static str, Vec<String>) {
             let columns = layout.dimensions.iter().map(|dimension| &dimension.column).chain(&layout.measures);
             ("table", vec![joined(columns.map(|column| &column.name))])
         }
+        Plan::Witnesses(shape, _) => {
+            let shown = shape.shown.iter().chain(&shape.held);
+            (
+                "witnesses",
+                vec![joined(shown.map(|shown| shown.label().map_or("root".to_owned(), ToString::to_string)))],
+            )
+        }
     }
 }
 

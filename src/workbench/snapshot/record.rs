@@ -29,7 +29,8 @@ pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result
         .flat_map(Plan::own_patterns)
         .filter(|&pattern| seen.insert(pattern));
     let patterns: String = patterns.map(|pattern| format!("{pattern}\n")).collect();
-    let program = Program { plan: job.plan().clone(), ..job.program.clone() };
+    // How trees print follows from the query, and is no choice of the optimizer's.
+    let program = Program { plan: job.plan().clone().unshaped(), ..job.program.clone() };
     let plan = program.with_files(|file| portable(file, query)).plan;
     // Sorted and without counts, so that only another set of rules is a change.
     let fired: BTreeSet<String> = job

@@ -28,8 +28,13 @@ impl Grammar {
 
     /// A well-formed plan, with `rename` applied to its text.
     pub fn plan(&self, rng: &mut Rng, rename: impl Fn(String) -> String) -> Option<Term> {
-        let text = rename(self.expand("%PLAN", 0, &mut BTreeMap::new(), rng));
+        let text = rename(self.text("%PLAN", rng));
         Some(Program::parse("", &text, &Limits::default()).ok()?.plan.term().canonical())
+    }
+
+    /// A line with its choices made. As a plan, it may be ill-formed.
+    pub fn text(&self, line: &'static str, rng: &mut Rng) -> String {
+        self.expand(line, 0, &mut BTreeMap::new(), rng)
     }
 
     fn expand(

@@ -5,7 +5,7 @@ use std::fmt;
 use super::document::{Element, World};
 use crate::algebra::term::{Decoder, Term};
 use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exec::{Settings, links, tree};
 use crate::optimize::{Rule, Stage, uses_of};
 use crate::output::{self, Format};
@@ -43,13 +43,16 @@ impl Case {
         let inputs = Inputs::from_sources(vec![Source::from_bytes("document.xml", document.to_string())]);
         let mut is_empty = true;
         for view in VIEWS {
-            let answer = |plan: &Term| answer(view(Decoder::TERMS.plan(plan)?)?, &inputs);
+            let viewed = |plan: &Term| view(Decoder::TERMS.plan(plan)?);
             // A rule may spare the work in which a bad value would be met, so an error before it proves nothing.
-            let Ok(before) = answer(&self.before) else { continue };
-            match answer(&self.after) {
-                Ok(after) if after == before => is_empty &= is_nothing(&before),
-                after => return Outcome::Different(shown(Ok(before)), shown(after)),
-            }
+            let Ok(written) = viewed(&self.before) else { continue };
+            let Ok(before) = answer(&written, &inputs) else { continue };
+            let after = viewed(&self.after).and_then(|plan| answer(&plan.printing_as(&written)?, &inputs));
+            let Some((before_text, after_text)) = difference(&before, &after) else {
+                is_empty &= is_nothing(&before);
+                continue;
+            };
+            return Outcome::Different(before_text, after_text);
         }
         Outcome::Same { is_empty }
     }
@@ -95,11 +98,11 @@ const VIEWS: [fn(Plan) -> Result<Plan>; 3] = [
     },
 ];
 
-fn answer(plan: Plan, inputs: &Inputs) -> Result<Answer> {
+fn answer(plan: &Plan, inputs: &Inputs) -> Result<Answer> {
     plan.schema()?;
     let settings =
         Settings { read: ReadOptions { threads: 1, ..ReadOptions::default() }, ..Settings::default() };
-    Ok(tree::run(&plan, &links::context(&plan, inputs, &settings)?)?.answer)
+    Ok(tree::run(plan, &links::context(plan, inputs, &settings)?)?.answer)
 }
 
 fn is_nothing(answer: &Answer) -> bool {
@@ -109,15 +112,22 @@ fn is_nothing(answer: &Answer) -> bool {
     }
 }
 
-fn shown(answer: Result<Answer>) -> String {
-    let text = answer.and_then(|answer| {
-        output::render(
-            &answer,
-            if matches!(answer, Answer::Table(_)) { Format::Csv } else { Format::Xml },
-            true,
-        )
-    });
-    text.map_or_else(|error| format!("error: {error}"), |text| String::from_utf8_lossy(&text).into_owned())
+/// What each prints, in the first format in which they differ.
+fn difference(before: &Answer, after: &Result<Answer>) -> Option<(String, String)> {
+    let formats: &[Format] = match before {
+        Answer::Table(_) => &[Format::Csv, Format::Table, Format::Json, Format::Xml],
+        Answer::Forest(_) => &[Format::Xml],
+    };
+    let printed = |answer: Result<&Answer, &Error>, format| {
+        let failure = |error: &Error| format!("error: {error}");
+        let bytes = answer
+            .map_err(failure)
+            .and_then(|answer| output::render(answer, format, true).map_err(|error| failure(&error)));
+        bytes.map_or_else(|failure| failure, |bytes| String::from_utf8_lossy(&bytes).into_owned())
+    };
+    let mut texts =
+        formats.iter().map(|&format| (printed(Ok(before), format), printed(after.as_ref(), format)));
+    texts.find(|(before, after)| before != after)
 }
 
 #[derive(Clone, Debug)]

@@ -163,6 +163,12 @@ impl<'p, N: Node> Matcher<'p, N> {
             for link in &twig.links {
                 rows = self.product(rows, &self.link_rows(search, link, hit)?)?;
             }
+            if !twig.computed.is_empty() && rows.len() > 1 {
+                // Computed values keep this order in a cluster, so the order of the branches must not decide it.
+                rows.sort_by_cached_key(|row| {
+                    sorted_set(row.iter().map(|(slot, hit)| (hit.clone(), &self.labels[*slot])).collect())
+                });
+            }
             for (number, row) in rows.iter_mut().enumerate() {
                 self.compute(search, twig, hit, number, row);
             }
