@@ -156,6 +156,7 @@ fn host_and_origin_have_to_be_its_own() {
     let (own, port) = (&server.host, server.host.split_once(':').unwrap().1);
     let status = |headers: String| server.get(&format!("/?token={}", server.token), &headers).status;
     assert_eq!(status(format!("Host: localhost:{port}\r\nOrigin: http://localhost:{port}")), 200);
+    assert_eq!(status(format!("Host: LOCALHOST:{port}\r\nOrigin: HTTP://LocalHost:{port}")), 200);
     for host in
         [format!("example.invalid:{port}"), format!("localhost.example.invalid:{port}"), "127.0.0.1:1".into()]
     {
@@ -169,6 +170,23 @@ fn host_and_origin_have_to_be_its_own() {
             403,
             "{origin}"
         );
+    }
+}
+
+#[test]
+fn head_gets_the_headers_of_get_and_no_body() {
+    let server = Server::start("q.toml", &[]);
+    let (host, token) = (format!("Host: {}", server.host), &server.token);
+    for (target, headers, status) in [
+        (format!("/?token={token}"), &host, 200),
+        (format!("/other?token={token}"), &host, 404),
+        ("/".to_owned(), &host, 403),
+        ("/".to_owned(), &["A: b"; 200].join("\r\n"), 431),
+    ] {
+        let reply = server.send(&format!("HEAD {target} HTTP/1.1\r\n{headers}\r\n\r\n"));
+        assert_eq!((reply.status, reply.body.as_str()), (status, ""));
+        let length = server.get(&target, headers).body.len();
+        assert!(reply.head.contains(&format!("Content-Length: {length}\r\n")), "{}", reply.head);
     }
 }
 

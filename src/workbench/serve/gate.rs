@@ -27,7 +27,8 @@ impl Gate {
             [host] if self.is_own(host) => host,
             _ => return Err(forbidden("the Host header does not name this server")),
         };
-        if head.all("origin").iter().any(|origin| origin.strip_prefix("http://") != Some(host)) {
+        let own_origin = format!("http://{host}");
+        if head.all("origin").iter().any(|origin| !origin.eq_ignore_ascii_case(&own_origin)) {
             return Err(forbidden("the request comes from another origin"));
         }
         let (path, query) = head.target.split_once('?').unwrap_or((&head.target, ""));
@@ -39,7 +40,7 @@ impl Gate {
 
     fn is_own(&self, host: &str) -> bool {
         let (name, port) = host.split_once(':').unwrap_or((host, "80"));
-        ["127.0.0.1", "localhost"].contains(&name) && port == self.port.to_string()
+        (name == "127.0.0.1" || name.eq_ignore_ascii_case("localhost")) && port == self.port.to_string()
     }
 }
 

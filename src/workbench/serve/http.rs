@@ -50,11 +50,13 @@ pub(super) struct Connection {
     stream: TcpStream,
     deadline: Instant,
     received: Vec<u8>,
+    /// Whether the method is HEAD, whose response ends with its headers even when it is a refusal.
+    wants_no_body: bool,
 }
 
 impl Connection {
     pub fn new(stream: TcpStream) -> Self {
-        Self { stream, deadline: Instant::now() + PATIENCE, received: Vec::new() }
+        Self { stream, deadline: Instant::now() + PATIENCE, received: Vec::new(), wants_no_body: false }
     }
 
     /// False when nothing more will come in time.
@@ -76,6 +78,7 @@ impl Connection {
         let too_large =
             || Response::refusal("431 Request Header Fields Too Large", "the request's head is too large");
         loop {
+            self.wants_no_body = self.received.trim_ascii_start().starts_with(b"HEAD ");
             let mut headers = [httparse::EMPTY_HEADER; HEADERS];
             let mut request = httparse::Request::new(&mut headers);
             match request.parse(&self.received) {
@@ -135,7 +138,8 @@ impl Connection {
             body.len()
         );
         self.stream.set_write_timeout(Some(PATIENCE))?;
-        self.stream.write_all(&[head.as_bytes(), &body].concat())?;
+        let body = if self.wants_no_body { &[][..] } else { &body };
+        self.stream.write_all(&[head.as_bytes(), body].concat())?;
         self.stream.shutdown(Shutdown::Write)?;
         // Closing on unread bytes would reset the connection, and the client might lose the refusal.
         self.deadline = Instant::now() + LINGER;

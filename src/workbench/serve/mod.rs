@@ -77,7 +77,7 @@ impl<'a> Server<'a> {
         let head = connection.head()?;
         let Site { query, text, rules: [all, enabled], .. } = self.site;
         match (head.method.as_str(), self.gate.admit(&head)?) {
-            ("GET", "/") => {
+            ("GET" | "HEAD", "/") => {
                 let nonce = gate::secret()
                     .map_err(|error| Response::refusal("500 Internal Server Error", error.cause()))?;
                 let (html, policy) = page::live(&query.display().to_string(), text, all, enabled, &nonce);
