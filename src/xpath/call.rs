@@ -59,13 +59,17 @@ impl<N: Node> Run<'_, N> {
     ) -> Value<'e, N> {
         use Function::*;
         let argument = |index| self.text_argument(arguments, index, focus);
-        let regex = |flags| self.evaluator.regexes.get(&argument(1), &argument(flags));
+        let regexes = &self.evaluator.regexes;
         let made = match function {
             StringLength => return Value::Number(text.chars().count() as f64),
             StartsWith => return Value::Boolean(text.starts_with(&*argument(1))),
             EndsWith => return Value::Boolean(text.ends_with(&*argument(1))),
             Contains => return Value::Boolean(text.contains(&*argument(1))),
-            Matches => return Value::Boolean(regex(2).is_some_and(|regex| regex.is_match(&text))),
+            Matches => {
+                return Value::Boolean(
+                    regexes.get(&argument(1), &argument(2)).is_some_and(|regex| regex.is_match(&text)),
+                );
+            }
             Lang => return Value::Boolean(focus.item.node().is_some_and(|node| has_language(node, &text))),
             Concat => (1..arguments.len()).fold(text.into_owned(), |all, index| all + &argument(index)),
             SubstringBefore => text.split_once(&*argument(1)).unwrap_or_default().0.to_owned(),
@@ -86,7 +90,7 @@ impl<N: Node> Run<'_, N> {
             Translate => translate(&text, &argument(1), &argument(2)),
             LowerCase => text.to_lowercase(),
             UpperCase => text.to_uppercase(),
-            Replace => match regex(3) {
+            Replace => match regexes.get_consuming(&argument(1), &argument(3)) {
                 Some(regex) => regexes::replace(&regex, &text, &argument(2), &argument(3)),
                 None => text.into_owned(),
             },
@@ -102,7 +106,8 @@ impl<N: Node> Run<'_, N> {
     /// Splits every item of the first argument, so that no node's tokens are lost.
     fn tokenize(&self, arguments: &[Expr], focus: Focus<N>) -> Vec<Item<N>> {
         let argument = |index| self.text_argument(arguments, index, focus);
-        let separator = (arguments.len() > 1).then(|| self.evaluator.regexes.get(&argument(1), &argument(2)));
+        let separator =
+            (arguments.len() > 1).then(|| self.evaluator.regexes.get_consuming(&argument(1), &argument(2)));
         let mut tokens = Vec::new();
         for item in self.list(&arguments[0], focus) {
             let text = if let Item::Text(text) = &item { Cow::from(text) } else { item.value() };

@@ -284,7 +284,7 @@ fn refuse_dialect(arguments: &[Expr], flags: usize) -> Result<()> {
     while let Some(c) = rest.next() {
         let after = rest.as_str();
         let is_foreign = match c {
-            '\\' => rest.next().is_some_and(|escaped| !r"nrt\|.?*+(){}-[]^$pPsSdDwW".contains(escaped)),
+            '\\' => rest.next().is_some_and(|escaped| !r"nrt\|.?*+(){}-[]^$pPsSdDwWiIcC".contains(escaped)),
             '(' => after.starts_with('?') && !after.starts_with("?:"),
             '[' => after.starts_with("[:"),
             _ => false,

@@ -1,5 +1,9 @@
 //! The regular expressions of XPath, run by the `regex` crate in linear time.
 
+mod dialect;
+#[cfg(test)]
+mod tests;
+
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -11,6 +15,9 @@ use crate::error::{Error, Result};
 
 /// Expressions that are built from the data could fill any cache.
 const MOST_KEPT: usize = 256;
+
+/// A Unicode class takes some 50 kB each time that it is repeated, and `\w{1,255}` has to fit.
+const LARGEST_BYTES: usize = 32 << 20;
 
 type ByText = HashMap<String, Option<Arc<Regex>>>;
 
@@ -31,6 +38,11 @@ impl Regexes {
         let regex = compile(pattern, flags).ok().map(Arc::new);
         cache.entry(flags.to_owned()).or_default().insert(pattern.to_owned(), regex.clone());
         regex
+    }
+
+    /// The same for `replace` and `tokenize`, where an expression that matches empty text is faulty too.
+    pub fn get_consuming(&self, pattern: &str, flags: &str) -> Option<Arc<Regex>> {
+        self.get(pattern, flags).filter(|regex| !regex.is_match(""))
     }
 }
 
@@ -65,8 +77,8 @@ fn compile(pattern: &str, flags: &str) -> Result<Regex> {
         return Err(Error::query(format!("unknown flag `{flag}` of a regular expression"))
             .with_help("the flags are s, m, i, x and q"));
     }
-    let source = if flags.contains('q') { regex::escape(pattern) } else { translate(pattern, flags) };
-    let built = RegexBuilder::new(&source)
+    let built = RegexBuilder::new(&dialect::translate(pattern, flags))
+        .size_limit(LARGEST_BYTES)
         .case_insensitive(flags.contains('i'))
         .multi_line(flags.contains('m'))
         .build();
@@ -75,35 +87,6 @@ fn compile(pattern: &str, flags: &str) -> Result<Regex> {
         let cause = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
         Error::query(format!("bad regular expression `{pattern}`: {cause}"))
     })
-}
-
-/// Rewrites what the two dialects spell or mean differently.
-fn translate(pattern: &str, flags: &str) -> String {
-    let mut source = String::new();
-    let mut open_classes = 0usize;
-    let mut rest = pattern.chars().peekable();
-    while let Some(c) = rest.next() {
-        match c {
-            '\\' => match rest.next() {
-                Some('s') => source.push_str(r"[ \t\n\r]"),
-                Some('S') => source.push_str(r"[^ \t\n\r]"),
-                Some('w') => source.push_str(r"[^\p{P}\p{Z}\p{C}]"),
-                Some('W') => source.push_str(r"[\p{P}\p{Z}\p{C}]"),
-                escaped => source.extend(std::iter::once('\\').chain(escaped)),
-            },
-            '-' if open_classes > 0 && rest.peek() == Some(&'[') => source.push_str("--"),
-            '&' | '~' if open_classes > 0 => source.extend(['\\', c]),
-            '.' if open_classes == 0 => {
-                source.push_str(if flags.contains('s') { "(?s:.)" } else { r"[^\n\r]" })
-            }
-            ' ' | '\t' | '\n' | '\r' if open_classes == 0 && flags.contains('x') => {}
-            _ => {
-                open_classes = (open_classes + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));
-                source.push(c);
-            }
-        }
-    }
-    source
 }
 
 pub(super) fn replace(regex: &Regex, text: &str, replacement: &str, flags: &str) -> String {
@@ -122,9 +105,9 @@ fn expand(replacement: &str, groups: &Captures) -> String {
             ('\\', _) => made.extend(rest.next()),
             ('$', Some(mut group)) => {
                 rest.next();
-                // Further digits belong to the number while there is such a group.
+                // Further digits belong to the number while it is below 10 or there is such a group.
                 while let Some(next) =
-                    rest.peek().and_then(digit).filter(|next| group * 10 + next < groups.len())
+                    rest.peek().and_then(digit).filter(|next| group * 10 + next < groups.len().max(10))
                 {
                     group = group * 10 + next;
                     rest.next();
