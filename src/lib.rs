@@ -61,6 +61,11 @@ mod xpath;
 pub mod fuzz;
 
 pub use api::*;
+
+/// Runs the `xolap` command with these arguments, the program's name first.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub fn command_line(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> std::process::ExitCode {
+    output::temporary::remove_on_signal();
+    cli::main(arguments)
+}

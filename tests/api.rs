@@ -71,7 +71,7 @@ fn values_are_exact_and_totals_differ_from_missing_rows() {
     assert_eq!((sum.units(), sum.scale(), sum.to_f64()), (3, 1, 0.3));
     assert_eq!(rows[1], [Value::Empty, Value::Text("k"), Value::Empty]);
     assert_eq!(rows[2], [Value::Empty, Value::Text("(all)"), Value::Number(sum)]);
-    assert_eq!(answer.column("sum").unwrap().decimal_type(), Some((38, 1)));
+    assert_eq!(answer.column("sum").unwrap().decimal_type(), Some((38, 9)));
 }
 
 #[test]

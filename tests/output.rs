@@ -171,3 +171,140 @@ fn an_extension_that_names_no_format_gets_a_table_and_a_warning() {
     assert_eq!(["a.tsv", "a.txt", "a", "a.csv"].map(warns), [true, false, false, false]);
     assert_eq!(scratch.read("a.tsv"), scratch.read("a.txt"));
 }
+
+#[test]
+fn a_piped_table_tells_of_overlap_once() {
+    let (scratch, books) = (Scratch::new(), repository("plans/books.toml"));
+    for flags in [&[][..], &["--format", "csv"], &["-o", "table.txt"]] {
+        let outcome = scratch.run(&[&["run", &books], flags].concat());
+        assert_eq!((outcome.stdout + &outcome.stderr).matches("rows overlap").count(), 1, "{flags:?}");
+    }
+}
+
+#[test]
+fn explain_takes_its_format_from_the_extension() {
+    let (scratch, books) = (Scratch::new(), repository("plans/books.toml"));
+    for (name, format) in
+        [("a.dot", "dot"), ("a.JSON", "json"), ("a.plan", "plan"), ("a.xq", "xquery"), ("a.txt", "text")]
+    {
+        scratch.run(&["explain", &books, "-o", name]).ok();
+        assert_eq!(scratch.read(name), scratch.run(&["explain", &books, "--format", format]).ok());
+    }
+    scratch.run(&["explain", &books, "-o", "a.dot", "--format", "text"]).ok();
+    assert_eq!(scratch.read("a.dot"), scratch.read("a.txt"));
+    scratch.run(&["explain", &books, "-o", "b.json", "--egraph", "./b.json"]).refused(&["both name"]);
+}
+
+#[test]
+fn a_pivot_counts_its_whole_grid() {
+    let scratch = Scratch::new();
+    let facts: String = (0..30).map(|at| format!("<f a='{at}' b='{at}'/>")).collect();
+    scratch.write("d.xml", format!("<r>{facts}</r>"));
+    let query = "rollup d.xml --facts //f --dimension a=@a --dimension b=@b --pivot b --totals none --measure n=count()";
+    let run = |more: &str| scratch.run(&query.split(' ').chain(more.split(' ')).collect::<Vec<_>>());
+    run("--max-cells 900").ok();
+    run("--max-cells 899").refused(&["`b`", "30 rows of 30 columns", "--max-cells"]);
+    run("--max-cells 900 --measure m=sum(@a) --plan tax").refused(&["30 rows of 60 columns"]);
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::os::unix::fs::symlink;
+    use std::os::unix::process::ExitStatusExt;
+    use std::time::Duration;
+
+    use super::*;
+
+    const COUNT: &str = r#""$XOLAP" rollup d.xml --facts //f --format csv"#;
+
+    fn with_data() -> Scratch {
+        let scratch = Scratch::new();
+        scratch.write("d.xml", "<r><f n='1'/><f n='2'/></r>");
+        scratch.write("q.toml", "inputs = 'd.xml'\nfacts = '//f'");
+        scratch
+    }
+
+    fn shell(scratch: &Scratch, script: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-ec", script]).env("XOLAP", XOLAP).current_dir(scratch.root());
+        command
+    }
+
+    #[test]
+    fn a_descriptor_is_written_where_the_shell_left_it() {
+        let scratch = with_data();
+        symlink("/dev/stdout", scratch.root().join("out")).unwrap();
+        for redirected in ["/dev/stdout", "out", "/dev/fd/1", "/dev/stderr 2>&1", "/dev/fd/7 7>&1 >/dev/null"]
+        {
+            let script = format!(
+                "{{ echo a; {COUNT} -o {redirected}; echo b; }} > log; {{ {COUNT} -o {redirected}; }} >> log"
+            );
+            assert!(shell(&scratch, &script).status().unwrap().success());
+            assert_eq!(scratch.read("log"), "a\ncount\n2\nb\ncount\n2\n", "{redirected}");
+        }
+        for command in [
+            "explain q.toml -o",
+            "explain q.toml --egraph",
+            "report q.toml --no-compare -o",
+            "init d.xml -o",
+            "generate --facts 1 -o",
+        ] {
+            scratch.write("log", "kept\n");
+            assert!(
+                shell(&scratch, &format!(r#""$XOLAP" {command} /dev/stdout >> log"#))
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+            assert!(
+                scratch.read("log").strip_prefix("kept\n").is_some_and(|added| !added.is_empty()),
+                "{command}"
+            );
+        }
+        scratch.run(&["run", "q.toml", "-o", "/dev/fd/77"]).refused(&["/dev/fd/77", "not started with"]);
+    }
+
+    #[test]
+    fn links_and_pipes_stay_what_they_are() {
+        let scratch = with_data();
+        let script = format!(
+            "mkdir dir; ln -s dir/second first; ln -s new.csv dir/second; {COUNT} -o first; test -L first -a -L dir/second
+             mkfifo pipe; cat pipe > piped & {COUNT} -o pipe; wait; test -p pipe
+             ln -s loop loop; ln -s absent/x astray"
+        );
+        assert!(shell(&scratch, &script).status().unwrap().success());
+        assert_eq!([scratch.read("dir/new.csv"), scratch.read("piped")], ["count\n2\n"; 2]);
+        for link in ["loop", "astray"] {
+            scratch.run(&["run", "q.toml", "-o", link]).refused(&[link]);
+            assert!(scratch.root().join(link).is_symlink());
+        }
+        scratch
+            .run(&["rollup", "d.xml", "--facts", "//f", "-o", "first", "--save", "dir/new.csv"])
+            .refused(&["both name"]);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_interrupt_leaves_the_old_file_and_no_other() {
+        for signal in [2, 15] {
+            let scratch = Scratch::new();
+            scratch.write("out.xml", "old");
+            let mut writing =
+                shell(&scratch, r#"exec "$XOLAP" generate --facts 100000000 -o out.xml"#).spawn().unwrap();
+            let folder = scratch.root().canonicalize().unwrap();
+            let is_draft = |entry: std::fs::DirEntry| {
+                entry.path().read_link().is_ok_and(|file| file.starts_with(&folder))
+            };
+            while !std::fs::read_dir(format!("/proc/{}/fd", writing.id())).unwrap().flatten().any(is_draft) {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            // A test that runs in the background inherits an ignored SIGINT, and the SIGTERM then ends it.
+            shell(&scratch, &format!("kill -{signal} {0}; kill -15 {0}", writing.id())).status().unwrap();
+            assert!(writing.wait().unwrap().signal().is_some());
+            assert_eq!(
+                (scratch.read("out.xml").as_str(), std::fs::read_dir(&folder).unwrap().count()),
+                ("old", 1)
+            );
+        }
+    }
+}

@@ -5,7 +5,7 @@ use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use xolap::{Format, Note, Value};
+use xolap::{Format, Note, Numbers, Value};
 
 use crate::calls::{detached, interruptibly};
 use crate::request::Request;
@@ -14,8 +14,9 @@ use crate::request::Request;
 pub struct Answer(pub xolap::Answer);
 
 #[pyfunction]
-pub fn run(py: Python<'_>, request: Request) -> PyResult<Answer> {
-    interruptibly(py, |cancel| request.optimize(cancel)?.run()).map(Answer)
+pub fn run(py: Python<'_>, request: Request, native: bool) -> PyResult<Answer> {
+    let numbers = if native { Numbers::Native } else { Numbers::Exact };
+    interruptibly(py, move |cancel| Ok(request.optimize(cancel)?.run()?.with_numbers(numbers))).map(Answer)
 }
 
 #[pymethods]
@@ -32,6 +33,10 @@ impl Answer {
         self.0.columns().iter().map(|column| (column.name(), column.decimal_type())).collect()
     }
 
+    fn types(&self) -> Vec<String> {
+        self.0.columns().iter().map(xolap::Column::type_name).collect()
+    }
+
     /// Numbers come as their digits, since Python's `Decimal` is made from those.
     fn texts(&self, column: usize) -> PyResult<Vec<Option<String>>> {
         let column = *self.0.columns().get(column).ok_or_else(|| PyIndexError::new_err(column))?;
@@ -39,8 +44,17 @@ impl Answer {
         Ok(values.map(|value| (value != Value::Empty).then(|| value.to_string())).collect())
     }
 
+    /// All that a reader of typed columns has to know, as Spark is one.
     fn notes(&self) -> Vec<(bool, String)> {
+        [self.run_notes(), self.type_warnings()].concat()
+    }
+
+    fn run_notes(&self) -> Vec<(bool, String)> {
         notes(self.0.notes())
+    }
+
+    fn type_warnings(&self) -> Vec<(bool, String)> {
+        notes(&self.0.type_warnings())
     }
 
     fn write(&self, py: Python<'_>, format: &str) -> PyResult<Vec<u8>> {

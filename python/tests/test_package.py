@@ -17,12 +17,14 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import duckdb
+import pandas
 import polars
 import pyarrow
 import pyarrow.parquet
 import pytest
 
 import xolap
+from xolap._result import Numbers
 
 PLANS = Path(__file__).resolve().parents[2] / "plans"
 BOOKS = PLANS / "books.toml"
@@ -87,7 +89,7 @@ def test_a_dict_and_every_kind_of_input(tmp_path: Path) -> None:
 def test_data_frames_read_exact_values() -> None:
     result = xolap.run(QUERY, DOCUMENT)
     table = pyarrow.table(result)
-    assert table.schema.field("total").type == pyarrow.decimal128(38, 2)
+    assert table.schema.field("total").type == pyarrow.decimal128(38, 9)
     assert [tuple(row.values()) for row in table.to_pylist()] == ROWS
     assert pyarrow.parquet.read_table(io.BytesIO(result.to_bytes("parquet"))) == table
     assert polars.DataFrame(result).rows() == ROWS
@@ -99,6 +101,49 @@ def test_data_frames_read_exact_values() -> None:
     assert frame["facts"].dtype == "Int64"
     assert frame["k"].isna().tolist() == [False, False, True, True]
     assert result.to_pandas(exact=False)["total"].dtype == float
+
+
+def one_fact(value: str) -> bytes:
+    return f"<a><b v='{value}'><k>x</k></b></a>".encode()
+
+
+@pytest.mark.parametrize("numbers", ["exact", "native"])
+def test_a_folder_of_results_reads_as_one_table(tmp_path: Path, numbers: Numbers) -> None:
+    results = [xolap.run(QUERY, one_fact(value), numbers=numbers) for value in ("2", "2.25")]
+    for day, result in enumerate(results):
+        (tmp_path / f"{day}.parquet").write_bytes(result.to_bytes("parquet"))
+    files, totals = str(tmp_path / "*.parquet"), [2, 2, 2.25, 2.25]
+    assert [total for (total,) in duckdb.execute("select total from read_parquet(?)", [files]).fetchall()] == totals
+    assert polars.read_parquet(files)["total"].to_list() == totals
+    assert pandas.read_parquet(tmp_path)["total"].tolist() == totals
+    assert results[0].to_pandas().dtypes.tolist() == results[1].to_pandas().dtypes.tolist()
+
+
+def test_native_numbers_are_integers_and_floats() -> None:
+    result = xolap.run(QUERY, DOCUMENT, numbers="native")
+    assert polars.DataFrame(result).dtypes[2:] == [polars.Float64, polars.Int64]
+    assert [str(kind) for kind in result.to_pandas().dtypes[2:]] == ["float64", "Int64"]
+    assert duckdb.execute("select total, facts from result").fetchone() == (0.25, 1)
+    assert result.rows() == ROWS
+    with pytest.raises(xolap.QueryError, match="native"):
+        xolap.run(QUERY, DOCUMENT, numbers="float")  # type: ignore[arg-type]
+
+
+def test_a_wider_type_is_warned_of_only_where_there_are_types() -> None:
+    result = xolap.run(QUERY, one_fact("1e-12"))
+    assert result.to_pandas()["total"][0] == Decimal("1e-12")
+    with pytest.warns(xolap.ResultWarning, match=r"`total`.*decimal128\(38, 12\)"):
+        assert pyarrow.table(result)["total"][0].as_py() == Decimal("1e-12")
+    with pytest.warns(xolap.ResultWarning, match="total"):
+        result.to_bytes("parquet")
+    assert polars.DataFrame(xolap.run(QUERY, one_fact("1e-12"), numbers="native"))["total"][0] == 1e-12
+
+
+def test_columns_that_differ_in_case_stay_apart() -> None:
+    query = {**QUERY, "measures": {"n": "count()", "N": "sum(@v)"}}
+    result = xolap.run(query, one_fact("7"))
+    assert result.columns[2:] == ["n", "N_2"]
+    assert duckdb.execute("select n, n_2 from result").fetchone() == (1, 7)
 
 
 def test_errors_are_typed_and_placed(tmp_path: Path) -> None:

@@ -17,7 +17,7 @@ from . import _native, _request
 from ._errors import Error, FileError, InputError, LimitError, QueryError, ResultWarning, announce
 from ._reports import Explanation, Minimized, Report
 from ._request import FilePath, Inputs, Options, Query
-from ._result import Result
+from ._result import Numbers, Result
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
@@ -45,15 +45,18 @@ __all__ = [
 ]
 
 
-def run(query: Query, inputs: Inputs | None = None, **options: Unpack[Options]) -> Result:
+def run(query: Query, inputs: Inputs | None = None, *, numbers: Numbers = "exact", **options: Unpack[Options]) -> Result:
     """Runs a query.
 
     `query` is the path of a `.toml` query or a `.plan`, or a dict with the keys of a query file.
     `inputs` replace the query's own: files, folders, globs, or the bytes of a file; one, or a list.
+    With `numbers="native"`, data frames get integers for counts and floats for the other measures.
     """
+    if numbers not in ("exact", "native"):
+        raise QueryError(f"`numbers` is {numbers!r}", help="expected one of: exact, native")
     with _request.request(query, inputs, options) as request:
-        answer = _native.run(request)
-    announce(answer.notes())
+        answer = _native.run(request, numbers == "native")
+    announce(answer.run_notes())
     return Result(answer)
 
 

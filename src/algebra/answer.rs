@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::NumberKind;
 use crate::hierarchy::{Edges, Row};
 use crate::number::Decimal;
 
@@ -18,6 +19,8 @@ pub(crate) struct Table {
     pub root: String,
     pub dimensions: Vec<TableDimension>,
     pub measures: Vec<String>,
+    /// One for each measure. A column of text has none.
+    pub kinds: Vec<Option<NumberKind>>,
     /// The dimension that is laid across the columns. The lines are the same either way.
     pub across: Option<usize>,
     pub lines: Vec<Line>,
@@ -56,6 +59,16 @@ pub(crate) enum Datum {
     Empty,
     Number(Decimal),
     Text(String),
+}
+
+impl Datum {
+    pub fn text(&self) -> Option<String> {
+        match self {
+            Self::Empty => None,
+            Self::Number(number) => Some(number.to_string()),
+            Self::Text(text) => Some(text.clone()),
+        }
+    }
 }
 
 impl TableDimension {

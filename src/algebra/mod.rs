@@ -1,6 +1,7 @@
 //! The operators of the algebra, and their text.
 
 mod answer;
+mod kinds;
 mod ordering;
 mod plan;
 mod rollup;
@@ -12,6 +13,7 @@ pub(crate) mod term;
 mod walk;
 
 pub(crate) use answer::*;
+pub(crate) use kinds::NumberKind;
 pub(crate) use plan::*;
 pub(crate) use rollup::*;
 pub(crate) use rows::*;

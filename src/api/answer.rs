@@ -5,7 +5,8 @@ use std::fmt;
 use super::{Error, Result};
 use crate::algebra::{self, Table};
 use crate::number::Decimal;
-use crate::output::frame::{Frame, Values, decimal_type};
+use crate::output::frame::{Frame, Values};
+use crate::output::types::{self, ColumnType};
 use crate::output::{self, terminal};
 use crate::{error, notes};
 
@@ -17,6 +18,7 @@ use crate::{error, notes};
 pub struct Answer {
     table: Table,
     frame: Frame,
+    numbers: types::Numbers,
     notes: Vec<Note>,
 }
 
@@ -67,13 +69,43 @@ pub enum Format {
     Arrow,
 }
 
+/// The types that measures have in Arrow and Parquet. Either way they follow from the query, and not from the data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Numbers {
+    /// The decimals of [`Column::decimal_type`].
+    #[default]
+    Exact,
+    /// `Int64` for counts, and `Float64` for the rest.
+    Native,
+}
+
 impl Answer {
-    pub(super) fn new(answer: algebra::Answer, notes: Vec<Note>) -> Result<Self> {
+    pub(super) fn new(answer: algebra::Answer, mut notes: Vec<Note>) -> Result<Self> {
         match answer {
-            algebra::Answer::Table(table) => Ok(Self { frame: Frame::new(&table), table, notes }),
+            algebra::Answer::Table(table) => {
+                let numbers = types::Numbers::Exact;
+                let frame = Frame::new(&table, numbers);
+                notes.extend(frame.renaming.clone().map(|remark| Note(notes::Note::Remark(remark))));
+                Ok(Self { table, frame, numbers, notes })
+            }
             algebra::Answer::Forest(_) => {
                 Err(Error::new(error::Error::query("this plan gives trees, and no table")))
             }
+        }
+    }
+
+    /// The same answer with these types in Arrow and Parquet. Its [`Value`]s stay exact.
+    #[must_use]
+    pub fn with_numbers(self, numbers: Numbers) -> Self {
+        let numbers = match numbers {
+            Numbers::Exact => types::Numbers::Exact,
+            Numbers::Native => types::Numbers::Native,
+        };
+        if numbers == self.numbers {
+            self
+        } else {
+            Self { frame: Frame::new(&self.table, numbers), numbers, ..self }
         }
     }
 
@@ -87,7 +119,7 @@ impl Answer {
         self.len() == 0
     }
 
-    /// Its columns. A name that repeats gets `_2`, `_3` and so on.
+    /// Its columns. A name that repeats, in any case, gets `_2`, `_3` and so on.
     pub fn columns(&self) -> Vec<Column<'_>> {
         self.frame
             .names
@@ -113,6 +145,14 @@ impl Answer {
         &self.notes
     }
 
+    /// A warning for each measure whose values do not fit the type that the query gives it, so that it has
+    /// another type in Arrow and Parquet. These are not among the [`notes`](Self::notes), as no other format has types.
+    pub fn type_warnings(&self) -> Vec<Note> {
+        types::warnings(&self.table, self.numbers)
+            .map(|warning| Note(notes::Note::Warning(warning)))
+            .collect()
+    }
+
     /// The bytes that the command writes in this format.
     pub fn write(&self, format: Format) -> Result<Vec<u8>> {
         let form = match format {
@@ -124,10 +164,15 @@ impl Answer {
             #[cfg(feature = "arrow")]
             Format::Arrow => output::Format::Arrow,
         };
-        output::render_table(&self.table, form, format == Format::RawCsv).map_err(Error::new)
+        let written = if form.is_binary() {
+            output::render_frame(&self.frame, form)
+        } else {
+            output::render_table(&self.table, form, format == Format::RawCsv)
+        };
+        written.map_err(Error::new)
     }
 
-    /// The table as Arrow has it: text is `Utf8`, and measures are decimals of [`Column::decimal_type`].
+    /// The table as Arrow has it: text is `Utf8`, and measures are as [`Numbers`] says.
     #[cfg(feature = "arrow")]
     pub fn to_record_batch(&self) -> Result<arrow_array::RecordBatch> {
         output::arrow::batch(&self.frame).map_err(Error::new)
@@ -151,11 +196,20 @@ impl<'a> Column<'a> {
         value(self.values, row)
     }
 
-    /// For a column of numbers, the precision and scale that hold them all. The precision is 38 unless 76 is needed.
+    /// For a column of numbers under [`Numbers::Exact`], its precision and scale: 38 digits, with no places for
+    /// a count, 18 for the quotients of a path, and 9 for the rest. [`Answer::type_warnings`] tells of exceptions.
     pub fn decimal_type(&self) -> Option<(u8, u8)> {
         match self.values {
-            Values::Numbers(numbers) => Some(decimal_type(numbers)),
-            Values::Text(_) => None,
+            Values::Numbers(_, ColumnType::Decimal { precision, scale }) => Some((*precision, *scale)),
+            _ => None,
+        }
+    }
+
+    /// The name of its type in Arrow and Parquet: `string`, `int64`, `float64`, or one such as `decimal128(38, 9)`.
+    pub fn type_name(&self) -> String {
+        match self.values {
+            Values::Numbers(_, of) => of.to_string(),
+            Values::Text(_) => ColumnType::Text.to_string(),
         }
     }
 }
@@ -163,7 +217,9 @@ impl<'a> Column<'a> {
 fn value(values: &Values, row: usize) -> Value<'_> {
     match values {
         Values::Text(texts) => texts[row].as_deref().map_or(Value::Empty, Value::Text),
-        Values::Numbers(numbers) => numbers[row].map_or(Value::Empty, |number| Value::Number(Number(number))),
+        Values::Numbers(numbers, _) => {
+            numbers[row].map_or(Value::Empty, |number| Value::Number(Number(number)))
+        }
     }
 }
 
@@ -190,7 +246,7 @@ impl Number {
 
     /// The nearest binary floating-point number.
     pub fn to_f64(self) -> f64 {
-        self.0.to_string().parse().unwrap_or(f64::NAN)
+        types::nearest_float(self.0)
     }
 }
 

@@ -13,7 +13,7 @@ mod reports;
 #[cfg(test)]
 mod tests;
 
-pub use answer::{Answer, Column, Format, Note, Number, Value};
+pub use answer::{Answer, Column, Format, Note, Number, Numbers, Value};
 pub use dimension::{Dimension, Link};
 pub use error::{Error, ErrorKind, Result};
 pub use input::Input;

@@ -1,5 +1,6 @@
 //! `xolap explain`
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -19,9 +20,9 @@ use crate::workbench::xquery;
 pub(super) struct Args {
     #[command(flatten)]
     target: Target,
-    /// The form of the explanation
-    #[arg(long, value_enum, default_value_t, value_name = "FORMAT", help_heading = "Output")]
-    format: Format,
+    /// The form of the explanation [default: by the extension of -o, else text]
+    #[arg(long, value_enum, value_name = "FORMAT", help_heading = "Output")]
+    format: Option<Format>,
     /// Write it to this file
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
@@ -44,9 +45,8 @@ pub(super) struct Args {
     engine: EngineFlags,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
-    #[default]
     Text,
     Json,
     /// For Graphviz
@@ -72,8 +72,11 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     for target in args.output.iter().chain(&args.egraph) {
         file::refuse_source(target, job.files().into_iter().chain([args.target.query.as_path()]))?;
     }
+    if let Some(target) = &args.egraph {
+        file::refuse_same(("--egraph", target), ("-o", args.output.as_deref()))?;
+    }
 
-    let shown = match args.format {
+    let shown = match args.format() {
         Format::Plan => plan_text(&job),
         Format::Xquery => xquery(&script, &job, args.raw)?,
         Format::Text => text::render(&args.explanation(&job)?),
@@ -91,13 +94,24 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
 }
 
 impl Args {
+    fn format(&self) -> Format {
+        let extension = self.output.as_deref().and_then(Path::extension).map(OsStr::to_ascii_lowercase);
+        self.format.unwrap_or(match extension.as_deref().and_then(OsStr::to_str) {
+            Some("json") => Format::Json,
+            Some("dot" | "gv") => Format::Dot,
+            Some("plan") => Format::Plan,
+            Some("xq" | "xquery") => Format::Xquery,
+            _ => Format::Text,
+        })
+    }
+
     /// What a format cannot show is refused, not dropped.
     fn refuse_idle_flags(&self) -> Result<()> {
-        let is_report = matches!(self.format, Format::Text | Format::Json);
+        let is_report = matches!(self.format(), Format::Text | Format::Json);
         let idle = [
             ("--steps", self.steps && !is_report),
             ("--alternatives", self.alternatives.is_some() && !is_report),
-            ("--analyze", self.analyze && !is_report && self.format != Format::Dot),
+            ("--analyze", self.analyze && !is_report && self.format() != Format::Dot),
         ];
         match idle.into_iter().find(|&(_, is_idle)| is_idle) {
             Some((flag, _)) => Err(Error::query(format!("this format cannot show {flag}"))

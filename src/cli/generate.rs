@@ -55,6 +55,7 @@ pub(super) fn run(args: Args, _global: &Global) -> Result<ExitCode> {
         if query == Path::new("-") || input.as_deref().map(Path::new) == query.file_name().map(Path::new) {
             return Err(Error::query("--query needs a file of its own"));
         }
+        file::refuse_same(("--query", query), ("-o", output.as_deref()))?;
     }
     match &output {
         Some(target) => file::replace_with(target, |out| warehouse.write(out))?,

@@ -24,7 +24,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let target = args.output.as_deref().filter(|path| *path != Path::new("-"));
     // A query that is there has probably been edited since.
-    if let Some(target) = target.filter(|target| target.is_file()) {
+    if let Some(target) = target.filter(|target| file::would_replace(target)) {
         let error =
             Error::query(format!("{} exists, and a first query never replaces a file", target.display()));
         return Err(error.with_help("name another file, or remove this one"));

@@ -1,6 +1,5 @@
 //! `xolap report`
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -34,7 +33,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
-    if args.output.is_none() && std::io::stdout().is_terminal() {
+    if args.output.is_none() && file::is_terminal(None) {
         return Err(
             Error::query("a report is a web page").with_help("name a file for it, as in -o report.html")
         );

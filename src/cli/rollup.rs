@@ -65,14 +65,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let job = Job::prepare(program, args.engine.options(global)?)?;
     if let Some(target) = &args.save {
         file::refuse_source(target, job.files())?;
-        if args
-            .output
-            .output
-            .as_ref()
-            .is_some_and(|output| std::path::absolute(output).ok() == std::path::absolute(target).ok())
-        {
-            return Err(Error::query(format!("--save and -o both name {}", target.display())));
-        }
+        file::refuse_same(("--save", target), ("-o", args.output.file()))?;
     }
     let result = args.output.compute(&job, None, global)?;
     global.check_warnings()?;

@@ -1,6 +1,5 @@
 //! `xolap run`
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,6 +8,8 @@ use super::{Global, progress};
 use crate::algebra::{Answer, Program};
 use crate::engine::Job;
 use crate::error::{Error, Result};
+use crate::output::frame::Frame;
+use crate::output::types::{self, Numbers};
 use crate::output::{self, Format, file};
 
 /// Run a query or a plan, and print its result
@@ -32,10 +33,13 @@ pub(super) struct OutputFlags {
     format: Option<Format>,
     /// Write the result to this file
     #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    output: Option<PathBuf>,
     /// In CSV, leave out the ' before keys that a spreadsheet would run as formulas
     #[arg(long)]
     raw: bool,
+    /// The types of measures in Parquet and Arrow
+    #[arg(long, value_enum, default_value_t, value_name = "TYPES")]
+    numbers: Numbers,
 }
 
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
@@ -46,7 +50,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
 }
 
 impl OutputFlags {
-    fn file(&self) -> Option<&Path> {
+    pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
@@ -65,10 +69,7 @@ impl OutputFlags {
         if let Some(target) = self.file() {
             file::refuse_source(target, job.files().into_iter().chain(query))?;
         }
-        if self.format().is_some_and(Format::is_binary)
-            && self.file().is_none()
-            && std::io::stdout().is_terminal()
-        {
+        if self.format().is_some_and(Format::is_binary) && file::is_terminal(self.file()) {
             let error = Error::query("this format is binary, and would garble the terminal");
             return Err(error.with_help("name a file with -o, or use a pipe"));
         }
@@ -87,13 +88,19 @@ impl OutputFlags {
                 .notes
                 .warn(format!("`.{extension}` names no format, so the file has a text table; see --format"));
         }
-        let is_on_screen =
-            self.file().is_none() && std::io::stdout().is_terminal() && std::io::stderr().is_terminal();
-        if format == Format::Table && is_on_screen {
-            // The table says that rows overlap, and once is enough for one screen.
+        if format == Format::Table && (self.file().is_none() || file::is_terminal(self.file())) {
+            // The table says that rows overlap, and a pipe often ends on the same screen as standard error.
             global.notes.withdraw_overlaps();
         }
-        output::render(answer, format, self.raw)
+        match answer {
+            Answer::Table(table) if format.is_binary() => {
+                let frame = Frame::new(table, self.numbers);
+                types::warnings(table, self.numbers).for_each(|warning| global.notes.warn(warning));
+                frame.renaming.iter().for_each(|remark| global.notes.remark(remark));
+                output::render_frame(&frame, format)
+            }
+            _ => output::render(answer, format, self.raw),
+        }
     }
 
     pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {

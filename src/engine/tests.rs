@@ -91,8 +91,12 @@ fn all_modes_agree_on_a_strict_hierarchy() {
         query.by.retain(|entry| !["word", "up/b", "down/a"].contains(entry));
         let once = run(&RandomQuery { overlap: "once", ..query.clone() }, document);
         for overlap in ["split", "fuse", "error"] {
+            // Under `split` a count has the type of a share, whatever the data.
             assert_eq!(
-                run(&RandomQuery { overlap, ..query.clone() }, document),
+                Table {
+                    kinds: once.kinds.clone(),
+                    ..run(&RandomQuery { overlap, ..query.clone() }, document)
+                },
                 once,
                 "{overlap}\n{query}\n{document}"
             );

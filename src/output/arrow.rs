@@ -1,17 +1,21 @@
-//! Arrow record batches, Arrow IPC files and Parquet files, with exact decimals.
+//! Arrow record batches, Arrow IPC files and Parquet files.
 
 use std::error::Error as AnyError;
 use std::sync::Arc;
 
 use arrow_array::types::{ArrowPrimitiveType, Decimal256Type};
-use arrow_array::{ArrayRef, Decimal128Array, Decimal256Array, RecordBatch, RecordBatchOptions, StringArray};
+use arrow_array::{
+    ArrayRef, Decimal128Array, Decimal256Array, Float64Array, Int64Array, RecordBatch, RecordBatchOptions,
+    StringArray,
+};
 use arrow_ipc::writer::FileWriter;
 use arrow_schema::{Field, Schema};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, ZstdLevel};
 use parquet::file::properties::WriterProperties;
 
-use super::frame::{Frame, Values, decimal_type};
+use super::frame::{Frame, Values};
+use super::types::{ColumnType, nearest_float};
 use crate::error::{Error, Result};
 use crate::number::Decimal;
 
@@ -53,7 +57,17 @@ fn attempt<T>(what: &str, work: impl FnOnce() -> Attempt<T>) -> Result<T> {
 
 fn array(values: &Values) -> Attempt<ArrayRef> {
     match values {
-        Values::Numbers(numbers) => decimals(numbers),
+        Values::Numbers(numbers, ColumnType::Decimal { precision, scale }) => {
+            decimals(numbers, *precision, *scale)
+        }
+        Values::Numbers(numbers, ColumnType::Int64) => {
+            let whole =
+                |number: &Option<Decimal>| number.map(|number| i64::try_from(number.units())).transpose();
+            Ok(Arc::new(numbers.iter().map(whole).collect::<Result<Int64Array, _>>()?))
+        }
+        Values::Numbers(numbers, _) => {
+            Ok(Arc::new(numbers.iter().map(|number| number.map(nearest_float)).collect::<Float64Array>()))
+        }
         Values::Text(texts) if texts.iter().flatten().map(String::len).sum::<usize>() > i32::MAX as usize => {
             Err("a column holds more than 2 GiB of text".into())
         }
@@ -61,8 +75,7 @@ fn array(values: &Values) -> Attempt<ArrayRef> {
     }
 }
 
-fn decimals(numbers: &[Option<Decimal>]) -> Attempt<ArrayRef> {
-    let (precision, scale) = decimal_type(numbers);
+fn decimals(numbers: &[Option<Decimal>], precision: u8, scale: u8) -> Attempt<ArrayRef> {
     let factor = |number: Decimal| 10_i128.pow((scale - number.scale()).into());
     Ok(if precision == Decimal::DIGITS {
         let units = |number: Decimal| number.units() * factor(number);

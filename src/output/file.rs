@@ -1,9 +1,9 @@
 //! Writing a result: to a file that is replaced in one step, or to standard output.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 
+use super::destination::{Destination, inherited};
 use crate::error::{Error, Result};
 
 /// Refuses a target that is one of `sources`, under whatever name.
@@ -20,7 +20,33 @@ pub(crate) fn refuse_source(
     Ok(())
 }
 
-/// Writes beside the target and then renames, so a full disk or an interrupt leaves the old file whole.
+/// Refuses two outputs of one command where the second would replace the first. Each comes with its flag.
+pub(crate) fn refuse_same(first: (&str, &Path), second: (&str, Option<&Path>)) -> Result<()> {
+    let file =
+        |target: &Path| Destination::of(target).ok().filter(|found| matches!(found, Destination::File(_)));
+    if file(first.1).is_some_and(|one| second.1.and_then(file) == Some(one)) {
+        let cause = format!("{} and {} both name {}", first.0, second.0, first.1.display());
+        return Err(Error::query(cause).with_help("give each a file of its own"));
+    }
+    Ok(())
+}
+
+/// Whether writing to `target` would take the place of a file that is there.
+pub(crate) fn would_replace(target: &Path) -> bool {
+    matches!(Destination::of(target), Ok(Destination::File(file)) if file.exists())
+}
+
+/// Whether `deliver` would write to a terminal that the command was started on.
+pub(crate) fn is_terminal(target: Option<&Path>) -> bool {
+    match target.filter(|target| *target != Path::new("-")).map(Destination::of) {
+        None => io::stdout().is_terminal(),
+        Some(Ok(Destination::Descriptor(number))) => inherited(number).is_ok_and(|file| file.is_terminal()),
+        Some(Ok(Destination::Stream(device))) => device == Path::new("/dev/tty"),
+        Some(_) => false,
+    }
+}
+
+/// Replaces a file whole or not at all. A descriptor, a device or a pipe is written to as it is.
 pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
     replace_with(target, |file| file.write_all(content))
 }
@@ -30,27 +56,9 @@ pub(crate) fn replace_with(
     target: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    write_and_rename(target, write).map_err(|cause| Error::io(target.display(), &cause))
-}
-
-fn write_and_rename(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe is written to; renaming would destroy it.
-        return write(&mut fs::File::create(target)?);
-    }
-    // A symbolic link stays, and what it points to is replaced.
-    let target = target.canonicalize().unwrap_or_else(|_| PathBuf::from(target));
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Made as any new file is, so that it gets the usual permissions and not a temporary file's.
-    let mut draft =
-        tempfile::Builder::new().prefix(".xolap-").make_in(folder, |path| fs::File::create_new(path))?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    write(draft.as_file_mut())?;
-    draft.as_file().sync_all()?;
-    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    Destination::of(target)
+        .and_then(|found| found.write(write))
+        .map_err(|cause| Error::io(target.display(), &cause))
 }
 
 /// Writes to standard output. A reader that has gone away is no error.

@@ -3,15 +3,20 @@
 #[cfg(feature = "arrow")]
 pub(crate) mod arrow;
 mod csv;
+mod destination;
 pub(crate) mod file;
 pub(crate) mod frame;
 pub(crate) mod grid;
 mod json;
+pub(crate) mod temporary;
 pub(crate) mod terminal;
+pub(crate) mod types;
 mod xml;
 
 use std::path::Path;
 
+use self::frame::Frame;
+use self::types::Numbers;
 use crate::algebra::{Answer, Table};
 use crate::error::{Error, Result};
 
@@ -26,8 +31,8 @@ pub(crate) enum Format {
     Arrow,
 }
 
-#[cfg(feature = "cli")]
 impl Format {
+    #[cfg(feature = "cli")]
     pub fn of_file(path: &Path) -> Option<Self> {
         clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
@@ -53,14 +58,18 @@ pub(crate) fn render_table(table: &Table, format: Format, raw: bool) -> Result<V
         Format::Csv => csv::render(table, raw),
         Format::Json => Ok(json::render(table).into_bytes()),
         Format::Xml => Ok(xml::table(table).into_bytes()),
-        #[cfg(feature = "arrow")]
-        Format::Parquet => arrow::parquet_file(&frame::Frame::new(table)),
-        #[cfg(feature = "arrow")]
-        Format::Arrow => arrow::ipc_file(&frame::Frame::new(table)),
-        #[cfg(not(feature = "arrow"))]
-        Format::Parquet | Format::Arrow => {
-            Err(Error::query("this xolap was built without Arrow and Parquet")
-                .with_help("build it with the feature `arrow`"))
-        }
+        Format::Parquet | Format::Arrow => render_frame(&Frame::new(table, Numbers::Exact), format),
     }
+}
+
+/// For one of the binary formats.
+#[cfg(feature = "arrow")]
+pub(crate) fn render_frame(frame: &Frame, format: Format) -> Result<Vec<u8>> {
+    if format == Format::Parquet { arrow::parquet_file(frame) } else { arrow::ipc_file(frame) }
+}
+
+#[cfg(not(feature = "arrow"))]
+pub(crate) fn render_frame(_: &Frame, _: Format) -> Result<Vec<u8>> {
+    Err(Error::query("this xolap was built without Arrow and Parquet")
+        .with_help("build it with the feature `arrow`"))
 }

@@ -76,7 +76,9 @@ fn run_from(plan: &Plan, merged: Option<Partial>, context: &Context<'_>) -> Resu
 
     let started = Instant::now();
     let answer = match plan {
-        Plan::Table(layout, _) => Answer::Table(table::table(layout, forest, &findings, reading.limits())?),
+        Plan::Table(layout, input) => {
+            Answer::Table(table::table(layout, input, forest, &findings, reading.limits())?)
+        }
         _ => Answer::Forest(print::forest(&plan.shape()?, &order::in_order(forest, &[], &findings))),
     };
     measured[0].time += started.elapsed();

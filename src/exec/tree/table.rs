@@ -3,7 +3,7 @@
 use super::group::row_of;
 use super::order::{in_order, sorted_indexes, standings};
 use super::witness::{Forest, Witness};
-use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, SortKey, Table, TableDimension};
+use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, Plan, SortKey, Table, TableDimension};
 use crate::error::Result;
 use crate::exec::Findings;
 use crate::hierarchy::{Member, Row};
@@ -13,6 +13,7 @@ use crate::xpath::{Item, Label};
 
 pub(super) fn table(
     layout: &Layout,
+    input: &Plan,
     forest: Forest<'_>,
     findings: &Findings,
     limits: &Limits,
@@ -62,6 +63,7 @@ pub(super) fn table(
         root: layout.root.clone(),
         dimensions: layout.dimensions.iter().map(|column| dimension(column, findings)).collect(),
         measures: layout.measures.iter().map(|column| column.name.clone()).collect(),
+        kinds: layout.measures.iter().map(|column| input.number_kind(&column.label)).collect(),
         across: across_at,
         lines: lines.into_iter().map(|(_, line)| line).collect(),
     })

@@ -156,16 +156,6 @@ fn wrong_value(measure: &str, pair @ [expected, found]: [&Datum; 2]) -> WrongVal
     }
 }
 
-impl Datum {
-    pub(in crate::workbench) fn text(&self) -> Option<String> {
-        match self {
-            Self::Empty => None,
-            Self::Number(number) => Some(number.to_string()),
-            Self::Text(text) => Some(text.clone()),
-        }
-    }
-}
-
 fn line_text(line: &Line) -> String {
     let rows = line.headings.iter().map(|heading| name(std::slice::from_ref(&heading.row), &[]));
     let fields: Vec<String> =

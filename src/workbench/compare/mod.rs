@@ -24,6 +24,7 @@ use crate::algebra::{Answer, Plan};
 use crate::engine::Script;
 use crate::error::{Error, ErrorKind, Result};
 use crate::optimize::RuleSet;
+use crate::output::temporary::Temporary;
 use crate::query::Request;
 
 #[derive(Clone, Copy)]
@@ -144,9 +145,9 @@ impl Contest {
     ) -> Result<Entry> {
         let has_links =
             request.dimensions.iter().any(|dimension| !dimension.hierarchy.form.links().is_empty());
-        let scratch = (has_links && folder.is_none()).then(tempfile::tempdir).transpose();
+        let scratch = (has_links && folder.is_none()).then(Temporary::folder).transpose();
         let scratch = scratch.map_err(|cause| Error::io("a temporary folder", &cause))?;
-        let folder = folder.or(scratch.as_ref().map(|scratch| scratch.path())).unwrap_or(Path::new(""));
+        let folder = folder.or(scratch.as_ref().map(Temporary::path)).unwrap_or(Path::new(""));
         let ladders = ladder::ladders(request, bench, folder)?;
         let classic = request.classic(&ladders, &bench.settings.read.limits)?;
         let plan = classic.program.plan.clone();

@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 use super::Site;
 use super::worker::{Edit, OUT_OF_MEMORY, Order, VARIABLE};
 use crate::error::{Error, Result};
+use crate::output::temporary::Temporary;
 
 const GLANCE: Duration = Duration::from_millis(50);
 
 /// The worker's answer, as JSON.
 pub(super) fn answer(edit: Edit, site: &Site<'_>, is_abandoned: impl Fn() -> bool) -> Result<Vec<u8>> {
     let failed = |cause: io::Error| Error::io("the process that runs the query", &cause);
-    let scratch = tempfile::tempdir().map_err(failed)?;
+    let scratch = Temporary::folder().map_err(failed)?;
     let order = Order { edit, shelf: site.shelf.clone(), scratch: scratch.path().to_owned() };
     let order = serde_json::to_string(&order).map_err(|cause| failed(cause.into()))? + "\n";
 

@@ -4,10 +4,11 @@ use std::fmt;
 
 use super::document::{Element, World};
 use crate::algebra::term::{Decoder, Term};
-use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan};
+use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan, Table};
 use crate::error::{Error, Result};
 use crate::exec::{Settings, links, tree};
 use crate::optimize::{Rule, Stage, uses_of};
+use crate::output::types::{ColumnType, Numbers};
 use crate::output::{self, Format};
 use crate::xml::{Inputs, ReadOptions, Source};
 use crate::xpath::Label;
@@ -127,7 +128,17 @@ fn difference(before: &Answer, after: &Result<Answer>) -> Option<(String, String
     };
     let mut texts =
         formats.iter().map(|&format| (printed(Ok(before), format), printed(after.as_ref(), format)));
-    texts.find(|(before, after)| before != after)
+    texts.find(|(before, after)| before != after).or_else(|| {
+        let (Answer::Table(before), Ok(Answer::Table(after))) = (before, after) else { return None };
+        let types = |table: &Table| {
+            let of = |at| ColumnType::of_measure(table, at, Numbers::Exact).0.to_string();
+            format!(
+                "in Parquet, the types {}",
+                (0..table.measures.len()).map(of).collect::<Vec<_>>().join(", ")
+            )
+        };
+        Some((types(before), types(after))).filter(|(before, after)| before != after)
+    })
 }
 
 #[derive(Clone, Debug)]
