@@ -133,6 +133,9 @@ fn a_value_that_does_not_fit_changes_the_type_with_a_warning() {
                 .map_or(typed.is_empty(), |words| typed.starts_with("warning: `s`") && typed.contains(words)),
             "{typed}"
         );
+        std::fs::remove_file(scratch.root().join("out.parquet")).unwrap();
+        said(&["-o", "out.parquet", "--deny-warnings"]);
+        assert_eq!(scratch.root().join("out.parquet").exists(), warning.is_none());
         assert_eq!(said(&["-o", "out.csv"]) + &said(&["-o", "out.parquet", "--numbers", "native"]), "");
     }
 }

@@ -173,6 +173,24 @@ fn an_extension_that_names_no_format_gets_a_table_and_a_warning() {
 }
 
 #[test]
+fn a_denied_warning_leaves_no_file() {
+    let scratch = Scratch::new();
+    scratch.write("d.xml", "<r><f/></r>");
+    scratch.write("q.toml", "inputs = 'd.xml'\nfacts = '//g'");
+    for (command, words) in [
+        ("rollup d.xml --facts //f --save saved.toml -o out.tsv", "names no format"),
+        ("run q.toml -o out.csv", "//g"),
+        ("explain q.toml --analyze --egraph graph.json -o out.txt", "//g"),
+        ("report q.toml -o out.html", "//g"),
+        ("report q.toml --no-compare -o out.html", "//g"),
+    ] {
+        let arguments: Vec<&str> = command.split(' ').chain(["--deny-warnings"]).collect();
+        scratch.run(&arguments).refused(&[words, "--deny-warnings"]);
+        assert_eq!(std::fs::read_dir(scratch.root()).unwrap().count(), 2, "{command}");
+    }
+}
+
+#[test]
 fn a_piped_table_tells_of_overlap_once() {
     let (scratch, books) = (Scratch::new(), repository("plans/books.toml"));
     for flags in [&[][..], &["--format", "csv"], &["-o", "table.txt"]] {

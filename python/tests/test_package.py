@@ -113,7 +113,9 @@ def test_a_folder_of_results_reads_as_one_table(tmp_path: Path, numbers: Numbers
     for day, result in enumerate(results):
         (tmp_path / f"{day}.parquet").write_bytes(result.to_bytes("parquet"))
     files, totals = str(tmp_path / "*.parquet"), [2, 2, 2.25, 2.25]
-    assert [total for (total,) in duckdb.execute("select total from read_parquet(?)", [files]).fetchall()] == totals
+    assert [
+        total for (total,) in duckdb.execute("select total from read_parquet(?)", [files]).fetchall()
+    ] == totals
     assert polars.read_parquet(files)["total"].to_list() == totals
     assert pandas.read_parquet(tmp_path)["total"].tolist() == totals
     assert results[0].to_pandas().dtypes.tolist() == results[1].to_pandas().dtypes.tolist()
@@ -136,6 +138,10 @@ def test_a_wider_type_is_warned_of_only_where_there_are_types() -> None:
         assert pyarrow.table(result)["total"][0].as_py() == Decimal("1e-12")
     with pytest.warns(xolap.ResultWarning, match="total"):
         result.to_bytes("parquet")
+    strict = xolap.run(QUERY, one_fact("1e-12"), deny_warnings=True)
+    assert strict.to_bytes("csv") == result.to_bytes("csv")
+    with pytest.raises(xolap.InputError, match="total"):
+        strict.to_bytes("parquet")
     assert polars.DataFrame(xolap.run(QUERY, one_fact("1e-12"), numbers="native"))["total"][0] == 1e-12
 
 

@@ -45,7 +45,9 @@ __all__ = [
 ]
 
 
-def run(query: Query, inputs: Inputs | None = None, *, numbers: Numbers = "exact", **options: Unpack[Options]) -> Result:
+def run(
+    query: Query, inputs: Inputs | None = None, *, numbers: Numbers = "exact", **options: Unpack[Options]
+) -> Result:
     """Runs a query.
 
     `query` is the path of a `.toml` query or a `.plan`, or a dict with the keys of a query file.

@@ -69,14 +69,16 @@ class Result:
 
     def to_bytes(self, format: Format = "csv") -> bytes:
         """What the command writes in this format."""
+        written = self._answer.write(format)
         if format in ("parquet", "arrow"):
             announce(self._answer.type_warnings())
-        return self._answer.write(format)
+        return written
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """The Arrow PyCapsule interface. Each call gives a new stream; a requested schema is left to the reader."""
+        stream = self._answer.arrow_stream()
         announce(self._answer.type_warnings())
-        return self._answer.arrow_stream()
+        return stream
 
     def _typed_columns(self) -> list[tuple[str, str]]:
         """Each column's name, and the name of its type in Arrow."""

@@ -20,6 +20,7 @@ pub struct Answer {
     frame: Frame,
     numbers: types::Numbers,
     notes: Vec<Note>,
+    denies_warnings: bool,
 }
 
 /// One column of an [`Answer`].
@@ -81,13 +82,13 @@ pub enum Numbers {
 }
 
 impl Answer {
-    pub(super) fn new(answer: algebra::Answer, mut notes: Vec<Note>) -> Result<Self> {
+    pub(super) fn new(answer: algebra::Answer, mut notes: Vec<Note>, denies_warnings: bool) -> Result<Self> {
         match answer {
             algebra::Answer::Table(table) => {
                 let numbers = types::Numbers::Exact;
                 let frame = Frame::new(&table, numbers);
                 notes.extend(frame.renaming.clone().map(|remark| Note(notes::Note::Remark(remark))));
-                Ok(Self { table, frame, numbers, notes })
+                Ok(Self { table, frame, numbers, notes, denies_warnings })
             }
             algebra::Answer::Forest(_) => {
                 Err(Error::new(error::Error::query("this plan gives trees, and no table")))
@@ -147,6 +148,8 @@ impl Answer {
 
     /// A warning for each measure whose values do not fit the type that the query gives it, so that it has
     /// another type in Arrow and Parquet. These are not among the [`notes`](Self::notes), as no other format has types.
+    ///
+    /// Under [`Options::deny_warnings`](crate::Options::deny_warnings), asking for Arrow or Parquet fails if there is one.
     pub fn type_warnings(&self) -> Vec<Note> {
         types::warnings(&self.table, self.numbers)
             .map(|warning| Note(notes::Note::Warning(warning)))
@@ -165,7 +168,7 @@ impl Answer {
             Format::Arrow => output::Format::Arrow,
         };
         let written = if form.is_binary() {
-            output::render_frame(&self.frame, form)
+            self.typed_frame().and_then(|frame| output::render_frame(frame, form))
         } else {
             output::render_table(&self.table, form, format == Format::RawCsv)
         };
@@ -175,7 +178,14 @@ impl Answer {
     /// The table as Arrow has it: text is `Utf8`, and measures are as [`Numbers`] says.
     #[cfg(feature = "arrow")]
     pub fn to_record_batch(&self) -> Result<arrow_array::RecordBatch> {
-        output::arrow::batch(&self.frame).map_err(Error::new)
+        self.typed_frame().and_then(output::arrow::batch).map_err(Error::new)
+    }
+
+    fn typed_frame(&self) -> error::Result<&Frame> {
+        if self.denies_warnings {
+            notes::refusal(&types::warnings(&self.table, self.numbers).collect::<Vec<_>>())?;
+        }
+        Ok(&self.frame)
     }
 }
 

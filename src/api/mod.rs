@@ -25,7 +25,7 @@ pub use reports::{Minimized, Report, minimize};
 
 use crate::exec::Settings;
 use crate::exec::tree::Executed;
-use crate::notes::{self, Notes};
+use crate::notes::Notes;
 
 /// Does the work of one call, on a stack as deep as the command's, with notes of its own that start as `notes`.
 fn call<T: Send>(
@@ -45,10 +45,7 @@ fn call<T: Send>(
     }
 }
 
-/// The answer of a run. Choosing its column types may warn too.
+/// The answer of a run. Where warnings are denied, it refuses the formats in which it would give one.
 fn answer_of(executed: Executed, notes: Vec<Note>, settings: &Settings) -> Result<Answer> {
-    let answer = Answer::new(executed.answer, notes)?;
-    let denied = answer.notes().iter().filter(|note| settings.read.denies_warnings && note.is_warning());
-    notes::refusal(&denied.map(Note::message).collect::<Vec<_>>()).map_err(Error::new)?;
-    Ok(answer)
+    Answer::new(executed.answer, notes, settings.read.denies_warnings)
 }

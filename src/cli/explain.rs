@@ -84,6 +84,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         Format::Dot => dot::render(&args.explanation(&job)?),
     };
     global.check_warnings()?;
+    global.check_warnings()?;
     if let Some(target) = &args.egraph {
         let optimized =
             job.optimized()?.ok_or_else(|| Error::query("with --plan tax there is no e-graph"))?;

@@ -68,7 +68,6 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         file::refuse_same(("--save", target), ("-o", args.output.file()))?;
     }
     let result = args.output.compute(&job, None, global)?;
-    global.check_warnings()?;
     if let Some(target) = &args.save {
         query.table.inputs =
             args.inputs.iter().map(|input| file::as_named_in(input, target)).collect::<Result<_>>()?;

@@ -64,7 +64,7 @@ impl OutputFlags {
         Ok(program)
     }
 
-    /// Runs the job, unless its result would replace a file that it reads.
+    /// Runs the job, unless its result would replace a file that it reads. Every warning is known by its end.
     pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Vec<u8>> {
         if let Some(target) = self.file() {
             file::refuse_source(target, job.files().into_iter().chain(query))?;
@@ -92,7 +92,7 @@ impl OutputFlags {
             // The table says that rows overlap, and a pipe often ends on the same screen as standard error.
             global.notes.withdraw_overlaps();
         }
-        match answer {
+        let result = match answer {
             Answer::Table(table) if format.is_binary() => {
                 let frame = Frame::new(table, self.numbers);
                 types::warnings(table, self.numbers).for_each(|warning| global.notes.warn(warning));
@@ -100,7 +100,9 @@ impl OutputFlags {
                 output::render_frame(&frame, format)
             }
             _ => output::render(answer, format, self.raw),
-        }
+        }?;
+        global.check_warnings()?;
+        Ok(result)
     }
 
     pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {

@@ -20,7 +20,7 @@ except ModuleNotFoundError as missing:
 from pyspark.sql.types import DecimalType, StringType, StructField, StructType
 
 from .. import _native, _request
-from .._errors import QueryError, announce
+from .._errors import InputError, QueryError, announce
 from . import _tasks
 from ._files import Files, Place
 
@@ -71,6 +71,9 @@ def run(
         # The rows stay on an executor. Only the header, which the schema needs, comes to the driver.
         finished.persist(StorageLevel.MEMORY_AND_DISK)
         [header] = finished.flatMap(_tasks.headers).collect()
+    # The run has refused all other warnings itself. Those about types arise only with a data frame.
+    if options.get("deny_warnings") and (denied := [text for is_warning, text in header.notes if is_warning]):
+        raise InputError("\n  and: ".join(denied), help="`deny_warnings` makes each warning an error")
     announce(header.notes)
     fields = [
         StructField(name, DecimalType(*kind) if kind else StringType()) for name, kind in header.columns
