@@ -107,6 +107,12 @@ impl Error {
         self
     }
 
+    /// Adds another way out to any that the error has.
+    pub fn with_more_help(self, more: &str) -> Self {
+        let help = self.help().map_or_else(|| more.to_owned(), |help| format!("{help}; {more}"));
+        self.with_help(help)
+    }
+
     /// Adds the known name nearest to a misspelt one, or else lists the known names.
     pub fn suggesting<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();

@@ -35,6 +35,8 @@ pub struct Options {
     rules: Vec<PathBuf>,
     disable_rules: Vec<String>,
     skip_bad_values: bool,
+    skip_bad_files: bool,
+    recover: bool,
     deny_warnings: bool,
     encoding: Option<String>,
     dtd: Option<PathBuf>,
@@ -86,6 +88,8 @@ impl Options {
             .executor(self.executor.unwrap_or_default())
             .rewrite(self.rewrite)
             .skip_bad_values(self.skip_bad_values)
+            .skip_bad_files(self.skip_bad_files)
+            .recover(self.recover)
             .deny_warnings(self.deny_warnings);
         options = self.rules.into_iter().fold(options, xolap::Options::rules);
         options = self.disable_rules.into_iter().fold(options, xolap::Options::disable_rule);

@@ -22,6 +22,7 @@ Totals: TypeAlias = Literal["grand", "rollup", "cube", "none"]
 Executor: TypeAlias = Literal["auto", "tree", "stream"]
 PlanKind: TypeAlias = Literal["optimized", "tax"]
 OnBadValue: TypeAlias = Literal["error", "skip"]
+OnBadFile: TypeAlias = Literal["error", "skip"]
 
 T = TypeVar("T")
 
@@ -42,6 +43,8 @@ class Options(TypedDict, total=False):
     rules: FilePath | Iterable[FilePath] | None
     disable_rules: str | Iterable[str] | None
     on_bad_value: OnBadValue | None
+    on_bad_file: OnBadFile | None
+    recover: bool | None
     deny_warnings: bool | None
     encoding: str | None
     dtd: FilePath | None
@@ -56,6 +59,8 @@ class Engine:
     rules: list[FilePath]
     disable_rules: list[str]
     skip_bad_values: bool
+    skip_bad_files: bool
+    recover: bool
     deny_warnings: bool
     encoding: str | None
     dtd: FilePath | None
@@ -93,6 +98,8 @@ def engine(options: Options) -> Engine:
         rules=listed(options.get("rules")),
         disable_rules=listed(options.get("disable_rules")),
         skip_bad_values=options.get("on_bad_value") == "skip",
+        skip_bad_files=options.get("on_bad_file") == "skip",
+        recover=bool(options.get("recover")),
         deny_warnings=bool(options.get("deny_warnings")),
         encoding=options.get("encoding"),
         dtd=options.get("dtd"),
@@ -149,6 +156,7 @@ def _check(options: Mapping[str, object]) -> None:
         "executor": Executor,
         "plan": PlanKind,
         "on_bad_value": OnBadValue,
+        "on_bad_file": OnBadFile,
     }
     for name, value in options.items():
         if name not in Options.__annotations__:
@@ -156,7 +164,7 @@ def _check(options: Mapping[str, object]) -> None:
         if name in choices and value not in (None, *get_args(choices[name])):
             known = ", ".join(get_args(choices[name]))
             raise QueryError(f"`{value}` is no value for `{name}`", help=f"expected one of: {known}")
-        if name in ("deny_warnings",) and not (value is None or isinstance(value, bool)):
+        if name in ("recover", "deny_warnings") and not (value is None or isinstance(value, bool)):
             raise QueryError(f"`{name}` is True or False, and {value!r} is neither")
         if name in ("top", "threads") and not (value is None or (isinstance(value, int) and value >= 0)):
             raise QueryError(f"`{name}` takes a count, and {value!r} is none")

@@ -25,27 +25,38 @@ pub use reports::{Minimized, Report, minimize};
 
 use crate::exec::Settings;
 use crate::exec::tree::Executed;
-use crate::notes::Notes;
+use crate::notes::Collected;
 
-/// Does the work of one call, on a stack as deep as the command's, with notes of its own that start as `notes`.
+/// Does the work of one call, on a stack as deep as the command's, with notes of its own.
 fn call<T: Send>(
     settings: &Settings,
-    notes: &[Note],
     work: impl FnOnce(&Settings) -> crate::error::Result<T> + Send,
-) -> Result<(T, Vec<Note>)> {
+) -> Result<(T, Collected)> {
+    call_after(Collected::default(), settings, work)
+}
+
+/// The same, adding to the notes of earlier calls.
+fn call_after<T: Send>(
+    earlier: Collected,
+    settings: &Settings,
+    work: impl FnOnce(&Settings) -> crate::error::Result<T> + Send,
+) -> Result<(T, Collected)> {
     let mut settings = settings.clone();
-    settings.read.notes = Notes::default();
-    notes.iter().for_each(|note| settings.read.notes.add(note.0.clone()));
+    settings.read.notes = earlier.into();
     let outcome = settings.read.limits.with_stack(|| work(&settings)).flatten();
     match outcome.and_then(|done| settings.read.check_warnings().map(|()| done)) {
-        Ok(done) => Ok((done, settings.read.notes.take().into_iter().map(Note).collect())),
+        Ok(done) => Ok((done, settings.read.notes.take_collected())),
         Err(error) => {
             Err(settings.read.progress.check().map_or_else(Error::cancelled, |()| Error::new(error)))
         }
     }
 }
 
+fn public_notes(notes: Collected) -> Vec<Note> {
+    notes.into_notes().into_iter().map(Note).collect()
+}
+
 /// The answer of a run. Where warnings are denied, it refuses the formats in which it would give one.
-fn answer_of(executed: Executed, notes: Vec<Note>, settings: &Settings) -> Result<Answer> {
-    Answer::new(executed.answer, notes, settings.read.denies_warnings)
+fn answer_of(executed: Executed, notes: Collected, settings: &Settings) -> Result<Answer> {
+    Answer::new(executed.answer, public_notes(notes), settings.read.denies_warnings)
 }

@@ -99,6 +99,18 @@ impl Options {
         self
     }
 
+    /// With `true`, the faults that exporters make are read, as with `--recover`, and counted in warnings.
+    pub fn recover(mut self, recover: bool) -> Self {
+        self.settings.read.recovers = recover;
+        self
+    }
+
+    /// With `true`, an input that cannot be read is left out, whole, and named in a warning.
+    pub fn skip_bad_files(mut self, skip: bool) -> Self {
+        self.settings.read.skips_bad_files = skip;
+        self
+    }
+
     /// With `true`, a call that would give a warning fails instead, with [`ErrorKind::Input`](crate::ErrorKind::Input).
     pub fn deny_warnings(mut self, deny: bool) -> Self {
         self.settings.read.denies_warnings = deny;

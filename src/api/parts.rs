@@ -1,5 +1,6 @@
 //! Running one plan over parts of the input, in other processes or on other machines.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::options::thread_count;
-use super::{Answer, Cancel, Error, Input, Note, Result, answer_of, call, input};
+use super::{Answer, Cancel, Error, Input, Result, answer_of, call, call_after, input};
 use crate::algebra::Program;
 use crate::engine::parts::{Part, Split, append_links};
 use crate::error;
@@ -15,8 +16,8 @@ use crate::exec::partial::wire;
 use crate::exec::{Settings, links};
 use crate::hierarchy::LinkPairs;
 use crate::limits::Limits;
-use crate::notes;
-use crate::xml::{Inputs, Passes, ReadOptions, encoding_named};
+use crate::notes::{Collected, Topic};
+use crate::xml::{Inputs, Passes, ReadOptions, changed, encoding_named, nothing_readable};
 
 /// A plan that runs in parts: [`scan`](Self::scan) each file once, anywhere, [`merge`](Partial::merge) what
 /// comes back in any order, and [`finish`](Self::finish). The answer is exactly that of one run over all the files.
@@ -47,7 +48,7 @@ pub struct SplitPlan {
     split: Arc<Split>,
     settings: Settings,
     terms: Terms,
-    notes: Vec<Note>,
+    notes: Collected,
     /// Tells its parts from those of other plans.
     mark: u32,
 }
@@ -60,9 +61,16 @@ struct Terms {
     dtd: Option<PathBuf>,
     limits: Limits,
     skip_bad_values: bool,
+    recovers: bool,
+    skips_bad_files: bool,
     denies_warnings: bool,
     needs_links: bool,
+    /// Of the files that the links came from, which must be the same when their facts are read.
+    checksums: Checksums,
 }
+
+/// By the file's absolute path. Unlike the time of its last change, a checksum is the same on every machine.
+type Checksums = BTreeMap<String, u32>;
 
 /// What some of the inputs came to, before averages are divided and shares rounded.
 #[derive(Clone, Debug)]
@@ -75,7 +83,10 @@ pub struct Links(Marked<Vec<LinkPairs>>);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Marked<T> {
     mark: u32,
-    notes: std::collections::BTreeSet<notes::Note>,
+    notes: Collected,
+    /// Whether any input was read, and not skipped.
+    has_read: bool,
+    checksums: Checksums,
     value: T,
 }
 
@@ -84,10 +95,10 @@ impl SplitPlan {
         split: Split,
         settings: &Settings,
         encoding: Option<String>,
-        notes: Vec<Note>,
+        notes: Collected,
     ) -> Result<Self> {
         let ReadOptions { dtd, limits, .. } = &settings.read;
-        let (terms, _) = call(settings, &[], |_| {
+        let (terms, _) = call(settings, |_| {
             if let Some(dtd) = dtd.as_ref().filter(|dtd| dtd.to_str().is_none()) {
                 return Err(error::Error::query(format!("the name {} is not Unicode", dtd.display())));
             }
@@ -97,6 +108,9 @@ impl SplitPlan {
                 dtd: dtd.as_ref().map(|dtd| std::path::absolute(dtd).unwrap_or_else(|_| dtd.clone())),
                 limits: *limits,
                 skip_bad_values: settings.skip_bad_values,
+                recovers: settings.read.recovers,
+                skips_bad_files: settings.read.skips_bad_files,
+                checksums: Checksums::new(),
                 denies_warnings: settings.read.denies_warnings,
                 needs_links: links::held_in_inputs(&split.program.plan),
             })
@@ -104,33 +118,34 @@ impl SplitPlan {
         Ok(Self::marked(split, settings.clone(), terms, notes))
     }
 
-    fn marked(split: Split, settings: Settings, terms: Terms, notes: Vec<Note>) -> Self {
+    fn marked(split: Split, settings: Settings, terms: Terms, notes: Collected) -> Self {
         let mark = wire::checksum(&wire::seal("plan", &(&terms, &split.links)));
         Self { split: Arc::new(split), settings, terms, notes, mark }
     }
 
     /// The plan with its links and options, apart from threads and cancellation.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let notes: Vec<_> = self.notes.iter().map(|note| &note.0).collect();
-        wire::seal("plan", &(&self.terms, &self.split.links, notes))
+        wire::seal("plan", &(&self.terms, &self.split.links, &self.notes))
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let (terms, links, notes): (Terms, _, Vec<_>) = wire::open("plan", bytes).map_err(Error::new)?;
+        let (terms, links, notes): (Terms, _, _) = wire::open("plan", bytes).map_err(Error::new)?;
         let Terms { program, encoding, dtd, limits, skip_bad_values, .. } = &terms;
         let encoding = encoding.as_deref().map(encoding_named).transpose().map_err(Error::new)?;
         let read = ReadOptions {
             encoding,
             dtd: dtd.clone(),
             limits: *limits,
+            recovers: terms.recovers,
+            skips_bad_files: terms.skips_bad_files,
             denies_warnings: terms.denies_warnings,
             ..ReadOptions::default()
         };
         let settings = Settings { read, skip_bad_values: *skip_bad_values, ..Settings::default() };
-        let (program, _) = call(&settings, &[], |_| Program::parse("<plan>", program, limits))?;
+        let (program, _) = call(&settings, |_| Program::parse("<plan>", program, limits))?;
         let settings = Settings { decimal: program.decimal, ..settings };
-        Ok(Self::marked(Split { program, links }, settings, terms, notes.into_iter().map(Note).collect()))
+        Ok(Self::marked(Split { program, links }, settings, terms, notes))
     }
 
     /// The most threads that a scan uses here; 0 means one for each core.
@@ -159,8 +174,9 @@ impl SplitPlan {
     /// The plan with the links of all the inputs, ready to scan.
     pub fn with_links(&self, Links(links): Links) -> Result<Self> {
         links.belongs_to(self.mark)?;
-        let notes = self.notes.iter().cloned().chain(links.notes.into_iter().map(Note)).collect();
-        let (split, _) = call(&self.settings, &[], |_| {
+        let mut notes = self.notes.clone();
+        notes.merge(links.notes);
+        let (split, _) = call(&self.settings, |_| {
             let mut split = Split::clone(&self.split);
             split.set_links(links.value);
             Ok(split)
@@ -168,7 +184,7 @@ impl SplitPlan {
         Ok(Self::marked(
             split,
             self.settings.clone(),
-            Terms { needs_links: false, ..self.terms.clone() },
+            Terms { needs_links: false, checksums: links.checksums, ..self.terms.clone() },
             notes,
         ))
     }
@@ -185,9 +201,13 @@ impl SplitPlan {
     /// The answer, from the merged parts: derived measures, order, pivot, labels and warnings.
     pub fn finish(&self, Partial(merged): Partial) -> Result<Answer> {
         merged.belongs_to(self.mark)?;
-        let notes: Vec<Note> = self.notes.iter().cloned().chain(merged.notes.into_iter().map(Note)).collect();
+        let mut notes = self.notes.clone();
+        notes.merge(merged.notes);
+        if let Some(skipped) = notes.first(Topic::Skipped).filter(|_| !merged.has_read) {
+            return Err(Error::new(nothing_readable(error::Error::input(&skipped.text))));
+        }
         let (executed, notes) =
-            call(&self.settings, &notes, |settings| self.split.finish(merged.value, settings))?;
+            call_after(notes, &self.settings, |settings| self.split.finish(merged.value, settings))?;
         answer_of(executed, notes, &self.settings)
     }
 
@@ -200,10 +220,27 @@ impl SplitPlan {
         // A part's warnings wait for `finish`, which has those of all the parts.
         let mut settings = self.settings.clone();
         settings.read.denies_warnings = false;
-        let (value, notes) = call(&settings, &[], |settings| {
-            scan(&self.split, &Inputs::gather(&given, Passes::Several, &settings.read)?, settings)
+        let ((value, has_read, checksums), notes) = call(&settings, |settings| {
+            let inputs = Inputs::gather(&given, Passes::Several, &settings.read)?;
+            let checksums = self.checksums(&inputs)?;
+            inputs.read_part(&settings.read, |inputs| {
+                Ok((scan(&self.split, inputs, settings)?, !inputs.sources().is_empty(), checksums))
+            })
         })?;
-        Ok(Marked { mark: self.mark, notes: notes.into_iter().map(|note| note.0).collect(), value })
+        Ok(Marked { mark: self.mark, notes, has_read, checksums, value })
+    }
+
+    /// The pass for the links takes the checksums of its files, and the pass for the facts compares them.
+    fn checksums(&self, inputs: &Inputs) -> error::Result<Checksums> {
+        let known = &self.terms.checksums;
+        if self.needs_links() {
+            return Ok(inputs.checksums().collect());
+        }
+        if !known.is_empty() {
+            let differs = |(file, now): &(String, u32)| known.get(file).is_some_and(|before| before != now);
+            inputs.checksums().find(differs).map_or(Ok(()), |(file, _)| Err(changed(&file)))?;
+        }
+        Ok(Checksums::new())
     }
 }
 
@@ -265,7 +302,9 @@ impl<T> Marked<T> {
     /// Takes the other's notes, and gives its value.
     fn joined_by(&mut self, other: Self) -> Result<T> {
         other.belongs_to(self.mark)?;
-        self.notes.extend(other.notes);
+        self.notes.merge(other.notes);
+        self.has_read |= other.has_read;
+        self.checksums.extend(other.checksums);
         Ok(other.value)
     }
 }

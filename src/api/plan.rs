@@ -3,9 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{Answer, Note, Result, SplitPlan, answer_of, call};
+use super::{Answer, Result, SplitPlan, answer_of, call, call_after};
 use crate::engine::parts::Split;
 use crate::engine::{Job, execute};
+use crate::error;
+use crate::exec::Settings;
+use crate::exec::tree::Executed;
+use crate::notes::Collected;
 use crate::output::file;
 use crate::workbench::explain::{self, Extras, dot, text};
 use crate::workbench::page;
@@ -25,7 +29,7 @@ use crate::workbench::page;
 pub struct Plan {
     pub(super) job: Job,
     /// What finding the inputs had to say.
-    pub(super) notes: Vec<Note>,
+    pub(super) notes: Collected,
     pub(super) encoding: Option<String>,
     pub(super) reads_only_files: bool,
 }
@@ -53,8 +57,7 @@ impl Plan {
     /// Runs it. Each call reads the inputs anew.
     pub fn run(&self) -> Result<Answer> {
         let Self { job, notes, .. } = self;
-        let (executed, notes) =
-            call(&job.settings, notes, |settings| execute(job.plan(), &job.inputs, settings))?;
+        let (executed, notes) = call_after(notes.clone(), &job.settings, |settings| run_anew(job, settings))?;
         answer_of(executed, notes, &job.settings)
     }
 
@@ -66,8 +69,8 @@ impl Plan {
     /// The same, in more detail.
     pub fn explain_with(&self, detail: Detail) -> Result<Explanation> {
         let (job, Detail { steps, analyze, alternatives }) = (&self.job, detail);
-        let explained = call(&job.settings, &[], |settings| {
-            let executed = analyze.then(|| execute(job.plan(), &job.inputs, settings)).transpose()?;
+        let explained = call(&job.settings, |settings| {
+            let executed = analyze.then(|| run_anew(job, settings)).transpose()?;
             let measured = executed.as_ref().map(|executed| executed.measured.as_slice());
             let inner = explain::Explanation::new(job, Extras { steps, alternatives, measured })?;
             let (before, after) = (page::fragment(&inner.before), page::fragment(&inner.after));
@@ -93,10 +96,16 @@ impl Plan {
     /// It fails for a plan that reads its inputs in another way than through rollups, such as a join of two files.
     pub fn split(&self) -> Result<SplitPlan> {
         let Self { job, notes, encoding, .. } = self;
-        let (split, notes) =
-            call(&job.settings, notes, |settings| Split::new(&job.program, job.plan(), settings))?;
+        let (split, notes) = call_after(notes.clone(), &job.settings, |settings| {
+            Split::new(&job.program, job.plan(), settings)
+        })?;
         SplitPlan::new(split, &job.settings, encoding.clone(), notes)
     }
+}
+
+/// A file may change between two runs of a plan, though not during one.
+fn run_anew(job: &Job, settings: &Settings) -> error::Result<Executed> {
+    execute(job.plan(), &job.inputs.refreshed(&settings.read)?, settings)
 }
 
 impl fmt::Debug for Plan {

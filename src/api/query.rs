@@ -183,10 +183,10 @@ impl Query {
 
     /// Checks the query, finds its inputs, and chooses the cheapest plan.
     pub fn optimize(&self, options: &Options) -> Result<Plan> {
-        let (job, notes) = call(&options.settings()?, &[], |settings| {
+        let (job, notes) = call(&options.settings()?, |settings| {
             let mut program = self.script(settings)?.program(&settings.read.limits)?;
             program.plan = program.plan.tabulated(true)?;
-            let inputs = self.find_inputs(&program.inputs, settings)?;
+            let inputs = Inputs::list(&self.given(&program.inputs), &settings.read)?;
             Job::over(program, inputs, options.for_engine(settings)?)
         })?;
         let is_file =
@@ -224,10 +224,12 @@ impl Query {
 
     /// A plan may be run many times, so a pipe is copied to a temporary file.
     pub(super) fn find_inputs(&self, own: &[PathBuf], settings: &Settings) -> error::Result<Inputs> {
-        match &self.inputs {
-            Some(given) => Inputs::gather(given, Passes::Several, &settings.read),
-            None => Inputs::find(own, Passes::Several, &settings.read),
-        }
+        Inputs::gather(&self.given(own), Passes::Several, &settings.read)
+    }
+
+    /// The inputs that were set, or else the query's `own`.
+    fn given(&self, own: &[PathBuf]) -> Vec<Given> {
+        self.inputs.clone().unwrap_or_else(|| own.iter().cloned().map(Given::Path).collect())
     }
 }
 

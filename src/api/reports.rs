@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Note, Options, Query, Result, call};
+use super::{Note, Options, Query, Result, call, public_notes};
 use crate::engine::Script;
 use crate::error::Error;
 use crate::optimize::{self, RuleSet};
@@ -33,7 +33,7 @@ impl Query {
     /// Runs classic TAX, correct TAX and the single pattern side by side, and the plans of any rules that
     /// the options change. The report has passed if the plans that should agree do.
     pub fn compare(&self, options: &Options) -> Result<Report> {
-        let ((text, json, passed), notes) = call(&options.settings()?, &[], |settings| {
+        let ((text, json, passed), notes) = call(&options.settings()?, |settings| {
             let script = self.script(settings)?;
             let program = script.program(&settings.read.limits)?;
             let inputs = self.find_inputs(&program.inputs, settings)?;
@@ -43,12 +43,12 @@ impl Query {
             let comparison = compare::compare(&script, &bench, &how)?;
             Ok((comparison.to_text(false), file::json(&comparison)?, comparison.agree))
         })?;
-        Ok(Report { text, json, passed, notes })
+        Ok(Report { text, json, passed, notes: public_notes(notes) })
     }
 
     /// Examines the hierarchies in the data. The report has passed if the rows of each level count every fact once.
     pub fn check(&self, options: &Options) -> Result<Report> {
-        let ((text, json, passed), notes) = call(&options.settings()?, &[], |settings| {
+        let ((text, json, passed), notes) = call(&options.settings()?, |settings| {
             let Script::Query(query) = self.script(settings)? else {
                 return Err(Error::query("`check` examines the dimensions of a query, and this is a plan"));
             };
@@ -56,7 +56,7 @@ impl Query {
             let report = check::check(&request, &self.find_inputs(&request.inputs, settings)?, settings)?;
             Ok((check::text::render(&report), file::json(&report)?, report.adds_up))
         })?;
-        Ok(Report { text, json, passed, notes })
+        Ok(Report { text, json, passed, notes: public_notes(notes) })
     }
 }
 
@@ -94,7 +94,7 @@ impl fmt::Display for Report {
 /// # Ok::<(), xolap::Error>(())
 /// ```
 pub fn minimize(pattern: &str, required: &[&str], options: &Options) -> Result<Minimized> {
-    let minimized = call(&options.settings()?, &[], |settings| {
+    let minimized = call(&options.settings()?, |settings| {
         let limits = settings.read.limits;
         let parsed = Pattern::parse_standalone(pattern, &Syntax::new(limits));
         let parsed = parsed.map_err(|error| error.within("pattern", pattern, 0))?;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use super::Global;
+use super::global::OnFault;
 use crate::algebra::Program;
 use crate::engine::{Executor, Options, PlanKind, Script};
 use crate::error::{Error, Result};
@@ -163,21 +164,14 @@ pub(super) struct RunFlags {
     threads: Option<NonZeroUsize>,
     /// What to do with a measure's value that is no number
     #[arg(long, value_enum, default_value_t, value_name = "ACTION")]
-    on_bad_value: OnBadValue,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
-enum OnBadValue {
-    #[default]
-    Error,
-    Skip,
+    on_bad_value: OnFault,
 }
 
 impl RunFlags {
     pub fn settings(&self, global: &Global) -> Result<Settings> {
         let mut read = global.read_options()?;
         read.threads = self.threads.map_or(read.threads, usize::from);
-        Ok(Settings { read, skip_bad_values: self.on_bad_value == OnBadValue::Skip, decimal: None })
+        Ok(Settings { read, skip_bad_values: self.on_bad_value == OnFault::Skip, decimal: None })
     }
 }
 

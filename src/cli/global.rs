@@ -19,6 +19,12 @@ pub(super) struct Global {
     /// A DTD: the entities and defaults of the inputs or, for `minimize` and `contains`, constraints
     #[arg(long, global = true, value_name = "FILE")]
     pub dtd: Option<PathBuf>,
+    /// Read the faults that exporters make, such as control characters and a bare &, with a warning
+    #[arg(long, global = true)]
+    recover: bool,
+    /// What to do with an input file that cannot be read
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "ACTION")]
+    on_bad_file: OnFault,
     /// Make any warning an error: exit with 2, and give no result
     #[arg(long, global = true, help_heading = "Warnings")]
     deny_warnings: bool,
@@ -29,11 +35,20 @@ pub(super) struct Global {
     pub notes: Notes,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub(super) enum OnFault {
+    #[default]
+    Error,
+    Skip,
+}
+
 impl Global {
     pub fn read_options(&self) -> Result<ReadOptions> {
         Ok(ReadOptions {
             encoding: self.encoding.as_deref().map(encoding_named).transpose()?,
             dtd: self.dtd.clone(),
+            recovers: self.recover,
+            skips_bad_files: self.on_bad_file == OnFault::Skip,
             limits: self.limits,
             notes: self.notes.clone(),
             denies_warnings: self.deny_warnings,

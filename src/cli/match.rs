@@ -12,7 +12,7 @@ use crate::exec::tree::matcher::{Matcher, write_tree};
 use crate::output::file::print;
 use crate::output::{self, Format};
 use crate::pattern::Pattern;
-use crate::xml::{self, Inputs, Passes};
+use crate::xml::{self, Inputs, Passes, Source};
 use crate::xpath::{Evaluator, Item, Syntax, unbound};
 
 /// Print the witness trees of a pattern as XML
@@ -38,7 +38,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let pattern = if args.structure_only { pattern.structure_only() } else { pattern };
     let (options, evaluator) = (global.read_options()?, Evaluator::default());
     let (mut witnesses, mut count) = (Vec::new(), 0);
-    for source in Inputs::find(&args.inputs, Passes::One, &options)?.sources() {
+    let mut match_in = |source: &Source| {
         for loaded in xml::load(source, &options)? {
             let dom = Dom::load(&loaded, 0)?;
             let matcher = Matcher::new(&pattern, &evaluator, global.limits);
@@ -51,7 +51,10 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
                 write_tree(witnesses.push_mut(String::new()), tree, 2);
             }
         }
-    }
+        Ok(())
+    };
+    Inputs::find(&args.inputs, Passes::One, &options)?
+        .read(&options, |inputs| inputs.sources().iter().try_for_each(&mut match_in))?;
     global.check_warnings()?;
     print(match args.count {
         true => format!("{count}\n").into_bytes(),

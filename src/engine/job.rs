@@ -175,9 +175,11 @@ pub(crate) fn execute(plan: &Plan, inputs: &Inputs, settings: &Settings) -> Resu
             Error::query("there is no input").with_help("name a file after the query, or in its `inputs`")
         );
     }
-    let context = links::context(plan, inputs, settings)?;
-    settings.read.progress.restart();
-    let executed = tree::run(plan, &context)?;
-    diagnose::report(plan, &executed, &context);
-    Ok(executed)
+    inputs.read(&settings.read, |inputs| {
+        let context = links::context(plan, inputs, settings)?;
+        settings.read.progress.restart();
+        let executed = tree::run(plan, &context)?;
+        diagnose::report(plan, &executed, &context);
+        Ok(executed)
+    })
 }

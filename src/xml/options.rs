@@ -15,6 +15,10 @@ pub(crate) struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// `--dtd`: stands in for the external DTD of every document.
     pub dtd: Option<PathBuf>,
+    /// `--recover`
+    pub recovers: bool,
+    /// `--on-bad-file skip`
+    pub skips_bad_files: bool,
     pub limits: Limits,
     pub notes: Notes,
     /// `--deny-warnings`
@@ -29,8 +33,19 @@ impl Default for ReadOptions {
         // Finding the number of cores takes several files' reading.
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        let (encoding, dtd, limits, notes, denies_warnings, progress) = Default::default();
-        Self { encoding, dtd, limits, notes, denies_warnings, progress, threads: *CORES }
+        let (encoding, dtd, recovers, skips_bad_files, limits, notes, denies_warnings, progress) =
+            Default::default();
+        Self {
+            encoding,
+            dtd,
+            recovers,
+            skips_bad_files,
+            limits,
+            notes,
+            denies_warnings,
+            progress,
+            threads: *CORES,
+        }
     }
 }
 

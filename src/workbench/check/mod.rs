@@ -33,7 +33,7 @@ pub(crate) fn find_inputs(request: &Request, settings: &Settings) -> Result<Inpu
 
 /// Examines every dimension of the request, whether or not its rows use it.
 pub(crate) fn check(request: &Request, inputs: &Inputs, settings: &Settings) -> Result<Report> {
-    examine(request, inputs, settings, true)
+    inputs.read(&settings.read, |inputs| examine(request, inputs, settings, true))
 }
 
 fn examine(request: &Request, inputs: &Inputs, settings: &Settings, may_stream: bool) -> Result<Report> {

@@ -39,6 +39,8 @@ impl Bench {
     /// With these inputs in place of those that the program names.
     pub fn over(mut program: Program, inputs: Rc<Inputs>, settings: &Settings) -> Result<Self> {
         program.plan = program.plan.tabulated(false)?;
+        // Once, and not in each of the runs that are timed.
+        let inputs = inputs.without_bad_files(&settings.read)?.map_or(inputs, Rc::new);
         Ok(Self {
             constraints: Constraints::read(
                 &program.requires,

@@ -27,7 +27,7 @@ const MOST_DIMENSIONS: usize = 8;
 
 /// The text of a query over `inputs`, which it names as `named`.
 pub(crate) fn first_query(inputs: &Inputs, named: &[String], options: &ReadOptions) -> Result<String> {
-    let profile = Profile::read(inputs.sources(), options)?;
+    let profile = inputs.read(options, |inputs| Profile::read(inputs.sources(), options))?;
     let facts = Facts::choose(&profile)
         .ok_or_else(|| Error::input("the input has no element to make a query from"))?;
     if !profile.is_complete {

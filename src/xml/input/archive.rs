@@ -1,4 +1,4 @@
-//! The members of a zip archive. Each is read by position, so that threads can take one each.
+//! Archives, and the directory of a zip archive. Members are read by position, so that threads can take one each.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -11,23 +11,28 @@ use super::compression::Compression;
 use super::raw::{Slice, Stream, Watched};
 use super::source::Store;
 use crate::error::{Error, Result};
-use crate::xml::Progress;
+use crate::xml::ReadOptions;
 
 pub(super) fn is_zip(head: &[u8]) -> bool {
-    head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
+    // Either mark stands in front of an archive that was to be split, and then fitted one part.
+    let unsplit = [b"PK\x07\x08", b"PK00"].iter().find_map(|mark| head.strip_prefix(*mark));
+    unsplit.unwrap_or(head).starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
 }
 
 pub(super) struct Archive {
     pub name: String,
     pub store: Store,
+    /// Where the members lie: in the archive itself, or in its unpacked copy.
+    pub content: Store,
     /// Sorted by path.
     pub members: Vec<Member>,
 }
 
 impl Archive {
-    pub fn open(name: &str, store: Store) -> Result<Self> {
-        let file = store.open().map_err(|error| Error::io(name, &error))?;
-        Ok(Self { name: name.to_owned(), members: members(&file, name)?, store })
+    pub fn open_zip(name: &str, store: Store) -> Result<Self> {
+        let opened = store.open().map_err(|error| Error::io(name, &error))?;
+        let members = opened.vouch(name, members(&opened.file, name))?;
+        Ok(Self { name: name.to_owned(), members, content: store.clone(), store })
     }
 }
 
@@ -37,7 +42,7 @@ pub(super) struct Member {
     range: Range<u64>,
     method: CompressionMethod,
     encrypted: bool,
-    checksum: u32,
+    checksum: Option<u32>,
 }
 
 fn members(file: &File, name: &str) -> Result<Vec<Member>> {
@@ -59,7 +64,7 @@ fn members(file: &File, name: &str) -> Result<Vec<Member>> {
                 range: start..start.saturating_add(entry.compressed_size()),
                 method: entry.compression(),
                 encrypted: entry.encrypted(),
-                checksum: entry.crc32(),
+                checksum: Some(entry.crc32()),
             });
         }
     }
@@ -72,11 +77,16 @@ fn members(file: &File, name: &str) -> Result<Vec<Member>> {
 }
 
 impl Member {
+    /// One that is stored as it is, with no checksum.
+    pub fn plain(path: String, range: Range<u64>) -> Self {
+        Self { path, range, method: CompressionMethod::STORE, encrypted: false, checksum: None }
+    }
+
     pub fn size(&self) -> u64 {
         self.range.end - self.range.start
     }
 
-    pub fn open(&self, file: Arc<File>, name: &str, progress: &Progress) -> io::Result<Stream> {
+    pub fn open(&self, file: Arc<File>, name: &str, options: &ReadOptions) -> io::Result<Stream> {
         let refuse = |cause: &str| {
             let error = Error::input(format!("{name}: the zip member {cause}"));
             Err(io::Error::other(error.with_help("unpack the archive first")))
@@ -91,12 +101,13 @@ impl Member {
             other => return refuse(&format!("is packed by a method that xolap lacks: {other}")),
         };
         let mut stream: Stream =
-            Box::new(Watched(Slice { file, range: self.range.clone() }, progress.clone()));
+            Box::new(Watched(Slice { file, range: self.range.clone() }, options.progress.clone()));
         if let Some(compression) = compression {
-            stream = compression.decode(stream, name, Some(self.size()))?;
+            stream = compression.decode(stream, name, Some(self.size()), &options.notes)?;
         }
+        let Some(checksum) = self.checksum else { return Ok(stream) };
         let stream = flate2::CrcReader::new(stream);
-        Ok(Box::new(Checked { stream, checksum: self.checksum, name: name.to_owned() }))
+        Ok(Box::new(Checked { stream, checksum, name: name.to_owned() }))
     }
 }
 

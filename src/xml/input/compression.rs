@@ -1,9 +1,10 @@
 //! Compressed streams, told by their first bytes.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
 use super::raw::{Peeked, Stream};
 use crate::error::Error;
+use crate::notes::{Finding, Notes, Topic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Compression {
@@ -40,65 +41,116 @@ impl Compression {
     }
 
     /// `size` is that of the compressed data, if known: a small file gets a small buffer.
-    pub fn decode(self, stream: Stream, name: &str, size: Option<u64>) -> io::Result<Stream> {
+    pub fn decode(self, stream: Stream, name: &str, size: Option<u64>, notes: &Notes) -> io::Result<Stream> {
         let capacity = size.unwrap_or(u64::MAX).clamp(1 << 10, 1 << 17) as usize;
         let buffered = BufReader::with_capacity(capacity, stream);
         let decoder: Stream = match self {
-            Self::Gzip => Box::new(GzipMembers(Some(flate2::bufread::GzDecoder::new(buffered)))),
+            Self::Gzip | Self::Bzip2 => {
+                let member = Some(Member::new(self, Cursor::default().chain(buffered)));
+                Box::new(Members { member, compression: self, name: name.to_owned(), notes: notes.clone() })
+            }
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(buffered)?;
                 // What `zstd --long=31` writes; memory is touched only as the window fills.
                 decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
                 Box::new(decoder)
             }
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered)),
-            Self::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(buffered, true, XZ_MEMORY_KB)),
+            // The dictionary grows as it fills, whatever size the file asks for.
+            Self::Xz => Box::new(lzma_rust2::XzReader::new(buffered, true)),
             Self::Deflate => Box::new(flate2::bufread::DeflateDecoder::new(buffered)),
         };
         Ok(Box::new(Explained { decoder, compression: self, name: name.to_owned() }))
     }
 }
 
-/// Sixteen times what `xz -9` needs.
-const XZ_MEMORY_KB: u32 = 1 << 20;
-
 /// Takes off every layer of compression, and says whether there was one.
-pub(super) fn decompressed(stream: Stream, name: &str, size: Option<u64>) -> io::Result<(Peeked, bool)> {
+pub(super) fn decompressed(
+    stream: Stream,
+    name: &str,
+    size: Option<u64>,
+    notes: &Notes,
+) -> io::Result<(Peeked, bool)> {
     // Two layers happen when a server compresses a compressed file; a file that unpacks to itself has no end of them.
     const LAYERS: usize = 4;
     let mut stream = Peeked::new(stream)?;
     for layer in 0..=LAYERS {
         let Some(compression) = Compression::of(stream.head()) else { return Ok((stream, layer > 0)) };
-        stream = Peeked::new(compression.decode(Box::new(stream), name, size)?)?;
+        stream = Peeked::new(compression.decode(Box::new(stream), name, size, notes)?)?;
     }
     Err(io::Error::other(Error::input(format!("{name}: is compressed more than {LAYERS} times over"))))
 }
 
-/// Every member of a gzip file. Unlike flate2's own reader, it allows the zeros that pad a file to a block.
-struct GzipMembers(Option<flate2::bufread::GzDecoder<BufReader<Stream>>>);
+/// The bytes that were read to tell whether another member follows, and then the rest.
+type Packed = Chain<Cursor<Vec<u8>>, BufReader<Stream>>;
 
-impl Read for GzipMembers {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let count = member.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            let more = skip_zeros(member.get_mut())?;
-            self.0 =
-                self.0.take().filter(|_| more).map(|done| flate2::bufread::GzDecoder::new(done.into_inner()));
+enum Member {
+    Gzip(Box<flate2::bufread::GzDecoder<Packed>>),
+    Bzip2(bzip2::bufread::BzDecoder<Packed>),
+}
+
+impl Member {
+    fn new(compression: Compression, packed: Packed) -> Self {
+        match compression {
+            Compression::Bzip2 => Self::Bzip2(bzip2::bufread::BzDecoder::new(packed)),
+            _ => Self::Gzip(Box::new(flate2::bufread::GzDecoder::new(packed))),
         }
-        Ok(0)
     }
 }
 
-/// Whether anything follows the zeros.
-fn skip_zeros(stream: &mut impl BufRead) -> io::Result<bool> {
+/// Every member of a gzip or bzip2 file. Like those programs, and unlike their crates, it allows other bytes to follow.
+struct Members {
+    member: Option<Member>,
+    compression: Compression,
+    name: String,
+    notes: Notes,
+}
+
+impl Members {
+    fn next_member(&self, done: Member) -> io::Result<Option<Member>> {
+        let ((_, mut rest), mark) = match done {
+            Member::Gzip(decoder) => (decoder.into_inner().into_inner(), &b"\x1F\x8B"[..]),
+            Member::Bzip2(decoder) => (decoder.into_inner().into_inner(), &b"BZh"[..]),
+        };
+        if !skip_padding(&mut rest)? {
+            return Ok(None);
+        }
+        let mut start = Vec::new();
+        rest.by_ref().take(mark.len() as u64).read_to_end(&mut start)?;
+        if mark.starts_with(&start) {
+            return Ok(Some(Member::new(self.compression, Cursor::new(start).chain(rest))));
+        }
+        // They could be a member whose mark is damaged, so the user has to know.
+        let (name, format) = (&self.name, self.compression.name());
+        let text = format!("{name}: other bytes follow the end of the {format} data, and are ignored");
+        self.notes.about_file(Topic::TrailingBytes, Finding::new(name, text));
+        Ok(None)
+    }
+}
+
+impl Read for Members {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = match &mut self.member {
+                Some(Member::Gzip(decoder)) => decoder.read(buffer)?,
+                Some(Member::Bzip2(decoder)) => decoder.read(buffer)?,
+                None => 0,
+            };
+            match self.member.take_if(|_| count == 0 && !buffer.is_empty()) {
+                Some(done) => self.member = self.next_member(done)?,
+                None => return Ok(count),
+            }
+        }
+    }
+}
+
+/// Passes over zeros and white space, and says whether anything follows them.
+fn skip_padding(stream: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let buffered = stream.fill_buf()?;
-        let (zeros, length) = (buffered.iter().take_while(|&&byte| byte == 0).count(), buffered.len());
-        stream.consume(zeros);
-        if zeros < length || length == 0 {
+        let padding = buffered.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count();
+        let length = buffered.len();
+        stream.consume(padding);
+        if padding < length || length == 0 {
             return Ok(length > 0);
         }
     }
@@ -118,6 +170,10 @@ impl Read for Explained {
                 return error;
             }
             let (name, format) = (&self.name, self.compression.name());
+            if error.kind() == io::ErrorKind::OutOfMemory {
+                let cause = format!("{name}: there is too little memory to unpack the {format} archive");
+                return io::Error::other(Error::input(cause));
+            }
             let cause = match error.kind() {
                 io::ErrorKind::UnexpectedEof => {
                     format!("{name}: the {format} archive is cut off (truncated)")

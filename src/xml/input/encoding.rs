@@ -2,6 +2,7 @@
 
 use super::charset::{Encoding, encoding_named};
 use crate::error::{Error, Result};
+use crate::notes::{Finding, Topic};
 use crate::xml::ReadOptions;
 use crate::xml::chars::{is_encoding_name, starts_with_declaration};
 
@@ -86,7 +87,8 @@ pub(super) fn choose(name: &str, head: &[u8], options: &ReadOptions) -> Result<C
     let doubt = match (options.encoding, declared) {
         (Some(named), Some((_, Ok(declared)))) if named == declared => Doubt::None,
         (Some(named), Some((label, Ok(declared)))) if named == encoding && declared != Encoding::UTF_8 => {
-            options.notes.warn(format!("{name} declares the encoding {label}, which --encoding overrides"));
+            let text = format!("{name} declares the encoding {label}, which --encoding overrides");
+            options.notes.about_file(Topic::Encoding, Finding::new(name, text));
             Doubt::Strong
         }
         (Some(named), _) if named == encoding => Doubt::Strong,
@@ -97,9 +99,9 @@ pub(super) fn choose(name: &str, head: &[u8], options: &ReadOptions) -> Result<C
 
 pub(super) fn warn_overruled(name: &str, said: &str, actual: Encoding, options: &ReadOptions) {
     let actual = actual.name();
-    options.notes.warn(format!(
-        "{name}: the encoding is given as {said}, but the bytes are {actual}; read as {actual}"
-    ));
+    let text =
+        format!("{name}: the encoding is given as {said}, but the bytes are {actual}; read as {actual}");
+    options.notes.about_file(Topic::Encoding, Finding::new(name, text));
 }
 
 /// Whether `bytes` overrule the encoding that they are said to be in.

@@ -19,9 +19,7 @@ pub(super) fn binary(head: &[u8]) -> Option<(&'static str, &'static str)> {
         (b"\x89PNG", "a PNG image", EXPORT),
         (b"\xFF\xD8\xFF", "a JPEG image", EXPORT),
     ];
-    if head.get(257..263).is_some_and(|mark| mark == b"ustar\0" || mark == b"ustar ")
-        && head[..100].contains(&0)
-    {
+    if is_tar(head) {
         return Some(("a tar archive", UNPACK));
     }
     if is_zip(head) {
@@ -104,4 +102,16 @@ fn html_title(page: &[u8]) -> Option<String> {
 
 fn excerpt(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).chars().map(|c| if c.is_control() { ' ' } else { c }).take(60).collect()
+}
+
+/// Whether the bytes start with the header of a tar archive: by its mark, or in the oldest format, which has none, by its checksum.
+pub(super) fn is_tar(head: &[u8]) -> bool {
+    let has_mark = head.get(257..263).is_some_and(|mark| mark == b"ustar\0" || mark == b"ustar ");
+    let adds_up = |block: &[u8]| {
+        let spaced =
+            block.iter().enumerate().map(|(at, &byte)| if (148..156).contains(&at) { b' ' } else { byte });
+        tar::Header::from_byte_slice(block).cksum().is_ok_and(|sum| sum == spaced.map(u32::from).sum::<u32>())
+    };
+    has_mark && head[..257].contains(&0)
+        || head.get(..512).is_some_and(|block| block.contains(&0) && adds_up(block))
 }

@@ -6,14 +6,6 @@ use std::{fs, io};
 use super::compression::Compression;
 use crate::error::Error;
 
-/// The glob that a path stands for, if it has wildcards. A folder that exists is meant as it is written.
-pub(super) fn as_glob(path: &Path) -> Option<String> {
-    let folder = path.ancestors().find(|folder| folder.is_dir()).and_then(Path::to_str).unwrap_or("");
-    let pattern = path.to_str()?.strip_prefix(folder)?;
-    (pattern.contains(['*', '?', '[']) && !pattern.contains("://"))
-        .then(|| glob::Pattern::escape(folder) + pattern)
-}
-
 /// Also covers the copies of file attributes that macOS leaves in archives.
 pub(super) fn is_hidden(name: &str) -> bool {
     name.starts_with('.') && !matches!(name, "." | "..") || name == "__MACOSX"

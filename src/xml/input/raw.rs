@@ -3,9 +3,10 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
+use crate::parallel::lock;
 use crate::xml::Progress;
 
 pub(super) type Stream = Box<dyn Read + Send>;
@@ -106,6 +107,30 @@ impl Read for Peeked {
         }
         let count = self.head().read(buffer)?;
         self.taken += count;
+        Ok(count)
+    }
+}
+
+/// A stream that can be read from its start once more, to see what a compressed pipe holds. Clones share it.
+#[derive(Clone)]
+pub(super) struct Recording(Arc<Mutex<(Vec<u8>, Stream)>>);
+
+impl Recording {
+    pub fn new(stream: impl Read + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new((Vec::new(), Box::new(stream)))))
+    }
+
+    pub fn replay(self) -> Stream {
+        let (recorded, rest) = std::mem::replace(&mut *lock(&self.0), (Vec::new(), Box::new(io::empty())));
+        Box::new(io::Cursor::new(recorded).chain(rest))
+    }
+}
+
+impl Read for Recording {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (recorded, stream) = &mut *lock(&self.0);
+        let count = stream.read(buffer)?;
+        recorded.extend_from_slice(&buffer[..count]);
         Ok(count)
     }
 }

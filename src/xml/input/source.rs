@@ -9,13 +9,16 @@ use super::archive::Archive;
 use super::charset::Encoding;
 use super::compression::decompressed;
 use super::raw::{Peeked, Slice, Stream, Watched, fill, read_error};
+use super::stamp::{Opened, Stamp};
 use super::transcode::Transcoder;
 use super::{encoding, format};
 use crate::error::{Error, Place, Result};
+use crate::notes::Notes;
 use crate::xml::dtd::DtdCache;
 use crate::xml::{Progress, ReadOptions};
 
-/// A file, a member of a zip archive, or a pipe. It may hold several documents in a row.
+/// A file, a member of an archive, or a pipe. It may hold several documents in a row.
+#[derive(Clone)]
 pub(crate) struct Source {
     pub(super) name: String,
     pub(super) size: Option<u64>,
@@ -23,27 +26,30 @@ pub(crate) struct Source {
     pub(super) dtds: DtdCache,
 }
 
+#[derive(Clone)]
 pub(super) enum Origin {
     Stored(Store),
     Member(Arc<Archive>, usize),
     /// Can be read once.
-    Pipe(Mutex<Option<Stream>>),
+    Pipe(Arc<Mutex<Option<Stream>>>),
     Memory(Arc<[u8]>),
+    /// Opening it gives this error. It has a path if it is on disk, where another try may find it mended.
+    Unreadable(Option<PathBuf>, Error),
 }
 
 #[derive(Clone)]
 pub(super) enum Store {
     /// Opened only while it is read, since there may be more files than handles.
-    Path(PathBuf),
+    Path(PathBuf, Option<Stamp>),
     Spooled(Arc<File>),
 }
 
 impl Store {
-    pub fn open(&self) -> io::Result<Arc<File>> {
-        match self {
-            Self::Path(path) => File::open(path).map(Arc::new),
-            Self::Spooled(file) => Ok(file.clone()),
-        }
+    pub fn open(&self) -> io::Result<Opened> {
+        Ok(match self {
+            Self::Path(path, stamp) => Opened { file: Arc::new(File::open(path)?), stamp: *stamp },
+            Self::Spooled(file) => Opened { file: file.clone(), stamp: None },
+        })
     }
 }
 
@@ -82,7 +88,7 @@ impl Source {
 
     /// A file that is known not to be an archive.
     pub(in crate::xml) fn from_path(path: &Path) -> Self {
-        let origin = Origin::Stored(Store::Path(path.to_owned()));
+        let origin = Origin::Stored(Store::Path(path.to_owned(), None));
         Self { name: path.display().to_string(), size: None, origin, dtds: DtdCache::default() }
     }
 
@@ -92,17 +98,33 @@ impl Source {
         Self { name, size: Some(member.size()), origin: Origin::Member(archive.clone(), index), dtds }
     }
 
-    /// The folder on disk that it, or its archive, is in. A pipe has none.
-    pub(in crate::xml) fn folder(&self) -> Option<&Path> {
+    /// In its place, a source that cannot be opened.
+    pub(super) fn refused(self, error: Error) -> Self {
+        let path = self.on_disk().map(|(path, _)| path.to_owned());
+        Self { origin: Origin::Unreadable(path, error), ..self }
+    }
+
+    /// The file that it is, or that it is a member of, with its stamp if it can be read.
+    pub(super) fn on_disk(&self) -> Option<(&Path, Option<Stamp>)> {
         let store = match &self.origin {
             Origin::Stored(store) => store,
             Origin::Member(archive, _) => &archive.store,
+            Origin::Unreadable(path, _) => return Some((path.as_deref()?, None)),
             Origin::Pipe(_) | Origin::Memory(_) => return None,
         };
         match store {
-            Store::Path(path) => path.parent(),
+            Store::Path(path, stamp) => Some((path, *stamp)),
             Store::Spooled(_) => None,
         }
+    }
+
+    pub(super) fn shares_archive_with(&self, other: &Self) -> bool {
+        matches!((&self.origin, &other.origin), (Origin::Member(a, _), Origin::Member(b, _)) if Arc::ptr_eq(a, b))
+    }
+
+    /// The folder on disk that it, or its archive, is in. A pipe has none.
+    pub(in crate::xml) fn folder(&self) -> Option<&Path> {
+        self.on_disk()?.0.parent()
     }
 
     /// Another member of the same archive, by its path from this one.
@@ -125,7 +147,7 @@ impl Source {
     /// The whole text of a DTD file. It adds nothing to the run's progress.
     pub(in crate::xml) fn read_markup(&self, options: &ReadOptions) -> Result<String> {
         let unreadable = |error| read_error(&self.name, error);
-        let mut stream = self.peek()?;
+        let (mut stream, _) = self.peek()?;
         let choice = encoding::choose(&self.name, stream.head(), options)?;
         stream.skip(choice.mark);
         let most = (options.limits.token_bytes as u64).saturating_add(1);
@@ -144,10 +166,17 @@ impl Source {
 
     /// Refuses what is plainly not XML. Bytes that are taken for UTF-8 pass unchecked: the scanner checks them.
     pub fn open(&self, options: &ReadOptions) -> Result<Reader> {
+        let (stream, opened) = self.stored_bytes(options).map_err(|error| read_error(&self.name, error))?;
+        match (self.reader(stream, opened.clone(), options), opened) {
+            (Err(error), Some(opened)) => opened.vouch(&self.name, Err(error)),
+            (reader, _) => reader,
+        }
+    }
+
+    fn reader(&self, stream: Stream, opened: Option<Opened>, options: &ReadOptions) -> Result<Reader> {
         let name = &self.name;
-        let unreadable = |error| read_error(name, error);
-        let (stream, file) = self.stored_bytes(&options.progress).map_err(unreadable)?;
-        let (mut stream, was_compressed) = decompressed(stream, name, self.size).map_err(unreadable)?;
+        let (mut stream, was_compressed) =
+            decompressed(stream, name, self.size, &options.notes).map_err(|error| read_error(name, error))?;
         if let Some((what, help)) = format::binary(stream.head()) {
             return Err(Error::input(format!("{name}: is {what}, not XML")).with_help(help));
         }
@@ -160,36 +189,40 @@ impl Source {
         }
         if choice.encoding != Encoding::UTF_8 {
             let stream = Box::new(Transcoder::new(stream, choice, name, options));
-            return Ok(Reader { name: name.clone(), stream, plain: None });
+            return Ok(Reader { name: name.clone(), stream, opened, plain: None });
         }
-        let plain = file.zip(self.size).filter(|_| !was_compressed).map(|(file, size)| PlainFile {
+        let is_plain = !was_compressed && matches!(self.origin, Origin::Stored(_));
+        let plain = opened.clone().zip(self.size).filter(|_| is_plain).map(|(opened, size)| PlainFile {
             name: name.clone(),
-            file,
+            opened,
             start: choice.mark as u64,
             size: size.saturating_sub(choice.mark as u64),
             progress: options.progress.clone(),
         });
-        Ok(Reader { name: name.clone(), stream: Box::new(stream), plain })
+        Ok(Reader { name: name.clone(), stream: Box::new(stream), opened, plain })
     }
 
-    /// The first bytes, decompressed.
-    pub(super) fn peek(&self) -> Result<Peeked> {
-        self.stored_bytes(&Progress::default())
-            .and_then(|(stream, _)| Ok(decompressed(stream, &self.name, Some(0))?.0))
+    /// The first bytes, decompressed, and whether they had to be. It adds nothing to the run's progress or notes.
+    pub(super) fn peek(&self) -> Result<(Peeked, bool)> {
+        self.stored_bytes(&ReadOptions::default())
+            .and_then(|(stream, _)| decompressed(stream, &self.name, Some(0), &Notes::default()))
             .map_err(|error| read_error(&self.name, error))
     }
 
-    /// Also gives the file, if the bytes are all of one.
-    fn stored_bytes(&self, progress: &Progress) -> io::Result<(Stream, Option<Arc<File>>)> {
-        let progress = progress.clone();
+    /// Also gives the file that the bytes are read from.
+    pub(super) fn stored_bytes(&self, options: &ReadOptions) -> io::Result<(Stream, Option<Opened>)> {
+        let progress = options.progress.clone();
         Ok(match &self.origin {
             Origin::Stored(store) => {
-                let file = store.open()?;
-                (Box::new(Watched(Slice { file: file.clone(), range: 0..u64::MAX }, progress)), Some(file))
+                let opened = store.open()?;
+                let slice = Slice { file: opened.file.clone(), range: 0..u64::MAX };
+                (Box::new(Watched(slice, progress)), Some(opened))
             }
             Origin::Member(archive, index) => {
-                (archive.members[*index].open(archive.store.open()?, &self.name, &progress)?, None)
+                let opened = archive.content.open()?;
+                (archive.members[*index].open(opened.file.clone(), &self.name, options)?, Some(opened))
             }
+            Origin::Unreadable(_, error) => return Err(io::Error::other(error.clone())),
             Origin::Pipe(pipe) => {
                 let pipe = pipe.lock().unwrap_or_else(PoisonError::into_inner).take();
                 let pipe = pipe.ok_or_else(|| io::Error::other("a pipe can be read only once"))?;
@@ -204,13 +237,18 @@ impl Source {
 pub(crate) struct Reader {
     name: String,
     stream: Stream,
+    opened: Option<Opened>,
     plain: Option<PlainFile>,
 }
 
 impl Reader {
     /// Reads until `buffer` is full. A shorter count means that the text has ended.
     pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        fill(&mut self.stream, buffer).map_err(|error| read_error(&self.name, error))
+        let read = fill(&mut self.stream, buffer).map_err(|error| read_error(&self.name, error));
+        match &self.opened {
+            Some(opened) => opened.vouch(&self.name, read),
+            None => read,
+        }
     }
 
     /// The same text for reading by position, if it is stored just as it is.
@@ -219,18 +257,11 @@ impl Reader {
     }
 }
 
-/// Errors hold an `Error`; `fill` hands it over directly.
-impl Read for Reader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.read(buffer)
-    }
-}
-
 /// An uncompressed UTF-8 file that threads can read at once. Offsets and size leave out a byte-order mark.
 #[derive(Clone)]
 pub(crate) struct PlainFile {
     name: String,
-    file: Arc<File>,
+    opened: Opened,
     start: u64,
     size: u64,
     progress: Progress,
@@ -247,8 +278,9 @@ impl PlainFile {
 
     /// Fills `buffer` from `offset`. A shorter count means that the file has ended.
     pub fn fill_at(&self, buffer: &mut [u8], offset: u64) -> Result<usize> {
-        let slice = Slice { file: self.file.clone(), range: self.start + offset..self.start + self.size };
-        fill(&mut Watched(slice, self.progress.clone()), buffer)
-            .map_err(|error| read_error(&self.name, error))
+        let slice =
+            Slice { file: self.opened.file.clone(), range: self.start + offset..self.start + self.size };
+        let read = fill(&mut Watched(slice, self.progress.clone()), buffer);
+        self.opened.vouch(&self.name, read.map_err(|error| read_error(&self.name, error)))
     }
 }

@@ -10,12 +10,13 @@ use super::encoding::evident;
 use super::raw::read_error;
 use super::{format, paths};
 use crate::error::{Error, Place, Result};
+use crate::notes::Notes;
 use crate::xml::ReadOptions;
 use crate::xml::chars::with_line_feeds;
 
 /// A query, plan or rule file in UTF-8 or UTF-16, with no byte-order mark and with LF line ends.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let (name, bytes) = read_bytes(path)?;
+    let (name, bytes) = read_bytes(path, &Notes::default())?;
     let (encoding, mark) = evident(&bytes).unwrap_or((Encoding::UTF_8, 0));
     let text =
         decode(&name, &bytes[mark..], encoding).map_err(|error| error.with_help("save the file as UTF-8"))?;
@@ -25,7 +26,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 /// A table has no way to declare its encoding. One that is not Unicode is read as `--encoding` says, or else
 /// as the code page that Western spreadsheets save in, with a warning.
 pub(in crate::xml) fn read_table_text(path: &Path, options: &ReadOptions) -> Result<String> {
-    let (name, bytes) = read_bytes(path)?;
+    let (name, bytes) = read_bytes(path, &options.notes)?;
     if let Some((encoding, mark)) = evident(&bytes) {
         return decode(&name, &bytes[mark..], encoding);
     }
@@ -52,11 +53,11 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     wide.count() > bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
-fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
+fn read_bytes(path: &Path, notes: &Notes) -> Result<(String, Vec<u8>)> {
     let name = path.display().to_string();
     let unreadable = |error| read_error(&name, error);
     let file = File::open(path).map_err(|error| paths::missing(path, &error))?;
-    let (mut stream, _) = decompressed(Box::new(file), &name, None).map_err(unreadable)?;
+    let (mut stream, _) = decompressed(Box::new(file), &name, None, notes).map_err(unreadable)?;
     if let Some((what, help)) = format::binary(stream.head()) {
         return Err(Error::input(format!("{name}: is {what}, not text")).with_help(help));
     }

@@ -136,6 +136,11 @@ impl<'a> Scanner<'a> {
         Err(self.here(error))
     }
 
+    /// Where the next token starts.
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
     /// Starts over on another source, and keeps the buffers.
     pub fn restart(&mut self, source: &'a Source) {
         self.parser.source = source;
