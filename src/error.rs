@@ -119,7 +119,12 @@ impl Error {
         match crate::text::nearest(wrong, known.iter().copied()) {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
             None if known.is_empty() => self,
-            None => self.with_help(format!("expected one of: {}", known.join(", "))),
+            None => {
+                // The names may come from the data, as the columns of a table do.
+                let shown: Vec<_> = known.iter().take(40).map(|name| crate::text::brief(name)).collect();
+                let more = if known.len() > shown.len() { ", …" } else { "" };
+                self.with_help(format!("expected one of: {}{more}", shown.join(", ")))
+            }
         }
     }
 

@@ -41,6 +41,11 @@ pub(crate) fn listed(names: impl IntoIterator<Item = impl std::fmt::Display>) ->
     }
 }
 
+/// As much of a name or value from the data as a message can quote.
+pub(crate) fn brief(text: &str) -> Cow<'_, str> {
+    text.char_indices().nth(80).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
+}
+
 /// The first of `name`, `name_2`, `name_3` and so on that `claim` takes.
 pub(crate) fn unused_name(name: &str, mut claim: impl FnMut(&str) -> bool) -> String {
     let mut candidate = name.to_owned();

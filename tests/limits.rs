@@ -106,9 +106,44 @@ fn a_token_of_gigabytes_is_refused_without_being_held() {
         ["<a>", "<a", "<a k='", "<a><!--", "<a><![CDATA[", "<a>&", "<?p ", "<!DOCTYPE a [<!ENTITY e '"]
     {
         let document = [&gzip(start.as_bytes())[..], &endless].concat();
-        counting("/a", document).is_refused(&["--max-token-bytes", "300000"], "--max-token-bytes");
+        counting("/a", document).is_refused(&["--max-token-bytes", "70kB"], "--max-token-bytes");
     }
-    counting("/a", [gzip(b"<a><!--"), endless].concat()).is_refused(&[], "--max-token-bytes");
+    counting("/a", [gzip(b"<a"), endless].concat()).is_refused(&[], "--max-token-bytes");
+}
+
+#[test]
+fn an_attachment_may_be_long_unless_the_query_reads_it() {
+    let (attachment, limit) = ("QUJD+/8=\r\n".repeat(100_000), ["--max-token-bytes", "100kB"]);
+    let forms = [
+        ("<data>", "</data>", "data"),
+        ("<data><![CDATA[", "]]></data>", "data"),
+        ("<part data='", "' kind='pdf'/>", "part/@data"),
+        ("<!--", "-->", ""),
+        ("<?data ", "?>", ""),
+    ];
+    for (before, after, path) in forms {
+        let document =
+            |last| format!("<a><b><v>1</v>{before}{attachment}{after}</b>\n<b><v>{last}</v></b></a>");
+        let summing = "facts = '/a/b'\n[measures]\nv = 'sum(v)'\n";
+        job(summing, document("2")).gives(&limit, &["3"]);
+        job(summing, document("two"))
+            .outcomes(&limit)
+            .iter()
+            .for_each(|outcome| outcome.refused(&["a.xml:100002:4"]));
+        if !path.is_empty() {
+            job(&format!("{summing}[dimensions.d]\nkey = '{path}'\n[rollup]\nby = ['d']"), document("2"))
+                .is_refused(&limit, "--max-token-bytes");
+        }
+    }
+}
+
+#[test]
+fn a_paragraph_may_stand_in_every_record() {
+    let records = "<b>&terms;</b>".repeat(60_000);
+    let long =
+        counting("/a/b", format!("<!DOCTYPE a [<!ENTITY terms '{}'>]><a>{records}</a>", "x".repeat(450)));
+    long.gives(&[], &["60000"]);
+    long.is_refused(&["--max-entity-bytes", "1M"], "--max-entity-bytes");
 }
 
 #[test]

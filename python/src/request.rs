@@ -40,7 +40,7 @@ pub struct Options {
     deny_warnings: bool,
     encoding: Option<String>,
     dtd: Option<PathBuf>,
-    limits: BTreeMap<String, usize>,
+    limits: BTreeMap<String, String>,
 }
 
 #[derive(FromPyObject)]
@@ -95,7 +95,7 @@ impl Options {
         options = self.disable_rules.into_iter().fold(options, xolap::Options::disable_rule);
         options = self.encoding.into_iter().fold(options, xolap::Options::encoding);
         options = self.dtd.into_iter().fold(options, xolap::Options::dtd);
-        self.limits.into_iter().fold(options, |options, (name, value)| options.limit(name, value))
+        self.limits.into_iter().fold(options, |options, (name, value)| options.limit_with_unit(name, value))
     }
 }
 

@@ -4,6 +4,7 @@ import gzip
 import os
 import random
 import sys
+import tarfile
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -215,6 +216,55 @@ def test_nothing_is_passed_over_in_silence(spark: SparkSession, root: Path) -> N
         xolap.spark.run(spark, QUERY, "viewfs://test/root/absent.xml")
     with pytest.raises(xolap.QueryError, match="only files"):
         xolap.spark.run(spark, QUERY, [root / "_hidden.xml", "/dev/null"])
+
+
+def test_two_stars_reach_every_depth_once(spark: SparkSession, root: Path) -> None:
+    rng = random.Random(9)
+    for name in ("a.xml", "x/b.xml", "x/y [1]/z/c.xml", "x/.hidden/d.xml"):
+        (root / "deep" / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / "deep" / name).write_bytes(shop(rng))
+    query = {"facts": "/shop", "measures": {"files": "count()"}}
+    for pattern, files in [("**/*.xml", 3), ("**/*", 3), ("*/**/z/**", 1)]:
+        _, rows, _ = same(spark, query, root / "deep" / pattern, at=f"viewfs://test/root/deep/{pattern}")
+        assert rows == [(files,)]
+
+
+def test_files_as_they_come(spark: SparkSession, root: Path) -> None:
+    rng, folder = random.Random(10), root / "messy"
+    folder.mkdir()
+    (folder / "a.xml").write_bytes(shop(rng).replace(b"club0", b"R&D"))
+    (folder / "b.xml").write_bytes(shop(rng).replace(b"club", b"lost")[:-3])
+    (folder / "c.xml").write_bytes(shop(rng).replace(b"club", b"R&D\x04"))
+    (folder / "d.xml").symlink_to("absent.xml")
+    (folder / "latest.xml").symlink_to("a.xml")
+    (root / "member.xml").write_bytes(shop(rng))
+    with tarfile.open(folder / "e.tar.gz", "w:gz") as archive:
+        archive.add(root / "member.xml", "member.xml")
+    options: Any = {"recover": True, "on_bad_file": "skip", "by": "buyer.club"}
+    _, rows, warned = same(spark, QUERY, folder, tasks=4, **options)
+    assert not any("lost" in str(row) for row in rows)
+    assert [text.split(":")[0] for text in warned[:2]] == [f"skipped {folder}/{name}.xml" for name in "bd"]
+    assert any("bare ampersands" in text and "in 2 files" in text for text in warned)
+    with pytest.raises(xolap.InputError, match=r"(?s)skipped.*--deny-warnings"):
+        xolap.spark.run(spark, QUERY, folder, deny_warnings=True, limits={"max-cells": "2k"}, **options)
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_file_rewritten_between_the_passes_fails_the_job(
+    spark: SparkSession, root: Path, is_remote: bool, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    file, content = root / "rewritten.xml", shop(random.Random(11))
+    file.write_bytes(content)
+    first_pass = xolap.spark._with_links
+
+    def rewriting(*arguments: Any) -> Any:
+        plan = first_pass(*arguments)
+        file.write_bytes(content.replace(b"club1", b"club2"))
+        return plan
+
+    monkeypatch.setattr(xolap.spark, "_with_links", rewriting)
+    with pytest.raises(xolap.InputError, match=r"rewritten\.xml: the file changed"):
+        xolap.spark.run(spark, QUERY, "viewfs://test/root/rewritten.xml" if is_remote else file, by="buyer.club")
 
 
 def test_tasks_get_equal_bytes() -> None:

@@ -48,7 +48,7 @@ class Options(TypedDict, total=False):
     deny_warnings: bool | None
     encoding: str | None
     dtd: FilePath | None
-    limits: Mapping[str, int] | None
+    limits: Mapping[str, int | str] | None
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Engine:
     deny_warnings: bool
     encoding: str | None
     dtd: FilePath | None
-    limits: dict[str, int]
+    limits: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def engine(options: Options) -> Engine:
         deny_warnings=bool(options.get("deny_warnings")),
         encoding=options.get("encoding"),
         dtd=options.get("dtd"),
-        limits=dict(options.get("limits") or {}),
+        limits={name: str(value) for name, value in (options.get("limits") or {}).items()},
     )
 
 

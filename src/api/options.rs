@@ -20,7 +20,7 @@ use crate::xml::{Progress, encoding_named};
 pub struct Options {
     settings: Settings,
     pub(super) encoding: Option<String>,
-    limits: Vec<(String, usize)>,
+    limits: Vec<(String, String)>,
     plan: PlanKind,
     executor: Executor,
     rules: Vec<PathBuf>,
@@ -130,8 +130,13 @@ impl Options {
     }
 
     /// Sets a limit by the name of its flag, such as `max-depth` or `max-cells`.
-    pub fn limit(mut self, name: impl Into<String>, value: usize) -> Self {
-        self.limits.push((name.into(), value));
+    pub fn limit(self, name: impl Into<String>, value: usize) -> Self {
+        self.limit_with_unit(name, value.to_string())
+    }
+
+    /// The same for a value as its flag takes it, such as `64MiB` or `20M`.
+    pub fn limit_with_unit(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.limits.push((name.into(), value.into()));
         self
     }
 
@@ -145,13 +150,8 @@ impl Options {
         let mut settings = self.settings.clone();
         settings.read.encoding =
             self.encoding.as_deref().map(encoding_named).transpose().map_err(Error::new)?;
-        let mut limits = settings.read.limits.by_flag();
         for (name, value) in &self.limits {
-            let Some((_, limit)) = limits.iter_mut().find(|(flag, _)| flag == name) else {
-                let error = error::Error::query(format!("unknown limit `{name}`"));
-                return Err(Error::new(error.suggesting(name, limits.iter().map(|&(flag, _)| flag))));
-            };
-            **limit = *value;
+            settings.read.limits.set(name, value).map_err(Error::new)?;
         }
         Ok(settings)
     }

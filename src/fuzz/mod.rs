@@ -5,7 +5,7 @@ mod text;
 mod xml;
 
 pub use text::{paths, plans, queries, tables};
-pub use xml::{dtd, scanner};
+pub use xml::{dtd, recover, scanner};
 
 use crate::limits::Limits;
 
@@ -53,5 +53,5 @@ mod tests {
         )*};
     }
 
-    replayed!(scanner, dtd, paths, plans, queries, tables);
+    replayed!(scanner, recover, dtd, paths, plans, queries, tables);
 }

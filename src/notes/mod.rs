@@ -94,6 +94,17 @@ impl Notes {
         lock(&self.0).notes.retain(|note| !matches!(note, Note::Overlap(_)));
     }
 
+    /// For a run that has failed, and has read more or less of the other files by its executor and threads.
+    /// What may explain the failure stays.
+    pub fn withdraw_files(&self, is_at_fault: impl Fn(&str) -> bool) {
+        lock(&self.0).about_files.retain(|topic, findings| {
+            if matches!(topic, Topic::Encoding | Topic::TrailingBytes) {
+                findings.retain(|finding| is_at_fault(&finding.file));
+            }
+            !matches!(topic, Topic::Repaired(_))
+        });
+    }
+
     /// Takes the warnings out, as one error, if there are any.
     pub fn refuse_warnings(&self) -> Result<()> {
         let mut collected = lock(&self.0);

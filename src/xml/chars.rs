@@ -1,6 +1,7 @@
 //! The character classes and references of XML 1.0, fifth edition.
 
 use crate::error::{Error, Result};
+use crate::text::brief;
 
 /// Production 2, `Char`.
 pub(crate) fn is_char(c: char) -> bool {
@@ -32,6 +33,19 @@ pub(crate) fn leading_name(text: &str) -> &str {
     if text.starts_with(is_name_start) { leading_token(text) } else { "" }
 }
 
+/// Refuses a name that namespaces do not allow: it has at most one colon, with a name on either side.
+#[inline]
+pub(crate) fn check_qualified(name: &str) -> Result<()> {
+    match name.split_once(':') {
+        Some((prefix, local))
+            if prefix.is_empty() || !local.starts_with(is_name_start) || local.contains(':') =>
+        {
+            Err(Error::input(format!("the name `{}` is not of the form `prefix:local`", brief(name))))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Whether `bytes` start with an XML or text declaration, as opposed to `<?xml-stylesheet` and the like.
 pub(crate) fn starts_with_declaration(bytes: &[u8]) -> bool {
     bytes.strip_prefix(b"<?xml").and_then(<[u8]>::first).is_some_and(|&next| is_space(next.into()))
@@ -57,7 +71,9 @@ pub(crate) fn reference(text: &str) -> Result<(Reference<'_>, usize)> {
         let length = text.len() - digits.len() + count + 1;
         return match u32::from_str_radix(&digits[..count], radix).ok().and_then(char::from_u32) {
             Some(c) if is_char(c) => Ok((Reference::Char(c), length)),
-            _ => Err(Error::input(format!("`{}` is not a character that XML allows", &text[..length]))),
+            _ => {
+                Err(Error::input(format!("`{}` is not a character that XML allows", brief(&text[..length]))))
+            }
         };
     }
     let name = leading_name(&text[1..]);
@@ -89,4 +105,13 @@ pub(crate) fn with_line_feeds(text: &str) -> std::borrow::Cow<'_, str> {
 pub(crate) fn is_encoding_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+}
+
+/// How many bytes at the end start a character that is not yet complete.
+pub(crate) fn unfinished_character(bytes: &[u8]) -> usize {
+    let mut last = bytes.iter().rev().take(3).zip(1..);
+    match last.find(|&(&byte, _)| byte & 0xC0 != 0x80) {
+        Some((lead, held)) if lead.leading_ones() as usize > held => held,
+        _ => 0,
+    }
 }

@@ -5,6 +5,7 @@ pub(crate) mod dtd;
 mod input;
 mod load;
 mod options;
+mod recover;
 pub(crate) mod scan;
 mod screen;
 pub(crate) mod table;

@@ -16,11 +16,12 @@ const HINT: &str = "--on-bad-file skip leaves out the files that cannot be read"
 impl Inputs {
     /// Lets `work` read the inputs, without those that are skipped.
     pub fn read<T>(&self, options: &ReadOptions, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
-        match self.without_bad_files(options)? {
+        let outcome = match self.without_bad_files(options)? {
             Some(readable) => work(&readable),
             None if self.sources().len() > 1 => work(self).map_err(|error| self.hinted(error, options)),
             None => work(self),
-        }
+        };
+        outcome.inspect_err(|error| options.notes.withdraw_files(|file| is_about(error, file)))
     }
 
     /// The same for one part of a run, which may be left with no input while other parts have some.

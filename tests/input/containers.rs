@@ -4,17 +4,17 @@ use zip::CompressionMethod;
 
 use crate::*;
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
 
-fn zstd(bytes: &[u8]) -> Vec<u8> {
+pub fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
-fn bzip2(bytes: &[u8]) -> Vec<u8> {
+pub fn bzip2(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -76,10 +76,38 @@ fn a_damaged_archive_gives_no_result() {
     run_on(stored, &[]).refused(&["a.xml/b.xml", "damaged"]);
 
     let mut gzipped = gzip(SALES.as_bytes());
-    run_on([&gzipped[..], b"more than padding"].concat(), &[]).refused(&["a.xml", "gzip archive is damaged"]);
     let checksum = gzipped.len() - 8;
     gzipped[checksum] ^= 1;
     run_on(gzipped, &[]).refused(&["a.xml", "gzip archive is damaged"]);
+}
+
+#[test]
+fn what_the_formats_own_tools_accept_is_not_called_damaged() {
+    let sales = SALES.as_bytes();
+    for compress in [gzip, bzip2] {
+        assert_clean(&run_on([&compress(sales)[..], b"\r\n\0\0"].concat(), &[]), 1);
+        let outcome = run_on([&compress(sales)[..], b"more than padding"].concat(), &[]);
+        assert_eq!(outcome.ok(), totals(1));
+        outcome.says(&["warning: a.xml: other bytes follow"]);
+        run_on([&compress(sales)[..], &compress(sales)[..1]].concat(), &[]).refused(&["cut off"]);
+    }
+
+    // The block's header asks for a dictionary of 1 GiB, and has its own checksum.
+    let mut xz = SALES_XZ.to_vec();
+    let header = &mut xz[12..12 + (usize::from(SALES_XZ[12]) + 1) * 4];
+    let (fields, checksum) = header.split_last_chunk_mut::<4>().unwrap();
+    fields[fields.windows(2).position(|filter| filter == [0x21, 1]).unwrap() + 2] = 36;
+    let mut sum = flate2::Crc::new();
+    sum.update(fields);
+    *checksum = sum.sum().to_le_bytes();
+    assert_clean(&run_on(xz, &[]), 1);
+
+    let (scratch, zipped) = (scratch(), zip(CompressionMethod::Deflated, &[("b.xml", sales)]));
+    for (before, after) in [("PK\x07\x08", ""), ("PK00", ""), ("", "\nsigned"), ("#!/bin/sh\nunzip $0\n", "")]
+    {
+        scratch.write("a.zip", [before.as_bytes(), &zipped, after.as_bytes()].concat());
+        assert_clean(&scratch.on_both(&["q.toml", "a.zip"]), 1);
+    }
 }
 
 #[test]

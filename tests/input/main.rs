@@ -1,12 +1,16 @@
 //! Files as users have them give the result of a clean file, and the rest are refused for what they are.
 
+mod bad_files;
 #[path = "../common/mod.rs"]
 mod common;
 mod containers;
 mod dtds;
 mod encodings;
 mod executors;
+mod once;
+mod recover;
 mod tables;
+mod tarballs;
 mod values;
 mod warnings;
 

@@ -68,4 +68,13 @@ rules! {
         "<a xmlns:p=''/>" => "no namespace";
     nsc_attributes_unique in content: ["<a xmlns='u' xmlns:p='u' k='' p:k=''/>"],
         "<a xmlns:p='u' xmlns:q='u' p:k='' q:k=''/>" => "duplicate";
+    namespaces_no_colon_in_the_names_of_entities_and_notations in subset: ["<!ELEMENT p:a (p:b)><!ATTLIST p:a k (x:y:z) #IMPLIED>"],
+        "<!ENTITY a:b 'x'>" => "an entity cannot be named `a:b`",
+        "<!ENTITY % a:b 'x'>" => "an entity cannot be named",
+        "<!ENTITY e '&a:b;'>" => "an entity cannot be named",
+        "<!NOTATION a:b SYSTEM 'x'>" => "a notation cannot be named",
+        "<!ENTITY e SYSTEM 'x' NDATA a:b>" => "a notation cannot be named",
+        "<!ATTLIST a k NOTATION (a:b) #IMPLIED>" => "a notation cannot be named",
+        "<?a:b?>" => "a processing instruction cannot be named",
+        "<!ATTLIST r a:b:c CDATA 'x'>" => "not of the form";
 }

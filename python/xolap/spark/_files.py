@@ -16,7 +16,7 @@ from pyspark.serializers import NoOpSerializer, PairDeserializer, UTF8Deserializ
 
 from .._errors import FileError, InputError, QueryError
 from .._request import Inputs, listed
-from ._tasks import Numbered
+from ._tasks import Numbered, reporting
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -34,6 +34,8 @@ class Stored(NamedTuple):
 
     uri: str
     size: int
+    # In milliseconds, as the file system listed it.
+    modified: int
     is_named: bool
 
 
@@ -79,28 +81,52 @@ class _Hadoop:
         system = path.getFileSystem(self._configuration)
         if system.exists(path):
             found = list(self._below(system, system.getFileStatus(path), is_named=True))
-        elif matches := system.globStatus(path):
-            found = [file for match in matches for file in self._below(system, match, is_named=False)]
+        elif matches := list(self._matches(system, name)):
+            below = (file for match in matches for file in self._below(system, match, is_named=False))
+            # `**/*` matches a folder and then its content.
+            found = sorted(set(below), key=lambda file: file.uri.split("/"))
         else:
             raise FileError(f"{name}: no file matches")
         if not found:
             raise InputError(f"{name}: holds no XML files")
         return found
 
+    def _matches(self, system: Any, pattern: str) -> Iterator[Any]:
+        """Hadoop reads `**` as `*`, so the folders that it stands for are listed here."""
+        deep = re.fullmatch(r"(|.*?/)\*\*(?:/(.*))?", pattern, re.DOTALL)
+        if not deep:
+            yield from system.globStatus(self._path(pattern)) or ()
+            return
+        pending = list(system.globStatus(self._path(deep[1] or ".")) or ())
+        while pending:
+            if (folder := pending.pop()).isDirectory():
+                path = folder.getPath()
+                yield from self._matches(system, f"{_literal(path.toString())}/{deep[2] or '*'}")
+                pending += (child for child in system.listStatus(path) if not _is_hidden(child.getPath().getName()))
+
     def _below(self, system: Any, status: Any, *, is_named: bool) -> Iterator[Stored]:
         path = status.getPath()
         name = path.getName()
-        if not is_named and (name.startswith(".") or name in ("__MACOSX", "_temporary")):
+        if not is_named and _is_hidden(name):
             return
         if status.isDirectory():
             for child in sorted(system.listStatus(path), key=lambda child: child.getPath().getName()):
                 yield from self._below(system, child, is_named=False)
         elif not (name.startswith(("_", ".")) or name.endswith("._COPYING_")):
-            yield Stored(path.toString(), status.getLen(), is_named)
+            yield Stored(path.toString(), status.getLen(), status.getModificationTime(), is_named)
         elif is_named or ".xml" in name.lower():
             raise FileError(
                 f"{path.toString()}: Spark does not read a file with such a name", help="rename it"
             )
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name in ("__MACOSX", "_temporary")
+
+
+def _literal(uri: str) -> str:
+    """The glob that matches just this."""
+    return re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri)
 
 
 def balanced(sizes: Sequence[int], tasks: int) -> list[list[int]]:
@@ -130,15 +156,15 @@ class Files:
         empty = [(number, file) for number, file in numbered if not file.size]
         opened: list[Numbered] = [(number, os.path.abspath(file)) for number, file in enumerate(local)]
         opened += [(number, (file.uri, b"", file.is_named)) for number, file in empty]
-        sizes = [os.path.getsize(file) for file in local] + [0] * len(empty)
+        sizes = [os.path.getsize(file) if os.path.exists(file) else 0 for file in local] + [0] * len(empty)
         cores = self.context.defaultParallelism
         tasks = tasks or cores * max(1, math.ceil(sum(sizes) / _TASK_BYTES / cores))
         self._shares = [[opened[file] for file in share] for share in balanced(sizes, tasks)]
 
-        self._stored: dict[str, list[tuple[int, bool]]] = {}
+        self._stored: dict[str, list[tuple[int, Stored]]] = {}
         for number, file in numbered:
             if file.size:
-                self._stored.setdefault(file.uri, []).append((number, file.is_named))
+                self._stored.setdefault(file.uri, []).append((number, file))
         # Spark packs these into partitions by size.
         self._contents = _contents(spark, self._stored) if self._stored else None
 
@@ -153,17 +179,27 @@ class Files:
 
 
 def _contents(spark: Any, uris: Iterable[str]) -> RDD[tuple[str, bytes]]:
-    """Each file's URI and bytes. They leave Java as they do for `binaryFiles`: pickled rows take twice as long."""
+    """Each file's time of change, a space and its URI; and its bytes.
+
+    They leave Java as they do for `binaryFiles`: pickled rows take twice as long.
+    """
     reader = spark.read.format("binaryFile")
     reader = reader.options(recursiveFileLookup=True, ignoreCorruptFiles=False, ignoreMissingFiles=False)
-    files = reader.load([re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", uri) for uri in uris]).select("path", "content")
+    files = reader.load([_literal(uri) for uri in uris])
+    files = files.selectExpr("concat(unix_millis(modificationTime), ' ', path)", "content")
     encoders = spark._jvm.org.apache.spark.sql.Encoders
     pairs = getattr(files._jdf, "as")(encoders.tuple(encoders.STRING(), encoders.BINARY()))
     framing = PairDeserializer(UTF8Deserializer(), NoOpSerializer())  # type: ignore[no-untyped-call]
     return RDD(pairs.javaRDD(), spark.sparkContext, framing)
 
 
-def _numbered(stored: dict[str, list[tuple[int, bool]]], file: tuple[str, bytes]) -> list[Numbered]:
-    """A file that was named twice counts twice, as on one machine."""
-    uri, content = file
-    return [(number, (uri, bytes(content), is_named)) for number, is_named in stored[uri]]
+def _numbered(stored: dict[str, list[tuple[int, Stored]]], file: tuple[str, bytes]) -> list[Numbered]:
+    """A file that was named twice counts twice, as on one machine. Every pass must find it as it was listed."""
+    (modified, uri), content = file[0].split(" ", 1), file[1]
+    with reporting():
+        if any((known.size, known.modified) != (len(content), int(modified)) for _, known in stored[uri]):
+            raise InputError(
+                f"{uri}: the file changed while it was being read",
+                help="run again when nothing writes to it, or on a copy",
+            )
+    return [(number, (uri, bytes(content), known.is_named)) for number, known in stored[uri]]

@@ -40,14 +40,14 @@ class Header(NamedTuple):
 def scan_links(
     shipped: Broadcast[bytes], threads: int, files: Iterable[Numbered]
 ) -> Iterator[tuple[int, bytes]]:
-    with _reporting():
+    with reporting():
         plan = _native.SplitPlan(shipped.value, threads)
         for number, file in files:
             yield number, plan.scan_links(file)
 
 
 def scan(shipped: Broadcast[bytes], threads: int, files: Iterable[Numbered]) -> Iterator[Part]:
-    with _reporting():
+    with reporting():
         plan, partial, count = _native.SplitPlan(shipped.value, threads), _native.Partial(), 0
         for batch in _batches(file for _, file in files):
             plan.scan(batch, partial)
@@ -57,14 +57,14 @@ def scan(shipped: Broadcast[bytes], threads: int, files: Iterable[Numbered]) -> 
 
 
 def merge(parts: Iterable[Part]) -> Iterator[Part]:
-    with _reporting():
+    with reporting():
         count, partial = _merged(parts)
         if count:
             yield Part(count, bytes(partial))
 
 
 def finish(shipped: Broadcast[bytes], expected: int, parts: Iterable[Part]) -> Iterator[Header | Rows]:
-    with _reporting():
+    with reporting():
         count, partial = _merged(parts)
         if count != expected:
             raise _errors.FileError(f"Spark read {count} files of the {expected} that were listed")
@@ -109,7 +109,7 @@ def _batches(files: Iterable[Given]) -> Iterator[list[Given]]:
 
 
 @contextmanager
-def _reporting() -> Iterator[None]:
+def reporting() -> Iterator[None]:
     """Only the text of a task's exception reaches the driver, so that has to hold all of the error."""
     try:
         yield

@@ -189,6 +189,14 @@ impl Visitor for Profiler {
         self.is_leaf
     }
 
+    fn reads_attribute(&mut self, _: &Tag<'_>, _: usize) -> bool {
+        false
+    }
+
+    fn reads_comments(&self) -> bool {
+        false
+    }
+
     fn text(&mut self, text: Word<'_>, _: usize) -> Result<()> {
         let text = if self.text.is_empty() { text.as_str().trim_start() } else { text.as_str() };
         if self.is_leaf && self.text.len() < LONGEST {

@@ -1,7 +1,8 @@
 //! The tokens that declarations are made of. Errors carry an offset into the cursor's text.
 
 use crate::error::{Error, Result};
-use crate::xml::chars::{is_char, is_space, leading_name, leading_token};
+use crate::text::brief;
+use crate::xml::chars::{check_qualified, is_char, is_space, leading_name, leading_token};
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -26,7 +27,7 @@ impl<'a> Cursor<'a> {
         self.error(match (leading_token(self.rest()), self.rest().chars().next()) {
             (_, None) => format!("the DTD ends where {what} should follow"),
             ("", Some(next)) => format!("expected {what} in the DTD, found `{}`", next.escape_debug()),
-            (word, _) => format!("expected {what} in the DTD, found `{word}`"),
+            (word, _) => format!("expected {what} in the DTD, found `{word}`", word = brief(word)),
         })
     }
 
@@ -63,6 +64,23 @@ impl<'a> Cursor<'a> {
 
     pub fn name(&mut self) -> Result<&'a str> {
         self.take(leading_name(self.rest()), "a name")
+    }
+
+    /// The name of an element or attribute.
+    pub fn qualified_name(&mut self) -> Result<&'a str> {
+        let (start, name) = (self.at, self.name()?);
+        check_qualified(name).map(|()| name).map_err(|error| error.at_offset(start))
+    }
+
+    /// Namespaces allow no colon in the name of an entity, a notation or a processing instruction.
+    pub fn name_of(&mut self, what: &str) -> Result<&'a str> {
+        let (start, name) = (*self, self.name()?);
+        if name.contains(':') {
+            return Err(
+                start.error(format!("{what} cannot be named `{name}`, with a colon", name = brief(name)))
+            );
+        }
+        Ok(name)
     }
 
     pub fn token(&mut self) -> Result<&'a str> {
@@ -113,7 +131,7 @@ impl<'a> Cursor<'a> {
     /// The name in `%name;`.
     pub fn parameter_reference(&mut self) -> Result<&'a str> {
         self.expect("%")?;
-        let name = self.name()?;
+        let name = self.name_of("an entity")?;
         self.expect(";")?;
         Ok(name)
     }
@@ -128,7 +146,7 @@ impl<'a> Cursor<'a> {
     pub fn processing_instruction(&mut self) -> Result<()> {
         let start = *self;
         self.expect("<?")?;
-        if self.name()?.eq_ignore_ascii_case("xml") {
+        if self.name_of("a processing instruction")?.eq_ignore_ascii_case("xml") {
             return Err(start.error("an XML declaration is allowed only at the start of a file"));
         }
         if !self.eat("?>") {

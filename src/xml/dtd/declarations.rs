@@ -46,7 +46,8 @@ pub(super) fn declaration<'a>(cursor: &mut Cursor<'a>, limits: &Limits) -> Resul
     } else if cursor.eat("<!ENTITY") {
         entity(cursor)?
     } else if cursor.eat("<!NOTATION") {
-        spaced_name(cursor)?;
+        cursor.space()?;
+        notation_name(cursor)?;
         cursor.space()?;
         cursor.external_id(true)?;
         Declaration::Notation
@@ -64,7 +65,11 @@ pub(super) fn declaration<'a>(cursor: &mut Cursor<'a>, limits: &Limits) -> Resul
 
 fn spaced_name<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str> {
     cursor.space()?;
-    cursor.name()
+    cursor.qualified_name()
+}
+
+fn notation_name<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str> {
+    cursor.name_of("a notation")
 }
 
 fn literal<'a>(cursor: &mut Cursor<'a>) -> Result<Literal<'a>> {
@@ -91,7 +96,7 @@ fn content(cursor: &mut Cursor<'_>, limits: &Limits) -> Result<Content> {
     cursor.skip_space();
     while cursor.eat("|") {
         cursor.skip_space();
-        names.push(cursor.name()?.to_owned());
+        names.push(cursor.qualified_name()?.to_owned());
         cursor.skip_space();
     }
     cursor.expect(")")?;
@@ -121,7 +126,7 @@ fn particle(cursor: &mut Cursor<'_>, depth: usize, limits: &Limits) -> Result<Pa
         }
         if separator == Some("|") { Term::Choice(parts) } else { Term::Sequence(parts) }
     } else {
-        Term::Element(cursor.name()?.to_owned())
+        Term::Element(cursor.qualified_name()?.to_owned())
     };
     let mark = ["?", "*", "+"].into_iter().find(|mark| cursor.eat(mark));
     Ok(Particle {
@@ -136,7 +141,7 @@ pub(super) fn too_nested(limits: &Limits) -> Error {
 }
 
 fn definition<'a>(cursor: &mut Cursor<'a>) -> Result<Definition<'a>> {
-    let name = cursor.name()?;
+    let name = cursor.qualified_name()?;
     cursor.space()?;
     let kind = attribute_kind(cursor)?;
     cursor.space()?;
@@ -159,7 +164,7 @@ fn attribute_kind(cursor: &mut Cursor<'_>) -> Result<AttributeKind> {
         "IDREF" | "IDREFS" | "ENTITY" | "ENTITIES" | "NMTOKEN" | "NMTOKENS" => {}
         "NOTATION" => {
             cursor.space()?;
-            enumeration(cursor, Cursor::name)?;
+            enumeration(cursor, notation_name)?;
         }
         "" if cursor.rest().starts_with('(') => enumeration(cursor, Cursor::token)?,
         _ => return Err(start.expected("an attribute type")),
@@ -182,14 +187,18 @@ fn enumeration<'a>(cursor: &mut Cursor<'a>, item: fn(&mut Cursor<'a>) -> Result<
 fn entity<'a>(cursor: &mut Cursor<'a>) -> Result<Declaration<'a>> {
     cursor.space()?;
     let is_parameter = cursor.eat("%");
-    let name = if is_parameter { spaced_name(cursor)? } else { cursor.name()? };
+    if is_parameter {
+        cursor.space()?;
+    }
+    let name = cursor.name_of("an entity")?;
     cursor.space()?;
     let value = if cursor.at_quote() {
         EntityValue::Literal(literal(cursor)?)
     } else {
         let system = cursor.external_id(false)?;
         if !is_parameter && cursor.skip_space() && cursor.eat("NDATA") {
-            spaced_name(cursor)?;
+            cursor.space()?;
+            notation_name(cursor)?;
             EntityValue::Unparsed
         } else {
             EntityValue::External(system)

@@ -32,14 +32,14 @@ impl Dtd {
         };
         let text = std::str::from_utf8(&bytes[..length])
             .map_err(|error| not_utf8().at_offset(error.valid_up_to()))?;
-        let dtd = source.dtds().get_or_build(text, is_standalone, source, options)?;
+        let dtd = source.dtds().get_or_build(text, is_standalone, false, source, options)?;
         Ok(Some((dtd, length)))
     }
 
     /// For a document with no DOCTYPE: the file named with `--dtd`, or else no declarations.
     pub fn without_doctype(source: &Source, options: &ReadOptions) -> Result<Arc<Self>> {
         match options.dtd {
-            Some(_) => source.dtds().get_or_build("", false, source, options),
+            Some(_) => source.dtds().get_or_build("", false, false, source, options),
             None => Ok(Arc::default()),
         }
     }
@@ -66,7 +66,7 @@ fn build(doctype: &str, is_standalone: bool, source: &Source, options: &ReadOpti
         cursor.check_characters()?;
         cursor.expect("<!DOCTYPE")?;
         cursor.space()?;
-        cursor.name()?;
+        cursor.qualified_name()?;
         if cursor.skip_space() && !cursor.rest().starts_with(['[', '>']) {
             system = Some(cursor.external_id(false)?);
             cursor.skip_space();
@@ -89,7 +89,7 @@ fn build(doctype: &str, is_standalone: bool, source: &Source, options: &ReadOpti
 }
 
 /// Finds the closing `>` without judging what lies between.
-fn doctype_length(bytes: &[u8]) -> Option<usize> {
+pub(super) fn doctype_length(bytes: &[u8]) -> Option<usize> {
     let (mut at, mut in_subset) = (0, false);
     loop {
         let rest = &bytes[at..];
@@ -116,6 +116,7 @@ pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<Cached>>>);
 struct Cached {
     doctype: String,
     is_standalone: bool,
+    lacks_subset: bool,
     folder: String,
     dtd: Arc<Dtd>,
 }
@@ -123,10 +124,12 @@ struct Cached {
 impl DtdCache {
     const CAPACITY: usize = 8;
 
-    fn get_or_build(
+    /// `lacks_subset` says that a broken one has been taken out of `doctype`.
+    pub(super) fn get_or_build(
         &self,
         doctype: &str,
         is_standalone: bool,
+        lacks_subset: bool,
         source: &Source,
         options: &ReadOptions,
     ) -> Result<Arc<Dtd>> {
@@ -136,18 +139,25 @@ impl DtdCache {
             .map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_same = |old: &&Cached| {
-            old.doctype == doctype && old.is_standalone == is_standalone && old.folder == folder
+            old.doctype == doctype
+                && (old.is_standalone, old.lacks_subset) == (is_standalone, lacks_subset)
+                && old.folder == folder
         };
         if let Some(hit) = cache.iter().find(is_same) {
             return Ok(hit.dtd.clone());
         }
-        let dtd = Arc::new(build(doctype, is_standalone, source, options)?);
+        let mut dtd = build(doctype, is_standalone, source, options)?;
+        if lacks_subset {
+            dtd.unread = Some("the document's own DTD, which is broken and was passed over".to_owned());
+        }
+        let dtd = Arc::new(dtd);
         cache.truncate(Self::CAPACITY - 1);
         cache.insert(
             0,
             Cached {
                 doctype: doctype.to_owned(),
                 is_standalone,
+                lacks_subset,
                 folder: folder.to_owned(),
                 dtd: dtd.clone(),
             },

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::Dtd;
 use super::declarations::too_nested;
+use super::{Budget, Dtd};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::text::brief;
 use crate::xml::chars::{Reference, reference};
 
 #[derive(Debug)]
@@ -48,39 +49,6 @@ pub(crate) enum Replacement<'a> {
     /// Text with elements, comments or the like in it. It is to be scanned as content, and must close what it opens.
     /// Its line ends are already normalized. It may hold references, which are known not to recur.
     Markup(&'a str),
-}
-
-/// How much the entities and attribute defaults of one source have added to it.
-///
-/// Only what a single use adds beyond `FREE` bytes counts. So a huge file may have a letter entity in every
-/// record, while the text can never outgrow the file by more than a constant factor.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget {
-    spent: usize,
-    limits: Limits,
-}
-
-impl Budget {
-    const FREE: usize = 128;
-
-    pub fn new(limits: &Limits) -> Self {
-        Self { spent: 0, limits: *limits }
-    }
-
-    /// Counts one use of an entity, or the defaults given to one element.
-    pub fn charge(&mut self, bytes: usize) -> Result<()> {
-        self.spend(bytes.saturating_sub(Self::FREE))
-    }
-
-    /// Adds what was spent on another part of the same source.
-    pub fn absorb(&mut self, other: &Self) -> Result<()> {
-        self.spend(other.spent)
-    }
-
-    pub(super) fn spend(&mut self, bytes: usize) -> Result<()> {
-        self.spent = self.spent.saturating_add(bytes);
-        if self.spent > self.limits.entity_bytes { Err(self.limits.entities_too_large()) } else { Ok(()) }
-    }
 }
 
 impl Dtd {
@@ -138,7 +106,8 @@ impl Dtd {
                     let measure = self.measure(name, &mut Vec::new(), &budget.limits)?;
                     if measure.has_markup {
                         return Err(Error::input(format!(
-                            "the entity `&{name};` holds a `<`, which is not allowed in an attribute value"
+                            "the entity `&{name};` holds a `<`, which is not allowed in an attribute value",
+                            name = brief(name)
                         )));
                     }
                     budget.charge(measure.bytes)?;
@@ -153,7 +122,8 @@ impl Dtd {
         let (_, mut rest) = self.internal(name)?;
         if rest.contains("]]>") {
             return Err(Error::input(format!(
-                "the entity `&{name};` holds `]]>`, which is not allowed in text"
+                "the entity `&{name};` holds `]]>`, which is not allowed in text",
+                name = brief(name)
             )));
         }
         while let Some(at) = rest.find('&') {
@@ -180,7 +150,7 @@ impl Dtd {
             return Ok(*known);
         }
         if open.contains(&name) {
-            return Err(Error::input(format!("the entity `&{name};` refers to itself")));
+            return Err(Error::input(format!("the entity `&{name};` refers to itself", name = brief(name))));
         }
         open.push(name);
         let mut measure = Measure { bytes: rest.len(), depth: 1, has_markup: false };
@@ -191,8 +161,8 @@ impl Dtd {
                 rest = after_opaque_markup(rest);
                 continue;
             }
-            let (reference, length) =
-                reference(rest).map_err(|error| error.context(format!("in the entity `&{name};`")))?;
+            let (reference, length) = reference(rest)
+                .map_err(|error| error.context(format!("in the entity `&{name};`", name = brief(name))))?;
             if let Reference::Entity(inner) = reference {
                 let inner = self.measure(inner, open, limits)?;
                 measure.bytes = measure.bytes.saturating_add(inner.bytes);
@@ -206,7 +176,8 @@ impl Dtd {
     }
 
     fn internal(&self, name: &str) -> Result<(&Entity, &str)> {
-        let refusal = |cause: &str| Error::input(format!("the entity `&{name};` {cause}"));
+        let refusal =
+            |cause: &str| Error::input(format!("the entity `&{name};` {cause}", name = brief(name)));
         let Some(entity) = self.entities.get(name) else {
             return Err(refusal("is not declared").with_help(match &self.unread {
                 Some(unread) => format!("it may be in {unread}; name a copy of the DTD with --dtd"),
@@ -219,10 +190,11 @@ impl Dtd {
                     .with_help("remove `standalone=\"yes\"` from the XML declaration"))
             }
             Body::Internal(text) => Ok((entity, text)),
-            Body::External(system) => {
-                Err(refusal(&format!("is external (`{system}`), and external entities are never read"))
-                    .with_help("put its text in the document, or name that file as an input of its own"))
-            }
+            Body::External(system) => Err(refusal(&format!(
+                "is external (`{system}`), and external entities are never read",
+                system = brief(system)
+            ))
+            .with_help("put its text in the document, or name that file as an input of its own")),
             Body::Unparsed => Err(refusal("is unparsed data (NDATA), which a reference may not name")),
         }
     }

@@ -1,5 +1,7 @@
 //! Document type definitions: entities, attribute defaults and types, and content models.
 
+mod broken;
+mod budget;
 mod cursor;
 mod declarations;
 mod doctype;
@@ -14,8 +16,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+pub(crate) use budget::Budget;
 pub(super) use doctype::DtdCache;
-pub(crate) use entities::{Budget, Replacement};
+pub(crate) use entities::Replacement;
 
 /// The declarations in force for one document. Threads can share it.
 #[derive(Debug, Default)]

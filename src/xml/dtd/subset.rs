@@ -10,6 +10,7 @@ use super::entities::{Body, Entity};
 use super::locate::Reach;
 use super::{Attribute, Budget, Dtd};
 use crate::error::{Error, Result};
+use crate::text::brief;
 use crate::xml::chars::{Reference, is_name_start, reference, with_line_feeds};
 use crate::xml::{ReadOptions, Source};
 
@@ -74,7 +75,9 @@ impl<'a> Builder<'a> {
         match file {
             Ok(file) => self.file(file),
             Err(why) => {
-                self.dtd.unread.get_or_insert_with(|| format!("`{system}`, which {why}"));
+                self.dtd
+                    .unread
+                    .get_or_insert_with(|| format!("`{system}`, which {why}", system = brief(system)));
                 Ok(())
             }
         }
@@ -138,9 +141,17 @@ impl<'a> Builder<'a> {
             Some(Parameter::Internal(text)) => self.budget.spend(text.len())?,
             Some(Parameter::External(_)) => {}
             None if self.is_standalone && self.dtd.unread.is_none() => {
-                return Err(Error::input(format!("the parameter entity `%{name};` is not declared")));
+                return Err(Error::input(format!(
+                    "the parameter entity `%{name};` is not declared",
+                    name = brief(name)
+                )));
             }
-            None => _ = self.dtd.unread.get_or_insert_with(|| format!("`%{name};`, which is not declared")),
+            None => {
+                _ = self
+                    .dtd
+                    .unread
+                    .get_or_insert_with(|| format!("`%{name};`, which is not declared", name = brief(name)))
+            }
         }
         Ok(parameter)
     }
@@ -152,9 +163,9 @@ impl<'a> Builder<'a> {
             Some(Parameter::Internal(text)) => Some(text),
             Some(Parameter::External(external)) => {
                 let system = &external.0;
-                self.dtd
-                    .unread
-                    .get_or_insert_with(|| format!("`{system}`, which is not read inside a declaration"));
+                self.dtd.unread.get_or_insert_with(|| {
+                    format!("`{system}`, which is not read inside a declaration", system = brief(system))
+                });
                 None
             }
             None => None,
@@ -163,7 +174,10 @@ impl<'a> Builder<'a> {
 
     fn inside<T>(&mut self, name: &str, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if !name.is_empty() && self.open.iter().any(|open| open == name) {
-            return Err(Error::input(format!("the parameter entity `%{name};` refers to itself")));
+            return Err(Error::input(format!(
+                "the parameter entity `%{name};` refers to itself",
+                name = brief(name)
+            )));
         }
         if self.open.len() >= self.options.limits.nesting {
             return Err(too_nested(&self.options.limits));
@@ -354,6 +368,9 @@ impl<'a> Builder<'a> {
                 let (reference, length) = reference(rest).map_err(|error| error.at_offset(start))?;
                 match reference {
                     Reference::Char(c) => replacement.push(c),
+                    Reference::Entity(name) if name.contains(':') => {
+                        _ = Cursor { at: start + 1, ..cursor }.name_of("an entity")?;
+                    }
                     _ => replacement.push_str(&rest[..length]),
                 }
                 cursor.at += length;

@@ -124,6 +124,26 @@ fn a_long_chain_is_refused_whichever_end_is_used_first() {
 }
 
 #[test]
+fn the_source_pays_for_entities_as_it_goes_but_never_in_advance() {
+    let (limits, megabyte) = (Limits::default(), 1 << 20);
+    let mut budget = Budget::new(&limits);
+    for record in 1..100_000 {
+        budget.reach(record * 10);
+        budget.charge(1000).unwrap();
+    }
+    budget.reach(1000 * megabyte);
+    budget.charge(10 * megabyte).unwrap();
+    assert!(Budget::from_offset(0, &limits).succeed(&budget).is_ok());
+
+    // The later part of a source overflows only on top of the earlier, and has drained again by its end.
+    let mut later = Budget::from_offset(1000 * megabyte, &limits);
+    later.charge(10 * megabyte).unwrap();
+    later.reach(2000 * megabyte);
+    assert!(later.succeed(&budget).is_err());
+    assert!(budget.charge(10 * megabyte).is_err());
+}
+
+#[test]
 fn small_entities_are_free_however_often_they_are_used() {
     let dtd = internal(&format!("<!ENTITY ouml '&#246;'><!ENTITY long '{}'>", "x".repeat(200)));
     let mut budget = Budget::new(&Limits { entity_bytes: 100, ..Limits::default() });

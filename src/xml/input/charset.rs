@@ -61,7 +61,12 @@ pub(crate) fn encoding_named(label: &str) -> Result<Encoding> {
         .iter()
         .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
         .map(Encoding::Standard)
-        .ok_or_else(|| Error::input(format!("the encoding `{label}` is not one that xolap reads")))
+        .ok_or_else(|| {
+            Error::input(format!(
+                "the encoding `{label}` is not one that xolap reads",
+                label = crate::text::brief(label)
+            ))
+        })
 }
 
 impl Encoding {

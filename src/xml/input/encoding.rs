@@ -98,26 +98,50 @@ pub(super) fn choose(name: &str, head: &[u8], options: &ReadOptions) -> Result<C
 }
 
 pub(super) fn warn_overruled(name: &str, said: &str, actual: Encoding, options: &ReadOptions) {
-    let actual = actual.name();
+    let (said, actual) = (crate::text::brief(said), actual.name());
     let text =
         format!("{name}: the encoding is given as {said}, but the bytes are {actual}; read as {actual}");
     options.notes.about_file(Topic::Encoding, Finding::new(name, text));
 }
 
-/// Whether `bytes` overrule the encoding that they are said to be in.
+/// Whether `bytes`, which follow the byte `before`, overrule the encoding that they are said to be in.
 /// Unless they are the last, they may end in the middle of a character.
-pub(super) fn is_plainly_utf8(bytes: &[u8], is_last: bool, said: Encoding, doubt: Doubt) -> bool {
+pub(super) fn is_plainly_utf8(bytes: &[u8], before: u8, is_last: bool, said: Encoding, doubt: Doubt) -> bool {
     let text = match std::str::from_utf8(bytes) {
         Ok(text) => text,
         Err(error) if !is_last && error.error_len().is_none() => valid_start(bytes),
         Err(_) => return false,
     };
-    let mut wide = text.chars().filter(|c| !c.is_ascii());
+    let telling = text.char_indices().filter(|&(at, c)| {
+        let before = at.checked_sub(1).map_or(before, |last| bytes[last]);
+        !c.is_ascii() && !reads_as_end_of_word(&bytes[at..at + c.len_utf8()], before, said)
+    });
+    let mut telling = telling.map(|(_, c)| c);
     // A few legacy characters can be valid UTF-8 by chance. Eight are not, nor is `Ã©` or `â‚¬` in Western text.
     let is_western = matches!(said.name(), "windows-1252" | "ISO-8859-15");
     doubt == Doubt::Strong
-        || wide.clone().count() >= 8
-        || is_western && wide.any(|c| matches!(c, '\u{A0}'..='\u{17F}' | '\u{800}'..))
+        || telling.clone().nth(7).is_some()
+        || is_western && telling.any(|c| matches!(c, '\u{A0}'..='\u{17F}' | '\u{800}'..))
+}
+
+/// Whether the bytes of one UTF-8 character are ordinary text as they are `said` to be: the last letter of a
+/// word and then punctuation, as in `café »`, `„groß“` or `PÅ”`. However often that comes, it tells nothing.
+fn reads_as_end_of_word(character: &[u8], before: u8, said: Encoding) -> bool {
+    const PUNCTUATION: &str = "\u{A0}»«›‹”“’‘…–—·•®™©°²³¹†";
+    let mut text = String::new();
+    said.decoder().decode(character, true, &mut text);
+    let mut characters = text.chars();
+    let Some(letter) = characters.next().filter(|_| text.chars().count() == character.len()) else {
+        return false;
+    };
+    let ends_word = match letter {
+        // Hardly a word ends in these, and all of Latin-1 starts with them in UTF-8.
+        'Â' | 'Ã' | 'Ă' => false,
+        _ if letter.is_uppercase() => before.is_ascii_uppercase(),
+        _ => letter.is_lowercase(),
+    };
+    // Any sign may follow a space that does not break.
+    ends_word && (characters.as_str().starts_with('\u{A0}') || characters.all(|c| PUNCTUATION.contains(c)))
 }
 
 /// As much of `bytes` as is UTF-8.

@@ -7,6 +7,7 @@ mod encoding;
 mod find;
 mod format;
 mod inputs;
+mod markup;
 mod paths;
 mod raw;
 mod repeats;

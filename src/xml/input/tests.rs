@@ -68,11 +68,76 @@ fn bytes_that_are_plainly_utf8_overrule_a_label_however_late_they_come() {
 
 #[test]
 fn legacy_text_that_is_utf8_by_chance_keeps_its_label() {
-    for (label, word) in [("windows-1251", "Её"), ("GBK", "茅"), ("ISO-8859-1", "CAFÉ®")] {
+    for (label, word) in [
+        ("windows-1251", "Её"),
+        ("GBK", "茅"),
+        ("ISO-8859-1", "CAFÉ®"),
+        ("ISO-8859-1", "café\u{A0}»"),
+        ("ISO-8859-1", &"voilà\u{A0}» ".repeat(20)),
+        ("windows-1252", "unité\u{A0}€"),
+        ("windows-1252", "PÅ”"),
+        ("windows-1250", &"groß“ ".repeat(20)),
+    ] {
         let text = document(label, word);
         let bytes = encoded(label, &text);
         assert!(std::str::from_utf8(&bytes).is_ok(), "{word}");
         assert_eq!(read(bytes), (text, false));
+    }
+}
+
+#[test]
+fn garbled_punctuation_and_capitals_still_overrule_a_label() {
+    for word in ["voilà", "it’s", "MALMÖ", "5 €", "cœur", "日本"] {
+        let text = document("ISO-8859-1", word);
+        assert_eq!(read(&text), (text, true));
+    }
+}
+
+#[test]
+fn a_quoted_declaration_does_not_change_the_encoding() {
+    let quoted = "<y/><?xml version='1.0' encoding='latin1'?>";
+    for (before, after) in [
+        ("<![CDATA[]>", "]]]>"),
+        ("<!--->", "-->"),
+        ("<?p ", ""),
+        ("<!DOCTYPE a [<!--'--><!ENTITY e \"", "\">]>"),
+    ] {
+        for filler in [0, 65_000] {
+            let first = document("windows-1251", &format!("{before}{}{quoted}{after}я", "x".repeat(filler)));
+            let second = document("ISO-8859-7", "ω");
+            let bytes = [encoded("windows-1251", &first), encoded("ISO-8859-7", &second)].concat();
+            assert_eq!(read(bytes), (first + &second, false), "{before}");
+        }
+    }
+}
+
+#[test]
+fn a_file_that_changes_is_refused_during_a_pass_and_between_two() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, other, options) =
+        (folder.path().join("a.xml"), folder.path().join("b.xml"), ReadOptions::default());
+    let write = |path: &std::path::Path, digit: &str, seconds| {
+        std::fs::write(path, format!("<a>{}</a>", digit.repeat(5000))).unwrap();
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(seconds);
+        std::fs::File::options().write(true).open(path).unwrap().set_modified(time).unwrap();
+    };
+    let read = |inputs: &Inputs| inputs.sources()[0].open(&options)?.fill(&mut [0; 9000]);
+    write(&path, "1", 1);
+    let inputs = Inputs::find(&[&path], Passes::Several, &options).unwrap();
+    let (mut reader, refusal) =
+        (inputs.sources()[0].open(&options).unwrap(), Err(changed(path.to_str().unwrap())));
+    assert_eq!(reader.fill(&mut [0; 2000]), Ok(2000));
+    write(&path, "2", 2);
+    assert_eq!(reader.fill(&mut [0; 2000]), refusal);
+    assert_eq!(reader.plain_file().unwrap().fill_at(&mut [0; 10], 0), refusal);
+    assert_eq!(read(&inputs), refusal);
+
+    let inputs = inputs.refreshed(&options).unwrap();
+    assert_eq!(read(&inputs), Ok(5007));
+    if cfg!(unix) {
+        write(&other, "3", 2);
+        std::fs::rename(&other, &path).unwrap();
+        assert_eq!(read(&inputs), refusal, "replaced by one of the same size and time");
     }
 }
 

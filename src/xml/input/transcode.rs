@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use super::charset::{Decoder, Encoding};
 use super::encoding::{Choice, Doubt, choose, is_plainly_utf8, warn_overruled};
+use super::markup::Markup;
 use super::raw::{Peeked, fill};
 use crate::error::{Error, Place, Result};
 use crate::xml::ReadOptions;
@@ -26,6 +27,7 @@ pub(super) struct Transcoder {
     doubt: Doubt,
     /// The last byte decoded that is not white space.
     last_byte: u8,
+    markup: Markup,
     /// Decoded and not yet handed out, from `delivered` on.
     text: String,
     delivered: usize,
@@ -47,6 +49,7 @@ impl Transcoder {
             decoder: choice.encoding.decoder(),
             doubt: choice.doubt,
             last_byte: 0,
+            markup: Markup::Outside,
             text: String::new(),
             delivered: 0,
             fault: None,
@@ -72,7 +75,7 @@ impl Transcoder {
         let rest = &self.raw[self.decoded..];
         let mut end = if self.ended { rest.len() } else { rest.len() - LOOKAHEAD };
         if self.encoding.extends_ascii() {
-            if next_document(rest, 0..1, self.last_byte).is_some() {
+            if self.markup == Markup::Outside && next_document(rest, 0..1, self.last_byte).is_some() {
                 let choice = choose(&self.place.file, &rest[..rest.len().min(LOOKAHEAD)], &self.options)?;
                 self.last_byte = 0;
                 self.switch(choice);
@@ -84,6 +87,7 @@ impl Transcoder {
                 match encoding_rs::Encoding::ascii_valid_up_to(&rest[..end]) {
                     0 if is_plainly_utf8(
                         &rest[..end],
+                        self.raw[..self.decoded].last().copied().unwrap_or(self.last_byte),
                         self.ended || next.is_some(),
                         self.encoding,
                         self.doubt,
@@ -107,6 +111,7 @@ impl Transcoder {
         let is_valid =
             self.decoder.decode(bytes, self.ended && self.decoded == self.raw.len(), &mut self.text);
         self.last_byte = bytes.trim_ascii_end().last().copied().unwrap_or(self.last_byte);
+        self.markup.advance(self.text.as_bytes());
         self.advance_place();
         if is_valid { Ok(()) } else { Err(self.encoding.mismatch().at(self.place.clone())) }
     }
@@ -129,7 +134,7 @@ impl Transcoder {
     }
 }
 
-/// Where in `starts` another document begins: a declaration after a closing `>`. Each has its own encoding.
+/// Where in `starts` another document may begin: a declaration after a closing `>`. Each has its own encoding.
 fn next_document(bytes: &[u8], starts: std::ops::Range<usize>, last_byte: u8) -> Option<usize> {
     let searched = &bytes[..bytes.len().min(starts.end + UTF8_MARK.len() + "<?xml".len())];
     memchr::memmem::find_iter(searched, b"<?xml")

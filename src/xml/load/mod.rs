@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 pub(crate) use self::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
 use self::origin::{Original, Shift};
+use self::rewrite::Context;
 use super::dtd::{AttributeKind, Budget, Dtd};
-use super::scan::{Deaf, Scanner};
+use super::scan::{Scanner, Tag, Visitor, Word};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
 use crate::limits::Limits;
@@ -37,13 +38,15 @@ enum Text {
 /// The documents of a source, in order.
 pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>> {
     let name = source.name();
-    let text = checked_text(source, options)?;
-    let original = Arc::new(Original::new(name, text));
+    let (text, Undeclared(prefixes)) = checked_text(source, options)?;
+    let original = Arc::new(Original::new(name, text, options.recovers));
     // The scanner has already held the text to the limit.
     let mut budget = Budget::new(&Limits { entity_bytes: usize::MAX, ..options.limits });
-    let (mut documents, mut start) = (Vec::new(), 0);
+    let (mut documents, mut start) = (Vec::<Loaded>::new(), 0);
     while start < original.text.len() {
-        let (document, end) = rewrite::document(&original, start, source, options, &mut budget)
+        let undeclared = prefixes.get(documents.len()).map_or(&[][..], Vec::as_slice);
+        let context = Context { source, options, undeclared, previous: documents.last() };
+        let (document, end) = rewrite::document(&original, start, context, &mut budget)
             .map_err(|error| error.within(name, &original.text, 0))?;
         documents.push(document);
         start = end;
@@ -53,20 +56,50 @@ pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>
 
 /// The scanner judges the text as it arrives, so both executors refuse the same files in the same words,
 /// and a file that is past a limit is never held whole.
-fn checked_text(source: &Source, options: &ReadOptions) -> Result<String> {
+fn checked_text(source: &Source, options: &ReadOptions) -> Result<(String, Undeclared)> {
     let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
-    let (mut bytes, mut block) = (Vec::new(), vec![0; 1 << 16]);
+    let (mut bytes, mut block, mut undeclared) = (Vec::new(), vec![0; 1 << 16], Undeclared::default());
     loop {
         let count = reader.fill(&mut block)?;
-        scanner.feed(&block[..count], &mut Deaf)?;
+        scanner.feed(&block[..count], &mut undeclared)?;
         if bytes.try_reserve(count).is_err() {
             return Err(Error::input(format!("{}: is too large to be held in memory", source.name())));
         }
         bytes.extend_from_slice(&block[..count]);
         if count < block.len() {
-            scanner.finish(&mut Deaf)?;
-            return String::from_utf8(bytes).map_err(|_| not_utf8().context(source.name()));
+            scanner.finish(&mut undeclared)?;
+            return Ok((
+                String::from_utf8(bytes).map_err(|_| not_utf8().context(source.name()))?,
+                undeclared,
+            ));
         }
+    }
+}
+
+/// For each document, the prefixes that `--recover` has accepted in it.
+#[derive(Default)]
+struct Undeclared(Vec<Vec<String>>);
+
+impl Visitor for Undeclared {
+    fn start_document(&mut self) -> Result<()> {
+        self.0.push(Vec::new());
+        Ok(())
+    }
+
+    fn undeclared(&mut self, prefix: &str) {
+        self.0.last_mut().into_iter().for_each(|prefixes| prefixes.push(prefix.to_owned()));
+    }
+
+    fn start(&mut self, _: &Tag<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn end(&mut self, _: Word<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn wants_text(&self) -> bool {
+        false
     }
 }
 

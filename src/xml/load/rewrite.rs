@@ -1,4 +1,5 @@
-//! Finds where a document ends, and writes out what its DTD adds. It judges nothing: the scanner does.
+//! Finds where a document ends, and writes out what its DTD adds and what `--recover` mends.
+//! It judges nothing: the scanner does.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -12,14 +13,25 @@ use super::{Loaded, Text};
 use crate::error::Result;
 use crate::xml::chars::{Reference, is_space, leading_name, reference, starts_with_declaration};
 use crate::xml::dtd::{AttributeKind, Budget, Dtd, Replacement};
+use crate::xml::recover::{self, Mended};
 use crate::xml::{ReadOptions, Source};
+
+const EMPTY_SECTION: &str = "<![CDATA[]]>";
+
+/// What a document's text does not tell.
+pub(super) struct Context<'a> {
+    pub source: &'a Source,
+    pub options: &'a ReadOptions,
+    /// The prefixes that it uses without declaring them.
+    pub undeclared: &'a [String],
+    pub previous: Option<&'a Loaded>,
+}
 
 /// The document that starts at byte `start`, and where the next one starts. Errors have an offset into the original.
 pub(super) fn document(
     original: &Arc<Original>,
     start: usize,
-    source: &Source,
-    options: &ReadOptions,
+    Context { source, options, undeclared, mut previous }: Context<'_>,
     budget: &mut Budget,
 ) -> Result<(Loaded, usize)> {
     let text = original.text.as_str();
@@ -29,12 +41,12 @@ pub(super) fn document(
         let end = past(text, at, "?>");
         is_standalone =
             text[at..end].split_once("standalone").is_some_and(|(_, value)| value.contains("yes"));
-        at = end;
+        (at, previous) = (end, None);
     }
     let mut edited = Edited::new(text, at);
     at = past_comments(text, at);
     let dtd = if text[at..].starts_with("<!DOCTYPE") {
-        let (dtd, length) = Dtd::from_doctype(&text.as_bytes()[at..], true, is_standalone, source, options)
+        let (dtd, length, _) = Dtd::in_document(&text.as_bytes()[at..], true, is_standalone, source, options)
             .map_err(|error| error.within(source.name(), text, at))?
             .unwrap_or_default();
         if text[edited.done..at].chars().all(is_space) {
@@ -44,10 +56,20 @@ pub(super) fn document(
         }
         at += length;
         dtd
+    } else if let Some(record) = previous {
+        record.dtd.clone()
     } else {
         Dtd::without_doctype(source, options)?
     };
-    let mut rewriter = Rewriter { dtd: &dtd, budget, reference: None, elements: 0, asides: Vec::new() };
+    let mut rewriter = Rewriter {
+        dtd: &dtd,
+        budget,
+        undeclared,
+        reference: None,
+        elements: 0,
+        depth: 0,
+        asides: Vec::new(),
+    };
     let (end, asides) = (rewriter.content(at, &mut edited)?, rewriter.asides);
     let (text, shifts) = edited.finish(start.max(text[..end].trim_end_matches(is_padding).len()));
     Ok((Loaded { original: original.clone(), text, shifts, asides, dtd }, end))
@@ -105,7 +127,7 @@ impl<'a> Edited<'a> {
         has_it
     }
 
-    /// Escapes a `]` just before `at`, the edge of an entity, so that it cannot join what follows into `]]>`.
+    /// Escapes a `]` just before `at`, the edge of a replacement, so that it cannot join what follows into `]]>`.
     fn guard_bracket(&mut self, at: usize) {
         if self.source[self.done..at].ends_with(']') {
             self.replace(at - 1..at, "&#93;");
@@ -130,15 +152,18 @@ impl<'a> Edited<'a> {
 struct Rewriter<'a> {
     dtd: &'a Dtd,
     budget: &'a mut Budget,
+    undeclared: &'a [String],
     /// The offset of the reference to the outermost entity that is being written out.
     reference: Option<usize>,
     /// How many there have been.
     elements: usize,
+    /// How many are open.
+    depth: usize,
     asides: Vec<Aside>,
 }
 
 impl Rewriter<'_> {
-    /// Rewrites from `at` to the end, or to the next document's declaration, and says where that is.
+    /// Rewrites from `at` to the end, or to the start of the next document, and says where that is.
     fn content(&mut self, mut at: usize, edited: &mut Edited<'_>) -> Result<usize> {
         let text = edited.source;
         // A carriage return can only be in an entity, where a character reference put it. It is not a line end.
@@ -153,6 +178,14 @@ impl Rewriter<'_> {
                 ref rest if starts_with_declaration(rest) => return Ok(at),
                 [_, b'?', ..] => past(text, at + 2, "?>"),
                 [_, b'!', b'-', b'-', ..] => past(text, at + 4, "-->"),
+                // After the root element, anything else starts a record that `--recover` has made a document.
+                _ if self.depth == 0 && self.elements > 0 => return Ok(at),
+                // roxmltree would make a text node of it.
+                ref rest if rest.starts_with(EMPTY_SECTION.as_bytes()) => {
+                    edited.guard_bracket(at);
+                    edited.replace(at..at + EMPTY_SECTION.len(), "");
+                    at + EMPTY_SECTION.len()
+                }
                 [_, b'!', ..] => {
                     let end = past(text, at, "]]>");
                     if text[at..end].contains('\r') {
@@ -161,17 +194,35 @@ impl Rewriter<'_> {
                     end
                 }
                 [_, b'/', ..] => {
+                    self.depth -= 1;
                     edited.replace_xml_prefix(at + "</".len());
                     past(text, at, ">")
                 }
-                _ => past(text, self.start_tag(at, edited).map_err(|error| error.at_offset(at))?, ">"),
+                _ => {
+                    let end =
+                        past(text, self.start_tag(at, edited).map_err(|error| error.at_offset(at))?, ">");
+                    self.depth += usize::from(!text[..end].ends_with("/>"));
+                    end
+                }
             };
         }
         Ok(text.len())
     }
 
     fn reference(&mut self, at: usize, edited: &mut Edited<'_>) -> Result<usize> {
-        let (reference, length) = reference(&edited.source[at..])?;
+        let (reference, length) = match reference(&edited.source[at..]) {
+            Ok(sound) => sound,
+            Err(error) => {
+                let Mended { character, length, .. } =
+                    recover::mended_reference(&edited.source[at..]).ok_or(error)?;
+                edited.guard_bracket(at);
+                edited.replace(
+                    at..at + length,
+                    &character.map(|c| format!("&#{};", u32::from(c))).unwrap_or_default(),
+                );
+                return Ok(at + length);
+            }
+        };
         let Reference::Entity(name) = reference else { return Ok(at + length) };
         let mut with = String::new();
         match self.dtd.replacement(name, self.budget)? {
@@ -223,7 +274,13 @@ impl Rewriter<'_> {
                 || kind != AttributeKind::Cdata && raw.contains(is_space)
             {
                 let (mut value, mut escaped) = (String::new(), String::new());
-                dtd.append_attribute_value(&raw.replace('\r', " "), &mut value, self.budget)?;
+                recover::append_mended_value(
+                    dtd,
+                    &raw.replace('\r', " "),
+                    &mut value,
+                    self.budget,
+                    |_, _| (),
+                )?;
                 kind.normalize(&mut value);
                 escape(&value, true, &mut escaped);
                 if set_aside(name, &value, text.len() - text[before..].trim_start_matches(is_space).len()) {
@@ -240,6 +297,9 @@ impl Rewriter<'_> {
                 escape(value, true, &mut defaults);
                 defaults.push('"');
             }
+        }
+        for prefix in self.undeclared.iter().filter(|_| self.elements == 0) {
+            write!(defaults, " xmlns:{prefix}=\"{}\"", recover::stand_in_namespace(prefix)).ok();
         }
         if !defaults.is_empty() {
             edited.replace(at..at, &defaults);

@@ -7,13 +7,16 @@ use memchr::{memchr, memchr2, memmem};
 use super::event::{Visitor, Word};
 use super::lexical::{Cursor, Halt, Origin, Parsed};
 use super::plain::{Workspace, placed};
+use super::repairs::Repairs;
 use super::shapes::Shapes;
 use super::state::{Phase, State};
 use super::tag::TagBuffer;
 use super::window::Window;
 use crate::error::{Error, Result};
+use crate::text::brief;
 use crate::xml::chars::{Reference, with_line_feeds};
 use crate::xml::dtd::{Budget, Replacement};
+use crate::xml::recover::{self, Mended};
 use crate::xml::{ReadOptions, Source};
 
 pub(super) struct Parser<'a> {
@@ -21,6 +24,11 @@ pub(super) struct Parser<'a> {
     pub source: &'a Source,
     pub options: &'a ReadOptions,
     pub budget: Budget,
+    pub repairs: Repairs,
+    /// The attributes of the coming tag whose values were too long to hold, and have been cut short.
+    pub shortened: Vec<String>,
+    /// Whether the input ends with this window.
+    pub is_last: bool,
     pub shapes: Box<Shapes>,
     pub workspace: Box<Workspace>,
     pub tag: TagBuffer,
@@ -30,9 +38,21 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
-        let (state, shapes, workspace, tag) = Default::default();
+        let (state, repairs, shortened, is_last, shapes, workspace, tag) = Default::default();
         let budget = Budget::new(&options.limits);
-        Self { state, source, options, budget, shapes, workspace, tag, general_only: false }
+        Self {
+            state,
+            source,
+            options,
+            budget,
+            repairs,
+            shortened,
+            is_last,
+            shapes,
+            workspace,
+            tag,
+            general_only: false,
+        }
     }
 
     /// Reads the whole tokens of a window, and returns their length.
@@ -40,7 +60,7 @@ impl<'a> Parser<'a> {
         let mut cursor = Cursor { text: window.text(), at: 0, origin: Origin::Input(window.offset) };
         loop {
             let in_content = self.state.phase == Phase::Content;
-            if in_content && !self.general_only {
+            if in_content && !self.general_only && self.shortened.is_empty() {
                 cursor.at = self.plain_content(window, cursor.at, visitor)?;
             }
             let start = cursor;
@@ -80,11 +100,13 @@ impl<'a> Parser<'a> {
                 Ok(emit(cursor.until("]]>")?, content.offset(), !content.in_entity(), visitor)?)
             }
             [b'<', ..] => self.start_tag(cursor, visitor),
-            [b'&', ..] => match cursor.reference()? {
-                Reference::Entity(name) => self.entity_in_content(name, &start, visitor),
-                Reference::Char(character) | Reference::Predefined(character) => {
+            [b'&', ..] => match cursor.reference() {
+                Ok(Reference::Entity(name)) => self.entity_in_content(name, &start, visitor),
+                Ok(Reference::Char(character) | Reference::Predefined(character)) => {
                     Ok(emit(character.encode_utf8(&mut [0; 4]), start.offset(), false, visitor)?)
                 }
+                Err(Halt::Failed(error)) => self.faulty_reference(error, cursor, visitor),
+                Err(Halt::Incomplete) => Err(Halt::Incomplete),
             },
             rest => {
                 let end = memchr2(b'<', b'&', rest);
@@ -104,6 +126,25 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[cold]
+    fn faulty_reference<V: Visitor>(
+        &mut self,
+        error: Error,
+        cursor: &mut Cursor<'_>,
+        visitor: &mut V,
+    ) -> Parsed {
+        let offset = cursor.offset();
+        match recover::mended_reference(cursor.rest()) {
+            Some(Mended { repair, character, length }) if self.options.recovers => {
+                self.repairs.count(repair, offset);
+                cursor.at += length;
+                Ok(character.map_or(Ok(()), |c| emit(c.encode_utf8(&mut [0; 4]), offset, false, visitor))?)
+            }
+            Some(Mended { repair, .. }) => Err(recover::hinted(error, repair).into()),
+            None => Err(error.into()),
+        }
+    }
+
     fn entity_in_content<V: Visitor>(
         &mut self,
         name: &str,
@@ -111,6 +152,7 @@ impl<'a> Parser<'a> {
         visitor: &mut V,
     ) -> Parsed {
         let doctype = self.state.doctype.clone();
+        self.budget.reach(reference.offset());
         // The outermost reference pays for all that it leads to.
         let mut prepaid = Budget::new(&self.options.limits);
         let budget = if reference.in_entity() { &mut prepaid } else { &mut self.budget };
@@ -124,10 +166,12 @@ impl<'a> Parser<'a> {
             self.content_token(&mut cursor, floor, visitor).map_err(|halt| inside_entity(name, halt))?;
         }
         match self.state.open.innermost() {
-            Some(open) if self.state.open.depth() > floor => {
-                Err(Error::input(format!("the entity `&{name};` opens <{open}> and does not close it"))
-                    .into())
-            }
+            Some(open) if self.state.open.depth() > floor => Err(Error::input(format!(
+                "the entity `&{name};` opens <{open}> and does not close it",
+                name = brief(name),
+                open = brief(open)
+            ))
+            .into()),
             _ => Ok(()),
         }
     }
@@ -144,10 +188,14 @@ impl<'a> Parser<'a> {
             _ => cursor.name("an element name")?,
         };
         if self.state.open.depth() <= floor {
-            return Err(start.refuse(format!("the end tag </{name}> has no start tag")));
+            return Err(start.refuse(format!("the end tag </{name}> has no start tag", name = brief(name))));
         }
         if name != open {
-            return Err(start.refuse(format!("the end tag </{name}> does not match the start tag <{open}>")));
+            return Err(start.refuse(format!(
+                "the end tag </{name}> does not match the start tag <{open}>",
+                name = brief(name),
+                open = brief(open)
+            )));
         }
         cursor.skip_spaces();
         cursor.expect(">", "at the end of an end tag")?;
@@ -187,7 +235,10 @@ impl<'a> Parser<'a> {
                 );
             }
             if target.eq_ignore_ascii_case("xml") || target.contains(':') {
-                return Err(start.refuse(format!("a processing instruction cannot be named `{target}`")));
+                return Err(start.refuse(format!(
+                    "a processing instruction cannot be named `{target}`",
+                    target = brief(target)
+                )));
             }
             let data = match cursor.skip_spaces() {
                 true => cursor.until("?>")?,
@@ -206,10 +257,14 @@ fn inside_entity(name: &str, halt: Halt) -> Halt {
         Halt::Failed(error) => error,
     };
     let named = error.cause().starts_with("in the entity");
-    Halt::Failed(if named { error } else { error.context(format_args!("in the entity `&{name};`")) })
+    Halt::Failed(if named {
+        error
+    } else {
+        error.context(format_args!("in the entity `&{name};`", name = brief(name)))
+    })
 }
 
-fn emit<V: Visitor>(text: &str, offset: usize, may_hold_cr: bool, visitor: &mut V) -> Result<()> {
+pub(super) fn emit<V: Visitor>(text: &str, offset: usize, may_hold_cr: bool, visitor: &mut V) -> Result<()> {
     if visitor.wants_text() { emit_text(text.into(), offset, may_hold_cr, visitor) } else { Ok(()) }
 }
 

@@ -41,6 +41,19 @@ pub(crate) trait Visitor {
     /// The scanner has kept quiet about the start of so many elements, whose ends are yet to be reported.
     fn passed_into(&mut self, elements: usize) {}
 
+    /// Whether it needs the value of one of a tag's attributes. If not, a value that is too long to hold is cut short.
+    fn reads_attribute(&mut self, tag: &Tag<'_>, index: usize) -> bool {
+        self.wants_text()
+    }
+
+    /// The same for a comment or instruction that comes next.
+    fn reads_comments(&self) -> bool {
+        self.wants_text()
+    }
+
+    /// `--recover` has accepted this prefix, for the rest of the document.
+    fn undeclared(&mut self, prefix: &str) {}
+
     /// Whether `records` is to be offered the element that a tag starts, before `start` hears of it.
     fn is_record(&mut self, tag: &Tag<'_>) -> bool {
         false

@@ -5,6 +5,7 @@ use memchr::memmem;
 use super::event::NameSpan;
 use crate::error::Error;
 use crate::xml::chars::{self, Reference, is_char, is_name_char, is_name_start};
+use crate::xml::recover::is_unfinished_reference;
 
 /// Why a token was not read.
 pub(super) enum Halt {
@@ -151,14 +152,8 @@ impl<'a> Cursor<'a> {
     pub fn qualified_name(&mut self, expected: &str) -> Parsed<&'a str> {
         let start = *self;
         let name = self.name(expected)?;
-        match name.split_once(':') {
-            Some((prefix, local))
-                if prefix.is_empty() || !local.starts_with(is_name_start) || local.contains(':') =>
-            {
-                Err(start.refuse(format!("the name `{name}` is not of the form `prefix:local`")))
-            }
-            _ => Ok(name),
-        }
+        chars::check_qualified(name).map_err(|error| error.at_offset(start.offset()))?;
+        Ok(name)
     }
 
     /// Reads the `="` between a name and its value, and gives the quote.
@@ -177,7 +172,7 @@ impl<'a> Cursor<'a> {
     /// Reads the reference that starts at the `&` here.
     pub fn reference(&mut self) -> Parsed<Reference<'a>> {
         let rest = self.rest();
-        if rest[1..].chars().all(|character| character == '#' || is_name_char(character)) {
+        if is_unfinished_reference(rest) {
             return Err(Halt::Incomplete);
         }
         let (reference, length) = chars::reference(rest)?;

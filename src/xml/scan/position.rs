@@ -54,24 +54,47 @@ pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
     count + (at..bytes.len()).filter(|&at| ends_line(bytes[at], *bytes.get(at + 1).unwrap_or(&0))).count()
 }
 
+/// Input that was taken out in front of an offset. Offsets do not count it, but lines and columns do.
+#[derive(Clone, Copy)]
+pub(super) struct Gap {
+    pub offset: usize,
+    /// The position behind it, had it stood at the start.
+    pub extent: Position,
+}
+
 /// Finds the positions of offsets in the input that was just scanned. Ascending offsets cost one pass in all.
 pub(crate) struct Locator<'a> {
     /// What was held back from earlier pieces, and the latest piece.
     parts: [&'a [u8]; 2],
+    gaps: &'a [Gap],
     offset: usize,
     start: Position,
+    /// The latest offset asked for, and how many of the gaps stand in front of it.
+    asked: (usize, usize),
     reached: (usize, Position),
 }
 
 impl<'a> Locator<'a> {
-    pub(super) fn new(parts: [&'a [u8]; 2], offset: usize, start: Position) -> Self {
-        Self { parts, offset, start, reached: (0, start) }
+    pub(super) fn new(parts: [&'a [u8]; 2], gaps: &'a [Gap], offset: usize, start: Position) -> Self {
+        Self { parts, gaps, offset, start, asked: (0, 0), reached: (0, start) }
     }
 
     pub fn position(&mut self, offset: usize) -> Position {
+        if offset < self.asked.0 {
+            (self.asked.1, self.reached) = (0, (0, self.start));
+        }
+        self.asked.0 = offset;
+        while let Some(gap) = self.gaps.get(self.asked.1).filter(|gap| gap.offset <= offset) {
+            self.reached.1 = gap.extent.counted_from(self.advance(gap.offset));
+            self.asked.1 += 1;
+        }
+        self.advance(offset)
+    }
+
+    fn advance(&mut self, offset: usize) -> Position {
         let [first, second] = self.parts;
         let mut to = offset.saturating_sub(self.offset).min(first.len() + second.len());
-        let (mut from, mut position) = if to < self.reached.0 { (0, self.start) } else { self.reached };
+        let (mut from, mut position) = self.reached;
         let byte = |at: usize| first.get(at).or_else(|| second.get(at - first.len()));
         let splits_line_end = |at: usize| at > 0 && byte(at - 1) == Some(&b'\r') && byte(at) == Some(&b'\n');
         to -= usize::from(splits_line_end(to));

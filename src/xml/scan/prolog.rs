@@ -6,8 +6,11 @@ use super::event::Visitor;
 use super::lexical::{Cursor, Halt, Parsed, is_space};
 use super::state::{Phase, State};
 use crate::error::{Error, Result};
-use crate::xml::chars::is_encoding_name;
+use crate::notes::Repair;
+use crate::text::brief;
+use crate::xml::chars::{is_encoding_name, is_name_start};
 use crate::xml::dtd::Dtd;
+use crate::xml::recover;
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
@@ -23,7 +26,8 @@ impl Parser<'_> {
         }
         let (start, phase) = (*cursor, self.state.phase);
         // Files that were joined keep their marks.
-        if cursor.eat(BYTE_ORDER_MARK)? && phase == Phase::Start {
+        let has_mark = cursor.eat(BYTE_ORDER_MARK)?;
+        if has_mark && phase == Phase::Start {
             return Ok(());
         }
         cursor.skip_spaces();
@@ -36,6 +40,11 @@ impl Parser<'_> {
             self.state.is_standalone = is_standalone;
             return Ok(self.begin_document(visitor)?);
         }
+        let starts_tag = cursor.rest().strip_prefix('<').is_some_and(|name| name.starts_with(is_name_start));
+        let parts_records = phase == Phase::Epilog && self.options.recovers;
+        if has_mark && parts_records && starts_tag {
+            return Ok(());
+        }
         *cursor = start;
         if cursor.peek()? != b'<' {
             let side = if phase == Phase::Epilog { "after" } else { "before" };
@@ -45,31 +54,63 @@ impl Parser<'_> {
         if self.comment_or_instruction(cursor, visitor)? {
             Ok(())
         } else if cursor.eat("<!DOCTYPE")? {
+            if parts_records {
+                *cursor = start;
+                return Ok(self.next_record(State::default(), start.offset(), visitor)?);
+            }
             if self.state.phase != Phase::Prolog {
-                return Err(start.refuse("a document has one DOCTYPE at most, before its root element"));
+                let error = Error::input("a document has one DOCTYPE at most, before its root element");
+                let error = if phase == Phase::Epilog {
+                    recover::hinted(error, Repair::RootlessRecord)
+                } else {
+                    error
+                };
+                return Err(error.at_offset(start.offset()).into());
             }
             let bytes = start.rest().as_bytes();
-            let read = Dtd::from_doctype(bytes, false, self.state.is_standalone, self.source, self.options);
-            let (dtd, length) = read.map_err(|error| start.rebase(error))?.ok_or(Halt::Incomplete)?;
+            let read =
+                Dtd::in_document(bytes, self.is_last, self.state.is_standalone, self.source, self.options);
+            let (dtd, length, is_broken) =
+                read.map_err(|error| start.rebase(error))?.ok_or(Halt::Incomplete)?;
+            if is_broken {
+                self.repairs.count(Repair::BrokenDtd, start.offset());
+            }
             cursor.at = start.at + length;
             self.state.doctype = Doctype::new(dtd);
             self.state.phase = Phase::AfterDoctype;
             Ok(())
         } else if cursor.eat("</")? {
             let name = cursor.name("an element name")?;
-            Err(start.refuse(format!("the end tag </{name}> has no start tag")))
+            Err(start.refuse(format!("the end tag </{name}> has no start tag", name = brief(name))))
         } else if phase == Phase::Epilog {
             cursor.at += 1;
             let name = cursor.name("a comment or a declaration")?;
-            let error = Error::input(format!("<{name}> would be a second root element"))
+            if parts_records {
+                // A DOCTYPE above the first record holds for them all.
+                let state = State { doctype: self.state.doctype.clone(), ..State::default() };
+                *cursor = start;
+                return Ok(self.next_record(state, start.offset(), visitor)?);
+            }
+            let error = Error::input(format!("<{name}> would be a second root element", name = brief(name)))
                 .with_help("put one element around them all, or start each document with an XML declaration");
-            Err(error.at_offset(start.offset()).into())
+            Err(recover::hinted(error, Repair::RootlessRecord).at_offset(start.offset()).into())
         } else {
-            if self.state.phase == Phase::Prolog && self.options.dtd.is_some() {
+            if self.state.phase == Phase::Prolog && self.options.dtd.is_some() && !self.state.follows_record {
                 self.state.doctype = Doctype::new(Dtd::without_doctype(self.source, self.options)?);
             }
             self.start_tag(cursor, visitor)
         }
+    }
+
+    /// Ends the document, and begins another in `state` for the record at `offset`.
+    fn next_record<V: Visitor>(&mut self, state: State, offset: usize, visitor: &mut V) -> Result<()> {
+        // The first record of a row is known for one only now.
+        for _ in 0..if self.state.follows_record { 1 } else { 2 } {
+            self.repairs.count(Repair::RootlessRecord, offset);
+        }
+        visitor.end_document()?;
+        self.state = State { follows_record: true, ..state };
+        self.begin_document(visitor)
     }
 
     fn begin_document<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
@@ -117,7 +158,9 @@ fn setting<'a>(
     ahead.at += length;
     ahead.expect(quote, &format!("after the {name} in the XML declaration"))?;
     if !is_valid(&rest[..length]) {
-        return Err(start.refuse(format!("`{}` is no valid {name} in an XML declaration", &rest[..length])));
+        return Err(
+            start.refuse(format!("`{}` is no valid {name} in an XML declaration", brief(&rest[..length])))
+        );
     }
     *cursor = ahead;
     Ok(Some(&rest[..length]))

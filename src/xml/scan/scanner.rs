@@ -1,14 +1,20 @@
 //! Takes input in pieces of any size, and hands the parser windows of it.
 
+use std::mem::take;
+use std::ops::Range;
+
 use super::classify::{Instructions, Masks};
 use super::content::Parser;
 use super::event::Visitor;
-use super::position::{Locator, Position};
+use super::long::LONGEST_IN_WINDOWS;
+use super::position::{Gap, Locator, Position};
+use super::repairs::Repairs;
 use super::state::{Phase, State};
-use super::window::{Buffer, Fault, WINDOW, Window, unfinished_character};
+use super::window::{Buffer, Fault, WINDOW, Window};
 use crate::error::{Error, Result};
+use crate::xml::chars::unfinished_character;
 use crate::xml::dtd::Budget;
-use crate::xml::{ReadOptions, Source};
+use crate::xml::{ReadOptions, Source, recover};
 
 /// Checks one input and tells a visitor what it holds. How the input is divided into pieces changes
 /// neither the events nor the error.
@@ -20,8 +26,18 @@ pub(crate) struct Scanner<'a> {
     /// Where the buffer starts.
     offset: usize,
     position: Position,
+    removed: Removed,
     masks: Box<Masks>,
     instructions: Instructions,
+}
+
+/// What has been taken out of the buffer without being parsed.
+#[derive(Default)]
+struct Removed {
+    /// In order: dropped characters, and the middle of a long token.
+    gaps: Vec<Gap>,
+    /// The bytes of the token that the buffer starts with.
+    of_token: usize,
 }
 
 /// All that the meaning of a tag inside the root element depends on.
@@ -31,6 +47,9 @@ pub(crate) struct Checkpoint(State);
 pub(crate) struct Bookmark {
     state: State,
     budget: Budget,
+    repairs: Repairs,
+    shortened: Vec<String>,
+    removed: Removed,
     unparsed: Vec<u8>,
     stalled: usize,
     offset: usize,
@@ -51,7 +70,10 @@ impl Bookmark {
     /// Adds the counts of what was read up to where this reading resumed. Fails if they pass a limit.
     pub fn succeed(&mut self, earlier: &Self) -> Result<()> {
         self.position = self.position.counted_from(earlier.position);
-        self.budget.absorb(&earlier.budget)
+        self.repairs.succeed(&earlier.repairs, earlier.position);
+        let mut spent = earlier.budget;
+        spent.reach(earlier.offset);
+        self.budget.succeed(&spent)
     }
 
     /// The names of the open elements from the root element down, and of one whose tag is not yet whole.
@@ -81,6 +103,7 @@ impl<'a> Scanner<'a> {
             stalled: 0,
             offset: 0,
             position: Position::START,
+            removed: Removed::default(),
             masks: Box::default(),
             instructions: Instructions::Best,
         }
@@ -97,24 +120,98 @@ impl<'a> Scanner<'a> {
         self
     }
 
-    pub fn feed<V: Visitor>(&mut self, mut bytes: &[u8], visitor: &mut V) -> Result<()> {
-        // A long token is read again only when it has doubled, which keeps its cost linear.
-        if self.stalled > WINDOW && self.buffer.len() + bytes.len() < self.window_length() {
-            self.buffer.extend(bytes);
-            return Ok(());
+    pub fn feed<V: Visitor>(&mut self, bytes: &[u8], visitor: &mut V) -> Result<()> {
+        match self.parser.options.recovers {
+            true => self.feed_without_forbidden(bytes, visitor),
+            false => self.feed_as_it_is(bytes, visitor),
         }
-        self.located(bytes, visitor, |scanner, visitor| {
-            while !bytes.is_empty() && !visitor.has_enough() {
-                let room = scanner.window_length() - scanner.buffer.len();
-                scanner.buffer.extend(bytes.split_off(..bytes.len().min(room)).unwrap_or_default());
-                scanner.parse_characters(visitor)?;
+    }
+
+    fn feed_as_it_is<V: Visitor>(&mut self, mut bytes: &[u8], visitor: &mut V) -> Result<()> {
+        // A long token is read again only when it has doubled, which keeps its cost linear.
+        while self.stalled <= WINDOW || self.buffer.len() + bytes.len() >= self.window_length() {
+            self.located(bytes, visitor, |scanner, visitor| {
+                while !bytes.is_empty() && !visitor.has_enough() && scanner.stalled < scanner.longest_window()
+                {
+                    let room = scanner.window_length() - scanner.buffer.len();
+                    scanner.buffer.extend(bytes.split_off(..bytes.len().min(room)).unwrap_or_default());
+                    scanner.parse_characters(visitor)?;
+                }
+                Ok(())
+            })?;
+            if self.stalled < self.longest_window() {
+                return Ok(());
             }
+            self.shed(visitor)?;
+        }
+        self.buffer.extend(bytes);
+        Ok(())
+    }
+
+    /// Drops the characters that XML forbids, wherever they stand, before any parser sees them.
+    fn feed_without_forbidden<V: Visitor>(&mut self, bytes: &[u8], visitor: &mut V) -> Result<()> {
+        // One of them may have begun in the piece before.
+        let whole = self.buffer.len() - unfinished_character(&self.buffer);
+        let joined = (whole < self.buffer.len()).then(|| [&self.buffer[whole..], bytes].concat());
+        let bytes = joined.as_deref().unwrap_or(bytes);
+        self.buffer.keep(0..whole);
+        self.stalled = self.stalled.min(whole);
+
+        let (mut kept, mut done, gaps) = (Vec::new(), 0, &mut self.removed.gaps);
+        for forbidden in recover::forbidden_characters(bytes) {
+            kept.extend_from_slice(&bytes[done..forbidden.start]);
+            done = forbidden.end;
+            let offset = self.offset + whole + kept.len();
+            self.parser.repairs.count_dropped(|| {
+                Locator::new([&self.buffer, &kept], gaps, self.offset, self.position).position(offset)
+            });
+            match gaps.last_mut() {
+                Some(gap) if gap.offset == offset => gap.extent.column += 1,
+                _ => gaps.push(Gap { offset, extent: Position { line: 1, column: 2 } }),
+            }
+        }
+        if done == 0 {
+            return self.feed_as_it_is(bytes, visitor);
+        }
+        kept.extend_from_slice(&bytes[done..]);
+        self.feed_as_it_is(&kept, visitor)
+    }
+
+    /// Makes room when one token fills the longest window, or else refuses it.
+    #[cold]
+    fn shed<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
+        let mut part = 0..0;
+        self.located(&[], visitor, |scanner, visitor| {
+            let limits = &scanner.parser.options.limits;
+            if scanner.removed.of_token / (LONGEST_IN_WINDOWS - 1) >= limits.token_bytes {
+                return Err(limits.token_too_long());
+            }
+            let whole = &scanner.buffer[..scanner.buffer.len() - unfinished_character(&scanner.buffer)];
+            let token = simdutf8::basic::from_utf8(whole).expect("the parser has just seen it");
+            part = scanner.parser.shed(token, scanner.offset, visitor)?;
             Ok(())
-        })
+        })?;
+        self.removed.of_token += part.len();
+        self.remove(part);
+        self.stalled = self.buffer.len();
+        Ok(())
+    }
+
+    /// Takes a part out of the buffer, and leaves a gap for its lines and columns.
+    fn remove(&mut self, part: Range<usize>) {
+        let (start, end, gaps) = (self.offset + part.start, self.offset + part.end, &mut self.removed.gaps);
+        let [first, behind] = [start, end].map(|offset| gaps.partition_point(|gap| gap.offset <= offset));
+        let extent =
+            Locator::new([&self.buffer[part.clone()], &[]], &gaps[first..behind], start, Position::START)
+                .position(end);
+        gaps[behind..].iter_mut().for_each(|gap| gap.offset -= part.len());
+        gaps.splice(first..behind, [Gap { offset: start, extent }]);
+        self.buffer.remove(part);
     }
 
     /// Declares the end of the input.
     pub fn finish<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
+        self.parser.is_last = true;
         self.located(&[], visitor, Self::parse_characters)?;
         let state = &self.parser.state;
         let error = match (state.phase, unfinished(&self.buffer)) {
@@ -129,7 +226,10 @@ impl<'a> Scanner<'a> {
             (_, Some(token)) => {
                 Error::input(format!("the input ends inside {token}")).with_help("was it cut off?")
             }
-            (Phase::Epilog, None) => return visitor.end_document().map_err(|error| self.here(error)),
+            (Phase::Epilog, None) => {
+                self.parser.repairs.report(self.parser.source.name(), &self.parser.options.notes);
+                return visitor.end_document().map_err(|error| self.here(error));
+            }
             (Phase::Start, None) => Error::input("the input is empty"),
             (_, None) => Error::input("the document has no root element"),
         };
@@ -147,6 +247,7 @@ impl<'a> Scanner<'a> {
         self.parser.state = State::default();
         self.parser.shapes.era += 1;
         self.parser.budget = Budget::new(&self.parser.options.limits);
+        (self.parser.repairs, self.parser.shortened, self.parser.is_last, self.removed) = Default::default();
         self.buffer.keep(0..0);
         (self.stalled, self.offset, self.position) = (0, 0, Position::START);
     }
@@ -154,26 +255,31 @@ impl<'a> Scanner<'a> {
     /// Stops reading its source.
     pub fn suspend(&mut self) -> Bookmark {
         let Self { stalled, offset, position, .. } = *self;
-        let (state, unparsed) = (std::mem::take(&mut self.parser.state), self.buffer.take());
-        Bookmark { state, budget: self.parser.budget, unparsed, stalled, offset, position }
+        let (state, unparsed) = (take(&mut self.parser.state), self.buffer.take());
+        let (repairs, shortened) = (take(&mut self.parser.repairs), take(&mut self.parser.shortened));
+        let (budget, removed) = (self.parser.budget, take(&mut self.removed));
+        Bookmark { state, budget, repairs, shortened, removed, unparsed, stalled, offset, position }
     }
 
     /// Goes on where a scanner of `source` was suspended.
     pub fn take_up(&mut self, source: &'a Source, bookmark: Bookmark) {
         self.restart(source);
-        let Bookmark { state, budget, unparsed, stalled, offset, position } = bookmark;
+        let Bookmark { state, budget, repairs, shortened, removed, unparsed, stalled, offset, position } =
+            bookmark;
         (self.parser.state, self.parser.budget) = (state, budget);
+        (self.parser.repairs, self.parser.shortened, self.removed) = (repairs, shortened, removed);
         self.buffer.replace(unparsed);
         (self.stalled, self.offset, self.position) = (stalled, offset, position);
     }
 
-    /// Starts behind a `<` at `offset`. Lines, columns and expanded entities are counted afresh,
+    /// Starts behind a `<` at `offset`. Lines, columns, repairs and expanded entities are counted afresh,
     /// until `Bookmark::succeed` tells what came before.
     pub fn resume(&mut self, source: &'a Source, checkpoint: &Checkpoint, offset: usize) {
         self.restart(source);
         self.parser.state.clone_from(&checkpoint.0);
         self.buffer.extend(b"<");
         self.offset = offset;
+        self.parser.budget = Budget::from_offset(offset, &self.parser.options.limits);
     }
 
     fn here(&self, error: Error) -> Error {
@@ -197,14 +303,17 @@ impl<'a> Scanner<'a> {
         visitor: &mut V,
         read: impl FnOnce(&mut Self, &mut V) -> Result<()>,
     ) -> Result<()> {
-        let held_back = self.buffer.to_vec();
-        let mut locator = Locator::new([&held_back, bytes], self.offset, self.position);
+        let (held_back, mut gaps) = (self.buffer.to_vec(), take(&mut self.removed.gaps));
+        let mut locator = Locator::new([&held_back, bytes], &gaps, self.offset, self.position);
         read(self, visitor).map_err(|error| {
             let position = locator.position(error.offset().unwrap_or(self.offset));
             error.at(position.in_file(self.parser.source.name()))
         })?;
         visitor.locate(&mut locator);
+        self.parser.repairs.locate(&mut locator);
         self.position = locator.position(self.offset);
+        gaps.retain(|gap| gap.offset > self.offset);
+        self.removed.gaps = gaps;
         Ok(())
     }
 
@@ -216,9 +325,6 @@ impl<'a> Scanner<'a> {
         self.parse(visitor)?;
         self.buffer.extend(&split);
         self.stalled = self.buffer.len();
-        if self.stalled == self.longest_window() {
-            return Err(self.parser.options.limits.token_too_long());
-        }
         Ok(())
     }
 
@@ -230,6 +336,9 @@ impl<'a> Scanner<'a> {
         };
         let parsed = self.parser.parse(&window, visitor)?;
         self.offset += parsed;
+        if parsed > 0 {
+            self.removed.of_token = 0;
+        }
         self.buffer.keep(parsed..self.buffer.len());
         Ok(())
     }

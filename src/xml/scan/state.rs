@@ -21,6 +21,8 @@ pub(super) struct State {
     pub namespaces: Namespaces,
     pub doctype: Doctype,
     pub is_standalone: bool,
+    /// Whether the document is a record that `--recover` has parted from the one before it.
+    pub follows_record: bool,
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -59,7 +61,7 @@ impl OpenElements {
         for (index, name) in self.names().enumerate() {
             if index < SHOWN_AT_EACH_END || index + SHOWN_AT_EACH_END >= self.depth() {
                 path.push('/');
-                path.push_str(name);
+                path.push_str(&crate::text::brief(name));
             } else if index == SHOWN_AT_EACH_END {
                 path.push_str("/…");
             }

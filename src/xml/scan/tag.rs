@@ -8,7 +8,10 @@ use super::lexical::{Cursor, Halt, Parsed};
 use super::shapes::MOST_ATTRIBUTES;
 use super::state::Phase;
 use crate::error::{Error, Result};
+use crate::notes::Repair;
+use crate::text::brief;
 use crate::xml::dtd::Budget;
+use crate::xml::recover;
 
 #[derive(Clone, Copy)]
 struct AttributeSpan {
@@ -22,6 +25,8 @@ pub(super) struct TagBuffer {
     text: String,
     attributes: Vec<AttributeSpan>,
     value: String,
+    /// The repairs in its values, with their offsets. They count once the tag is whole.
+    pub mended: Vec<(Repair, usize)>,
     /// The same again, as a `Tag` has it.
     name: ElementName,
     values: Vec<ValueSpan>,
@@ -67,11 +72,13 @@ impl Parser<'_> {
         let element = cursor.qualified_name("an element name after `<` (write a literal `<` as `&lt;`)")?;
         self.tag.text.clear();
         self.tag.attributes.clear();
+        self.tag.mended.clear();
         let mut budget = self.budget;
+        budget.reach(offset);
         let span = NameSpan::append(&mut self.tag.text, element);
         let empty = self.attributes(element, cursor, &mut budget)?;
 
-        self.budget = budget;
+        self.commit_values(budget);
         if self.state.open.depth() >= self.options.limits.depth {
             return Err(self.options.limits.too_deep().into());
         }
@@ -79,11 +86,18 @@ impl Parser<'_> {
         self.state.phase = Phase::Content;
         if let Some(repeat) = self.tag.first_repeat(|name| name.qualified().as_str()) {
             let name = self.tag.name(repeat.name).qualified().as_str();
-            let error = Error::input(format!("<{element}> has a duplicate attribute `{name}`"));
+            let error = Error::input(format!(
+                "<{element}> has a duplicate attribute `{name}`",
+                name = brief(name),
+                element = brief(element)
+            ));
             return Err(error.at_offset(repeat.value.offset).into());
         }
         self.add_defaults(element, offset)?;
         let declared = self.bind_namespaces()?;
+        if self.options.recovers {
+            self.accept_undeclared(span, offset, visitor);
+        }
         self.check_prefixes(span, offset)?;
         // A root element may come with a new DTD.
         self.shapes.era += u64::from(declared > 0 || self.state.open.depth() == 1);
@@ -97,7 +111,15 @@ impl Parser<'_> {
         name.attributes.splice(.., attributes.iter().map(|span| span.name));
         values.splice(.., attributes.iter().map(|span| span.value));
         let (text, namespaces) = (&name.text, &self.state.namespaces);
-        visitor.start(&Tag { name, offset, shape: 0, text, origin: 0, values, namespaces })?;
+        let tag = Tag { name, offset, shape: 0, text, origin: 0, values, namespaces };
+        for shortened in self.shortened.drain(..) {
+            let index =
+                tag.attributes().position(|attribute| attribute.name.qualified().as_str() == shortened);
+            if let Some(index) = index.filter(|&index| visitor.reads_attribute(&tag, index)) {
+                return Err(self.options.limits.token_too_long().at_offset(tag.value(index).1).into());
+            }
+        }
+        visitor.start(&tag)?;
         if empty {
             self.close_element(visitor)?;
         }
@@ -130,12 +152,15 @@ impl Parser<'_> {
                 return Ok(true);
             }
             if !spaced {
-                return Err(cursor.unexpected(&format!("a space, `>` or `/>` in the tag <{element}>")));
+                return Err(cursor.unexpected(&format!(
+                    "a space, `>` or `/>` in the tag <{element}>",
+                    element = brief(element)
+                )));
             }
             let offset = cursor.offset();
             let name = cursor.qualified_name("an attribute name, `>` or `/>`")?;
             let quote = cursor.opening_quote()?;
-            let (dtd, rest) = (self.state.doctype.dtd(), cursor.rest());
+            let rest = cursor.rest();
             let length = memchr2(quote.as_bytes()[0], b'<', rest.as_bytes()).ok_or(Halt::Incomplete)?;
             // A `<` is passed on, to be refused in its turn.
             let raw = &rest[..length + usize::from(rest[length..].starts_with('<'))];
@@ -143,12 +168,41 @@ impl Parser<'_> {
             value.clear();
             let mut prepaid = Budget::new(&self.options.limits);
             let budget = if cursor.in_entity() { &mut prepaid } else { &mut *budget };
-            dtd.append_attribute_value(raw, &mut value, budget).map_err(|error| cursor.rebase(error))?;
-            dtd.attribute_kind(element, name).normalize(&mut value);
+            self.append_value(raw, cursor, &mut value, budget)?;
+            self.state.doctype.dtd().attribute_kind(element, name).normalize(&mut value);
             self.tag.push(name, &value, offset);
             self.tag.value = value;
             cursor.at += length + 1;
         }
+    }
+
+    /// Appends the value of an attribute whose text `raw` starts at the cursor.
+    pub(super) fn append_value(
+        &mut self,
+        raw: &str,
+        cursor: &Cursor<'_>,
+        value: &mut String,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let dtd = self.state.doctype.dtd();
+        if self.options.recovers && !cursor.in_entity() {
+            let count = |repair, at| self.tag.mended.push((repair, cursor.offset() + at));
+            return recover::append_mended_value(dtd, raw, value, budget, count)
+                .map_err(|error| cursor.rebase(error));
+        }
+        dtd.append_attribute_value(raw, value, budget).map_err(|error| {
+            let at_fault = error.offset().and_then(|at| raw.get(at..)).filter(|rest| rest.starts_with('&'));
+            cursor.rebase(match at_fault.and_then(recover::mended_reference) {
+                Some(mended) => recover::hinted(error, mended.repair),
+                None => error,
+            })
+        })
+    }
+
+    /// Counts what the values have cost and what was repaired in them, now that they will not be read again.
+    pub(super) fn commit_values(&mut self, budget: Budget) {
+        self.budget = budget;
+        self.tag.mended.drain(..).for_each(|(repair, offset)| self.repairs.count(repair, offset));
     }
 
     fn add_defaults(&mut self, element: &str, offset: usize) -> Result<()> {
@@ -184,6 +238,18 @@ impl Parser<'_> {
         Ok(count - kept)
     }
 
+    fn accept_undeclared<V: Visitor>(&mut self, element: NameSpan, offset: usize, visitor: &mut V) {
+        let attributes = self.tag.attributes.iter().map(|span| (span.name, span.value.offset));
+        for (span, offset) in std::iter::once((element, offset)).chain(attributes) {
+            let prefix = self.tag.name(span).prefix();
+            if !matches!(prefix, "" | "xmlns") && self.state.namespaces.resolve(prefix).is_none() {
+                self.state.namespaces.accept_undeclared(prefix);
+                self.repairs.count_prefix(prefix, offset);
+                visitor.undeclared(prefix);
+            }
+        }
+    }
+
     fn check_prefixes(&self, element: NameSpan, offset: usize) -> Result<()> {
         let namespace = |name: Name<'_>| match name.prefix() {
             "" => Some(""),
@@ -194,8 +260,13 @@ impl Parser<'_> {
             let name = self.tag.name(span);
             if namespace(name).is_none() {
                 let (prefix, name) = (name.prefix(), name.qualified().as_str());
+                let error = Error::input(format!(
+                    "the prefix `{prefix}` of `{name}` is bound to no namespace",
+                    name = brief(name),
+                    prefix = brief(prefix)
+                ));
                 let error =
-                    Error::input(format!("the prefix `{prefix}` of `{name}` is bound to no namespace"));
+                    if prefix == "xmlns" { error } else { recover::hinted(error, Repair::UndeclaredPrefix) };
                 return Err(error.at_offset(offset));
             }
         }
@@ -203,7 +274,10 @@ impl Parser<'_> {
             && let Some(repeat) = self.tag.first_repeat(|name| (namespace(name), name.local().as_str()))
         {
             let name = self.tag.name(repeat.name).qualified().as_str();
-            let cause = format!("the attribute `{name}` is a duplicate: another has its name and namespace");
+            let cause = format!(
+                "the attribute `{name}` is a duplicate: another has its name and namespace",
+                name = brief(name)
+            );
             return Err(Error::input(cause).at_offset(repeat.value.offset));
         }
         Ok(())

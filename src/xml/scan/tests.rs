@@ -309,7 +309,15 @@ fn limits_hold_on_every_path() {
     let within = |xml: String| read_within(xml.as_bytes(), &limits).map(drop).map_err(|error| error.kind());
     assert_eq!(within("<a><a><a/></a></a>".into()), Ok(()));
     assert_eq!(within("<a><a><a><a/></a></a></a>".into()), Err(ErrorKind::Limit));
-    for (before, after) in [("", ""), ("<a k='", "'/>"), ("<!--", "-->"), ("<![CDATA[", "]]>"), ("<", "/>")] {
+    for (before, after) in [("", ""), ("<![CDATA[", "]]>")] {
+        let text = |pairs| format!("<r>{before}{}{after}<a/></r>", "]é\r\n".repeat(pairs));
+        assert_eq!(
+            read_within(text(200).as_bytes(), &limits),
+            read_within(text(200).as_bytes(), &Limits::default())
+        );
+        assert_eq!(within(text(1400)), Err(ErrorKind::Limit));
+    }
+    for (before, after) in [("<a k='", "'/>"), ("<!--", "-->"), ("<", "/>")] {
         assert_eq!(within(format!("<r>{before}{}{after}</r>", "é".repeat(44))), Ok(()));
         assert_eq!(within(format!("<r>{before}{}{after}</r>", "é".repeat(53))), Err(ErrorKind::Limit));
     }

@@ -7,7 +7,8 @@ use memchr::{memchr_iter, memchr2};
 use super::classify::{BLOCK, Instructions, Masks};
 use super::page::{PAGE, Page};
 use crate::error::Error;
-use crate::xml::not_utf8;
+use crate::notes::Repair;
+use crate::xml::{not_utf8, recover};
 
 /// The usual length of a window. It fits a page, and is long enough that few records straddle two.
 pub(crate) const WINDOW: usize = 60 << 10;
@@ -85,6 +86,11 @@ impl Buffer {
         self.bytes = bytes;
     }
 
+    pub fn remove(&mut self, range: Range<usize>) {
+        self.bytes.copy_within(range.end..self.length, range.start);
+        self.length -= range.len();
+    }
+
     pub fn keep(&mut self, range: Range<usize>) {
         self.length = range.len();
         self.bytes.copy_within(range, 0);
@@ -142,17 +148,9 @@ fn first_fault(bytes: &[u8], forbidden: Option<(usize, u32)>) -> Fault {
     let valid = str::from_utf8(bytes).map_or_else(|error| error.valid_up_to(), str::len);
     match forbidden {
         Some((at, code)) if at < valid => {
-            Fault { at, error: Error::input(format!("the character U+{code:04X} is not allowed in XML")) }
+            let error = Error::input(format!("the character U+{code:04X} is not allowed in XML"));
+            Fault { at, error: recover::hinted(error, Repair::ControlCharacter) }
         }
         _ => Fault { at: valid, error: not_utf8() },
-    }
-}
-
-/// How many bytes at the end start a character that is not yet complete.
-pub(super) fn unfinished_character(bytes: &[u8]) -> usize {
-    let mut last = bytes.iter().rev().take(3).zip(1..);
-    match last.find(|&(&byte, _)| byte & 0xC0 != 0x80) {
-        Some((lead, held)) if lead.leading_ones() as usize > held => held,
-        _ => 0,
     }
 }

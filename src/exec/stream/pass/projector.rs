@@ -285,6 +285,18 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
         self.projector.progress.ignored += elements;
     }
 
+    fn reads_attribute(&mut self, tag: &Tag<'_>, index: usize) -> bool {
+        let Projector { progress, handlings, role, automaton, .. } = &mut *self.projector;
+        let handling = handlings.get(tag, *role, automaton);
+        progress.ignored == 0
+            && handling.role != IGNORED
+            && handling.attributes.iter().any(|&(kept, _)| kept == index)
+    }
+
+    fn reads_comments(&self) -> bool {
+        self.projector.keeps_leaves()
+    }
+
     #[inline(always)]
     fn is_record(&mut self, tag: &Tag<'_>) -> bool {
         let Projector { layout, progress, treatment, handlings, role, automaton, .. } = &mut *self.projector;

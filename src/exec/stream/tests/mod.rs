@@ -97,6 +97,24 @@ fn guessing(threads: usize, block_bytes: usize) -> Pace {
 }
 
 #[test]
+fn repairs_and_entities_are_counted_alike_wherever_blocks_end() {
+    let record = "<f k='a&b\u{1}'><v>1&#4;</v><!-- <f>&#4; --><p:n>&#55357;&#56832;&e;</p:n></f>\r\n";
+    let document =
+        format!("<!DOCTYPE r [<!ENTITY e '{}'>]><r>{}</r><r/>", "x".repeat(138), record.repeat(12));
+    for (entity_bytes, expected) in [(120, "dropped 24 forbidden"), (119, "over the limit")] {
+        let mut settings = Settings::default();
+        (settings.read.recovers, settings.read.limits.entity_bytes) = (true, entity_bytes);
+        let job =
+            prepared("facts = '//f'\n[measures]\nv = 'sum(v)'", &[&document], Executor::Stream, settings);
+        let seen = |pace| format!("{} {:?}", paced(&job, pace), job.settings.read.notes.take());
+        let whole = seen(WHOLE);
+        assert!(whole.contains(expected), "{whole}");
+        (30..110)
+            .for_each(|bytes| assert_eq!(seen(guessing(1 + bytes % 2, bytes)), whole, "blocks of {bytes}"));
+    }
+}
+
+#[test]
 fn stream_equals_tree_on_random_warehouses_and_queries() {
     let mut refused = 0;
     for seed in 0..100 {

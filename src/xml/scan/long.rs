@@ -1,0 +1,98 @@
+//! Tokens that are too long to hold, such as an attachment in base64.
+//!
+//! When one fills the longest window, the part of its content that has been seen is checked and taken out of the
+//! buffer. The parser later reads what is left as a short token. That is sound only if nobody needs the content
+//! whole: text is passed on in pieces, and of anything else the visitor is asked.
+
+use std::ops::Range;
+
+use super::content::{Parser, emit};
+use super::event::Visitor;
+use super::lexical::{Cursor, Origin};
+use super::state::Phase;
+use crate::error::Result;
+use crate::xml::chars::{is_name_char, is_space, leading_name};
+use crate::xml::recover::is_unfinished_reference;
+
+/// A token may be this many times as long as one that is held. An endless one is still refused.
+pub(super) const LONGEST_IN_WINDOWS: usize = 64;
+
+impl Parser<'_> {
+    /// Deals with as much as it can of the unfinished `token` that starts at `offset`, and says which part that is.
+    pub(super) fn shed<V: Visitor>(
+        &mut self,
+        token: &str,
+        offset: usize,
+        visitor: &mut V,
+    ) -> Result<Range<usize>> {
+        let limits = self.options.limits;
+        // Taking out less would let the cost of reading the rest again grow with the square of the length.
+        let worthwhile = |part: Option<Range<usize>>| {
+            part.filter(|part| part.len() > token.len() / 16).ok_or_else(|| limits.token_too_long())
+        };
+        // Two bytes stay, which may be the start of `]]>`, `-->` or `?>`.
+        let content_from = |start: usize| Some(start..cut_at(token, token.len().saturating_sub(2)));
+        let in_content = self.state.phase == Phase::Content;
+        match token.as_bytes() {
+            [b'<', b'!', b'-', b'-', ..] if !visitor.reads_comments() => {
+                worthwhile(content_from("<!--".len()))
+            }
+            [b'<', b'?', ..] if !visitor.reads_comments() => {
+                let target = leading_name(&token[2..]);
+                let has_data = target != "xml" && token[2 + target.len()..].starts_with(is_space);
+                worthwhile(content_from("<? ".len() + target.len()).filter(|_| has_data))
+            }
+            [b'<', b'!', b'[', ..] if in_content => {
+                let part = worthwhile(content_from("<![CDATA[".len()))?;
+                emit(&token[part.clone()], offset + part.start, true, visitor).map(|()| part)
+            }
+            [b'<', b'!' | b'?' | b'/', ..] | [b'&', ..] => worthwhile(None),
+            [b'<', ..] => {
+                let (name, value) = longest_value(token).unzip();
+                let part = worthwhile(value)?;
+                let cursor = Cursor { text: token, at: part.start, origin: Origin::Input(offset) };
+                let mut budget = self.budget;
+                budget.reach(offset);
+                self.tag.mended.clear();
+                self.append_value(&token[part.clone()], &cursor, &mut String::new(), &mut budget)?;
+                self.commit_values(budget);
+                self.shortened.extend(name.map(str::to_owned));
+                Ok(part)
+            }
+            _ => {
+                let part = worthwhile(content_from(0).filter(|_| in_content))?;
+                emit(&token[part.clone()], offset, true, visitor).map(|()| part)
+            }
+        }
+    }
+}
+
+/// The last place, up to `at`, that divides neither a character nor a line end.
+fn cut_at(text: &str, at: usize) -> usize {
+    let at = text.floor_char_boundary(at);
+    at - usize::from(text[..at].ends_with('\r') && !text[at..].starts_with(|next| next != '\n'))
+}
+
+/// The attribute of an unfinished tag that has the longest value, and the part of that value that can be checked.
+/// A namespace is needed whole.
+fn longest_value(tag: &str) -> Option<(&str, Range<usize>)> {
+    let mut at = 0;
+    let attributes = std::iter::from_fn(|| {
+        let start = at + tag.get(at..)?.find(['"', '\''])? + 1;
+        let before = tag[at..start - 1].trim_end_matches(|c| c == '=' || is_space(c));
+        let name = before.rsplit(|c| !is_name_char(c)).next()?;
+        let length = tag[start..].find(&tag[start - 1..start]);
+        at = start + length.unwrap_or(tag.len()) + 1;
+        Some((name, start..start + length.unwrap_or_else(|| finished_length(&tag[start..]))))
+    });
+    attributes
+        .filter(|(name, _)| name.split(':').next() != Some("xmlns"))
+        .max_by_key(|(_, value)| value.len())
+}
+
+/// How much of the start of a value means the same whatever follows it. A surrogate pair takes two references.
+fn finished_length(value: &str) -> usize {
+    let last_references = value.rmatch_indices('&').take(2).map(|(at, _)| at);
+    let unfinished = last_references.filter(|&at| is_unfinished_reference(&value[at..])).last();
+    unfinished.unwrap_or_else(|| cut_at(value, value.len()))
+}
