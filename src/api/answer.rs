@@ -170,7 +170,7 @@ impl Answer {
         let written = if form.is_binary() {
             self.typed_frame().and_then(|frame| output::render_frame(frame, form))
         } else {
-            output::render_table(&self.table, form, format == Format::RawCsv)
+            output::table_pieces(&self.table, form, format == Format::RawCsv).map(output::joined)
         };
         written.map_err(Error::new)
     }
@@ -191,7 +191,7 @@ impl Answer {
 
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&terminal::render(&self.table))
+        terminal::lines(&self.table).try_for_each(|line| f.write_str(&line))
     }
 }
 

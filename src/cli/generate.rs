@@ -57,10 +57,7 @@ pub(super) fn run(args: Args, _global: &Global) -> Result<ExitCode> {
         }
         file::refuse_same(("--query", query), ("-o", output.as_deref()))?;
     }
-    match &output {
-        Some(target) => file::replace_with(target, |out| warehouse.write(out))?,
-        None => file::print_with(|out| warehouse.write(out))?,
-    }
+    file::deliver_with(output.as_deref(), |out| warehouse.write(out))?;
     if let Some(query) = &query {
         file::replace(query, generate::query(input.as_deref()).as_bytes())?;
     }

@@ -73,7 +73,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
             args.inputs.iter().map(|input| file::as_named_in(input, target)).collect::<Result<_>>()?;
         file::replace(target, query.to_toml()?.as_bytes())?;
     }
-    args.output.deliver(&result)
+    args.output.deliver(result)
 }
 
 impl Args {

@@ -1,5 +1,6 @@
 //! `xolap run`
 
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -10,7 +11,7 @@ use crate::engine::Job;
 use crate::error::{Error, Result};
 use crate::output::frame::Frame;
 use crate::output::types::{self, Numbers};
-use crate::output::{self, Format, file};
+use crate::output::{self, Format, Pieces, file};
 
 /// Run a query or a plan, and print its result
 #[derive(clap::Args)]
@@ -46,7 +47,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let program = args.output.shaping(args.target.program(global)?)?;
     let job = Job::prepare(program, args.engine.options(global)?)?;
     let result = args.output.compute(&job, Some(&args.target.query), global)?;
-    args.output.deliver(&result)
+    args.output.deliver(result)
 }
 
 impl OutputFlags {
@@ -65,7 +66,7 @@ impl OutputFlags {
     }
 
     /// Runs the job, unless its result would replace a file that it reads. Every warning is known by its end.
-    pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Vec<u8>> {
+    pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Pieces<'static>> {
         if let Some(target) = self.file() {
             file::refuse_source(target, job.files().into_iter().chain(query))?;
         }
@@ -97,16 +98,19 @@ impl OutputFlags {
                 let frame = Frame::new(table, self.numbers);
                 types::warnings(table, self.numbers).for_each(|warning| global.notes.warn(warning));
                 frame.renaming.iter().for_each(|remark| global.notes.remark(remark));
-                output::render_frame(&frame, format)
+                output::render_frame(&frame, format).map(output::one_piece)
             }
-            _ => output::render(answer, format, self.raw),
+            _ => output::pieces(answer, format, self.raw),
         }?;
         global.check_warnings()?;
         Ok(result)
     }
 
-    pub fn deliver(&self, result: &[u8]) -> Result<ExitCode> {
-        file::deliver(self.file(), result)?;
+    pub fn deliver(&self, mut result: Pieces<'_>) -> Result<ExitCode> {
+        file::deliver_with(self.file(), |out| {
+            let mut out = BufWriter::with_capacity(64 << 10, out);
+            result.try_for_each(|piece| out.write_all(&piece)).and_then(|()| out.flush())
+        })?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -52,10 +52,7 @@ pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
 }
 
 /// The same for content that is too large to hold.
-pub(crate) fn replace_with(
-    target: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
+fn replace_with(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     Destination::of(target)
         .and_then(|found| found.write(write))
         .map_err(|cause| Error::io(target.display(), &cause))
@@ -67,7 +64,7 @@ pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// The same for content that is too large to hold.
-pub(crate) fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &cause)),
@@ -92,9 +89,17 @@ pub(crate) fn as_named_in(path: &Path, document: &Path) -> Result<String> {
 
 /// Writes to the file that `-o` names, or to standard output if it names none or `-`.
 pub(crate) fn deliver(target: Option<&Path>, content: &[u8]) -> Result<()> {
+    deliver_with(target, |out| out.write_all(content))
+}
+
+/// The same for content that is too large to hold.
+pub(crate) fn deliver_with(
+    target: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     match target.filter(|target| *target != Path::new("-")) {
-        Some(target) => replace(target, content),
-        None => print(content),
+        Some(target) => replace_with(target, write),
+        None => print_with(write),
     }
 }
 

@@ -1,20 +1,23 @@
 //! JSON: an array with one object a line, whose fields are the CSV's columns.
 
+use std::iter::once;
+
 use serde_json::{Value, json};
 
 use super::grid::{Field, Grid};
 use crate::algebra::{Datum, Table};
 use crate::hierarchy::Row;
 
-pub(super) fn render(table: &Table) -> String {
+pub(super) fn lines(table: &Table) -> impl Iterator<Item = String> {
     let grid = Grid::new(table);
-    let names: Vec<Value> = grid.unique_header().into_iter().map(Value::from).collect();
-    let objects = grid.lines.iter().map(|line| {
-        let fields =
-            names.iter().zip(grid.fields(line)).map(|(name, field)| format!("{name}: {}", text(&field)));
-        format!("\n  {{{}}}", fields.collect::<Vec<_>>().join(", "))
+    let names: Vec<String> =
+        grid.unique_header().into_iter().map(|name| Value::from(name).to_string()).collect();
+    let objects = (0..grid.lines.len()).map(move |at| {
+        let fields = names.iter().zip(grid.fields(&grid.lines[at]));
+        let fields: Vec<String> = fields.map(|(name, field)| format!("{name}: {}", text(&field))).collect();
+        format!("{}\n  {{{}}}", if at > 0 { "," } else { "" }, fields.join(", "))
     });
-    format!("[{}\n]\n", objects.collect::<Vec<_>>().join(","))
+    once("[".to_owned()).chain(objects).chain(once("\n]\n".to_owned()))
 }
 
 fn text(field: &Field<'_>) -> String {

@@ -42,24 +42,47 @@ impl Format {
     }
 }
 
+/// The bytes of a result, made as they are taken. A table pads each line to its widest entries and JSON repeats
+/// the names of the columns, so the whole may be far larger than the answer, and is never held.
+pub(crate) type Pieces<'a> = Box<dyn Iterator<Item = Vec<u8>> + 'a>;
+
 /// With `raw`, CSV keeps even the keys that a spreadsheet would run as formulas.
-pub(crate) fn render(answer: &Answer, format: Format, raw: bool) -> Result<Vec<u8>> {
+pub(crate) fn pieces(answer: &Answer, format: Format, raw: bool) -> Result<Pieces<'_>> {
     match (answer, format) {
-        (Answer::Table(table), _) => render_table(table, format, raw),
-        (Answer::Forest(trees), Format::Xml) => Ok(xml::forest(trees).into_bytes()),
+        (Answer::Table(table), _) => table_pieces(table, format, raw),
+        (Answer::Forest(trees), Format::Xml) => Ok(one_piece(xml::forest(trees))),
         (Answer::Forest(_), _) => Err(Error::query("this plan gives trees, which print only as XML")
             .with_help("use --format xml, or put a `table` operator on top")),
     }
 }
 
-pub(crate) fn render_table(table: &Table, format: Format, raw: bool) -> Result<Vec<u8>> {
-    match format {
-        Format::Table => Ok(terminal::render(table).into_bytes()),
-        Format::Csv => csv::render(table, raw),
-        Format::Json => Ok(json::render(table).into_bytes()),
-        Format::Xml => Ok(xml::table(table).into_bytes()),
-        Format::Parquet | Format::Arrow => render_frame(&Frame::new(table, Numbers::Exact), format),
-    }
+pub(crate) fn table_pieces(table: &Table, format: Format, raw: bool) -> Result<Pieces<'_>> {
+    Ok(match format {
+        Format::Table => Box::new(terminal::lines(table).map(String::into_bytes)),
+        Format::Csv => one_piece(csv::render(table, raw)?),
+        Format::Json => Box::new(json::lines(table).map(String::into_bytes)),
+        Format::Xml => one_piece(xml::table(table)),
+        Format::Parquet | Format::Arrow => {
+            one_piece(render_frame(&Frame::new(table, Numbers::Exact), format)?)
+        }
+    })
+}
+
+pub(crate) fn one_piece(bytes: impl Into<Vec<u8>>) -> Pieces<'static> {
+    Box::new(std::iter::once(bytes.into()))
+}
+
+pub(crate) fn joined(pieces: Pieces<'_>) -> Vec<u8> {
+    let appended = |mut all: Vec<u8>, piece: Vec<u8>| {
+        all.extend(piece);
+        all
+    };
+    pieces.reduce(appended).unwrap_or_default()
+}
+
+/// All of [`pieces`] at once.
+pub(crate) fn render(answer: &Answer, format: Format, raw: bool) -> Result<Vec<u8>> {
+    pieces(answer, format, raw).map(joined)
 }
 
 /// For one of the binary formats.

@@ -1,5 +1,7 @@
 //! Tables for people: hierarchies indented, numbers aligned on the point.
 
+use std::borrow::Borrow;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::grid::{Grid, row_name};
@@ -24,7 +26,7 @@ impl Column {
         let mut column = Self { flush_right: true, ..Self::text(title, entries) };
         let fraction = |entry: &String| entry.find('.').map_or(0, |point| entry[point..].width());
         let widest = column.entries.iter().map(fraction).max().unwrap_or(0);
-        for entry in &mut column.entries {
+        for entry in column.entries.iter_mut().filter(|entry| !entry.is_empty()) {
             entry.push_str(&" ".repeat(widest - fraction(entry)));
         }
         column
@@ -37,26 +39,29 @@ impl Column {
 
 /// The columns side by side, with a rule under the titles and above each line that `ruled` picks.
 pub(crate) fn side_by_side(columns: &[Column], ruled: impl Fn(usize) -> bool) -> String {
-    let widths: Vec<usize> = columns.iter().map(Column::width).collect();
-    let line = |entry: &dyn Fn(&Column) -> &str| {
-        let padded = columns.iter().zip(&widths).map(|(column, width)| {
-            let (entry, padding) = (entry(column), " ".repeat(width - entry(column).width()));
-            if column.flush_right { padding + entry } else { entry.to_owned() + &padding }
-        });
-        padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
-    };
-    let rule = widths.iter().map(|&width| "─".repeat(width)).collect::<Vec<_>>().join("  ") + "\n";
-    let mut out = line(&|column| &column.title) + &rule;
-    for at in 0..columns.first().map_or(0, |column| column.entries.len()) {
-        if at > 0 && ruled(at) {
-            out += &rule;
-        }
-        out += &line(&|column| &column.entries[at]);
-    }
-    out
+    lines_of(columns, ruled).collect()
 }
 
-pub(crate) fn render(table: &Table) -> String {
+fn lines_of(columns: impl Borrow<[Column]>, ruled: impl Fn(usize) -> bool) -> impl Iterator<Item = String> {
+    let widths: Vec<usize> = columns.borrow().iter().map(Column::width).collect();
+    let rule = widths.iter().map(|&width| "─".repeat(width)).collect::<Vec<_>>().join("  ") + "\n";
+    let rows = columns.borrow().first().map_or(0, |column| column.entries.len());
+    // The titles stand where there is no row.
+    [None].into_iter().chain((0..rows).map(Some)).map(move |row| {
+        let mut line = String::new();
+        for (column, width) in columns.borrow().iter().zip(&widths) {
+            let entry = row.map_or(&column.title, |at| &column.entries[at]).as_str();
+            let padding = " ".repeat(width - entry.width());
+            line.extend(if column.flush_right { [&padding, entry, "  "] } else { [entry, &padding, "  "] });
+        }
+        match row {
+            None => [line.trim_end(), "\n", &rule].concat(),
+            Some(at) => [if at > 0 && ruled(at) { &rule } else { "" }, line.trim_end(), "\n"].concat(),
+        }
+    })
+}
+
+pub(crate) fn lines(table: &Table) -> impl Iterator<Item = String> {
     let grid = Grid::new(table);
     let mut columns = Vec::new();
     for (at, dimension) in grid.dimensions.iter().enumerate() {
@@ -85,13 +90,10 @@ pub(crate) fn render(table: &Table) -> String {
         let has_text = values().any(|value| matches!(value, Datum::Text(_)));
         columns.push(if has_text { Column::text(name, entries) } else { Column::numbers(name, entries) });
     }
-    let is_grand_total = |at: usize| {
+    let is_grand_total = move |at: usize| {
         let headings = &grid.lines[at].headings;
         !headings.is_empty() && headings.iter().all(|heading| heading.row == Row::All)
     };
-    let mut out = side_by_side(&columns, is_grand_total);
-    for remark in table.dimensions.iter().filter_map(|dimension| dimension.overlap_remark()) {
-        out += &format!("\nnote: {}\n", printable(&remark));
-    }
-    out
+    let remarks = table.dimensions.iter().filter_map(|dimension| dimension.overlap_remark());
+    lines_of(columns, is_grand_total).chain(remarks.map(|remark| format!("\nnote: {}\n", printable(&remark))))
 }
