@@ -58,12 +58,14 @@ struct Details {
     place: Option<Place>,
     offset: Option<usize>,
     help: Option<String>,
+    /// The name of the label whose value was refused.
+    label: Option<String>,
 }
 
 impl Error {
     #[cold]
     fn new(kind: ErrorKind, cause: String) -> Self {
-        Self(Box::new(Details { kind, cause, place: None, offset: None, help: None }))
+        Self(Box::new(Details { kind, cause, place: None, offset: None, help: None, label: None }))
     }
 
     pub fn query(cause: impl Into<String>) -> Self {
@@ -113,6 +115,12 @@ impl Error {
         self.with_help(help)
     }
 
+    /// Records the label whose value is refused, so that the help can be fitted to its other values.
+    pub fn of_label(mut self, label: &str) -> Self {
+        self.0.label = Some(label.to_owned());
+        self
+    }
+
     /// Adds the known name nearest to a misspelt one, or else lists the known names.
     pub fn suggesting<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
@@ -148,6 +156,10 @@ impl Error {
 
     pub fn offset(&self) -> Option<usize> {
         self.0.offset
+    }
+
+    pub fn label(&self) -> Option<&str> {
+        self.0.label.as_deref()
     }
 
     pub fn help(&self) -> Option<&str> {

@@ -19,7 +19,7 @@
 //! | `algebra` | The operators, their check, and their terms and text |
 //! | `pattern`, `hierarchy` | Pattern trees, containment and constraints; member graphs |
 //! | `xml`, `xpath` | Containers, encodings, DTDs and the scanner; the path language |
-//! | `number`, `error`, `limits`, `stack`, `parallel`, `prefetch`, `notes`, `text` | Exact decimals and shares, and what every module needs |
+//! | `number`, `time`, `error`, `limits`, `stack`, `parallel`, `prefetch`, `notes`, `text` | Exact decimals and shares; dates and durations; and what every module needs |
 //!
 //! `testing` has the random warehouses and queries of the property tests, and `fuzz` the bodies of the fuzz targets.
 #![cfg_attr(
@@ -52,6 +52,7 @@ mod stack;
 #[cfg(test)]
 mod testing;
 mod text;
+mod time;
 mod workbench;
 mod xml;
 mod xpath;

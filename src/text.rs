@@ -26,15 +26,25 @@ pub(crate) fn nearest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>)
         .map(|(_, name)| name)
 }
 
+/// The characters that two keys have in common if they differ only in case or spacing.
+pub(crate) fn folded(key: &str) -> impl Iterator<Item = char> {
+    key.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase)
+}
+
 /// `1 fact`, `2 facts`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Text in backquotes, cut to a length that a message can carry.
+pub(crate) fn quoted(text: impl std::fmt::Display) -> String {
+    format!("`{}`", brief(&text.to_string()))
+}
+
 /// The first few names in backquotes, and how many more there are.
 pub(crate) fn listed(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(8).map(|name| format!("`{name}`")).collect();
+    let shown: Vec<String> = names.by_ref().take(8).map(quoted).collect();
     match names.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

@@ -1,6 +1,7 @@
 //! The operators of the algebra, and their text.
 
 mod answer;
+mod audit;
 mod kinds;
 mod ordering;
 mod plan;
@@ -13,6 +14,7 @@ pub(crate) mod term;
 mod walk;
 
 pub(crate) use answer::*;
+pub(crate) use audit::*;
 pub(crate) use kinds::NumberKind;
 pub(crate) use plan::*;
 pub(crate) use rollup::*;

@@ -28,7 +28,13 @@ pub(crate) struct Hierarchy {
     pub strict: bool,
     /// Declared: a fact reaches a member of every level.
     pub covering: bool,
+    /// Whether a member is its key together with its ancestors in the fact. Unsaid, it is not, and
+    /// a key that lies under different parents is warned of.
+    pub qualified: Option<bool>,
 }
+
+/// Stands between the keys of a qualified member's ancestors and its own.
+pub(crate) const QUALIFIER: &str = " > ";
 
 /// The path to a member's key, and to its display name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,6 +63,24 @@ pub(crate) struct Link {
     /// The level of the parents.
     pub level: Option<String>,
     pub separator: Option<String>,
+    /// For links in the inputs. Unsaid, it is `All`, and a key whose parents differ between documents is warned of.
+    pub scope: Option<Scope>,
+}
+
+/// Which of the links in the inputs a fact follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// Those of its own document.
+    File,
+    All,
+}
+
+impl Scope {
+    pub const NAMED: [(&str, Self); 2] = [("file", Self::File), ("all", Self::All)];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +97,16 @@ pub(crate) struct LinkFields<T> {
     pub parent: T,
     pub child_caption: Option<T>,
     pub parent_caption: Option<T>,
+}
+
+impl<T> LinkFields<T> {
+    pub fn all(&self) -> Vec<&T> {
+        [&self.child, &self.parent]
+            .into_iter()
+            .chain(&self.child_caption)
+            .chain(&self.parent_caption)
+            .collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,12 +149,40 @@ pub(crate) fn pulled_key(value: Decimal, bounds: &[Decimal]) -> String {
 }
 
 impl Rows {
+    /// Whether to watch for keys that lie under different parents in different facts, and so share a row.
+    pub fn watches_namesakes(&self) -> bool {
+        let Form::Levels(levels) = &self.hierarchy.form else { return false };
+        let below_top = &levels[..levels.len().saturating_sub(1)];
+        self.hierarchy.qualified.is_none()
+            && match &self.wanted {
+                Wanted::Level(wanted) => below_top.iter().any(|(level, _)| level == wanted),
+                Wanted::Every | Wanted::Keys(_) | Wanted::Children(_) => !below_top.is_empty(),
+                Wanted::Values { .. } | Wanted::Direct => false,
+            }
+    }
+
     /// The level shown on the missing row.
     pub fn missing_level(&self) -> &str {
         match &self.wanted {
             Wanted::Level(level) => level,
             _ => &self.hierarchy.name,
         }
+    }
+}
+
+impl Hierarchy {
+    /// With no weights and no declarations.
+    pub fn new(name: &str, form: Form) -> Self {
+        Self { name: name.to_owned(), form, weight: None, strict: false, covering: false, qualified: None }
+    }
+
+    pub fn is_qualified(&self) -> bool {
+        self.qualified == Some(true)
+    }
+
+    /// Whether each document has links of its own.
+    pub fn has_file_scope(&self) -> bool {
+        self.form.links().iter().any(|link| link.scope == Some(Scope::File))
     }
 }
 

@@ -12,8 +12,10 @@ pub(crate) use graph::{Edge, Move, NodeClass, State, StateId};
 pub(crate) use reads::{Base, Hold};
 
 use self::reads::{Reads, Spot};
-use super::{FactPaths, Form, LinkFields, Naming, Overlap, Rollup, Rows, Wanted};
-use crate::xpath::Expr;
+use super::{
+    Audit, FactPaths, Form, LinkFields, LinkSource, Naming, Overlap, Rollup, Rows, Scope, Wanted, may_doubt,
+};
+use crate::xpath::{Expr, Start};
 
 /// Says why a rollup needs the whole tree, if it does.
 pub(crate) fn check(rollup: &Rollup) -> Result<(), String> {
@@ -40,6 +42,8 @@ pub(crate) struct Target {
     pub chains: Vec<Chain>,
     /// The ancestors that must close before a fact is evaluated.
     pub holds: Vec<Hold>,
+    /// Where the chains end.
+    facts: Vec<Spot>,
 }
 
 impl Default for Projection {
@@ -71,9 +75,55 @@ impl Projection {
     }
 
     pub fn add_link(&mut self, each: &Expr, fields: &LinkFields<Expr>) -> Result<(), String> {
-        let captions = fields.child_caption.iter().chain(&fields.parent_caption);
-        let mut paths = [&fields.child, &fields.parent].into_iter().chain(captions);
-        self.add_target(each, |reads, nodes| paths.try_for_each(|path| reads.value(path, nodes)))
+        self.add_values(each, &fields.all())
+    }
+
+    /// Adds a target of whose nodes these paths read values.
+    pub fn add_values(&mut self, nodes: &Expr, paths: &[&Expr]) -> Result<(), String> {
+        self.add_target(nodes, |reads, nodes| paths.iter().try_for_each(|path| reads.value(path, nodes)))
+    }
+
+    /// Lets an audit look at the facts of the target `host` when that does. Gives the chains of the audit's
+    /// candidates, if it has to look at those that its condition rejects.
+    pub fn host_audit(&mut self, host: usize, audit: &Audit) -> Result<Option<Target>, String> {
+        let facts = self.targets[host].facts.clone();
+        let mut reads = Reads { holds: self.targets[host].holds.clone(), projection: self };
+        let mut candidates = None;
+        if let Some(condition) = audit.doubtful_condition() {
+            let mut chains = facts::chains(&audit.candidates)?;
+            let facts = chains.iter_mut().map(|chain| reads.chain(chain)).collect::<Result<Vec<_>, _>>()?;
+            reads.nodes(condition, &facts)?;
+            candidates = Some(Target { chains, holds: Vec::new(), facts });
+        }
+        for climbing in audit.slices.iter().chain(&audit.dimensions) {
+            if may_doubt(&climbing.members) || climbing.member_paths().iter().any(|(_, path)| may_doubt(path))
+            {
+                let items = reads.nodes(&climbing.members, &facts)?;
+                read_rows(&mut reads, &climbing.rows, &items)?;
+            }
+        }
+        for aggregated in &audit.aggregates {
+            let items = reads.nodes(&aggregated.values, &facts)?;
+            reads.values(&items);
+            // An element's children and attributes tell whether its text is all that the user takes it for.
+            reads.down(&items, Move::Child, &NodeClass::Element(None));
+            if !aggregated.reducer.is_numeric() {
+                reads.down(&items, Move::Child, &NodeClass::Attribute(None));
+            }
+            if audit.shared_paths(aggregated).iter().any(|path| path.reads_inside()) {
+                reads.hold_nested(&facts);
+            }
+        }
+        self.targets[host].holds = reads.holds;
+        Ok(candidates)
+    }
+
+    /// Whether a target's facts have just the names on their way that the nodes of a path have.
+    pub fn has_names_of(&self, target: usize, path: &Expr) -> bool {
+        let names = |chains: &[Chain]| -> Vec<Vec<_>> {
+            chains.iter().map(|chain| chain.iter().map(|step| (step.step, step.class())).collect()).collect()
+        };
+        facts::chains(path).is_ok_and(|chains| names(&chains) == names(&self.targets[target].chains))
     }
 
     fn add_target(
@@ -86,10 +136,10 @@ impl Projection {
         let spots = chains.iter_mut().map(|chain| reads.chain(chain)).collect::<Result<Vec<_>, _>>()?;
         read(&mut reads, &spots)?;
         let holds = reads.holds;
-        for spot in spots {
+        for spot in &spots {
             self.states[spot.state].fact_of.push(self.targets.len());
         }
-        self.targets.push(Target { chains, holds });
+        self.targets.push(Target { chains, holds, facts: spots });
         Ok(())
     }
 }
@@ -109,6 +159,13 @@ fn read_rows(reads: &mut Reads<'_>, rows: &Rows, items: &[Spot]) -> Result<(), S
         }
         (_, Form::Levels(levels)) => {
             levels.iter().try_for_each(|(_, naming)| read_naming(reads, naming, items))?
+        }
+    }
+    for link in rows.hierarchy.form.links().iter().filter(|link| link.scope == Some(Scope::File)) {
+        if let LinkSource::Xml { each, fields, .. } = &link.source {
+            let document = reads.nodes(&Expr::Path(Start::Root, Vec::new()), &[])?;
+            let nodes = reads.nodes(each, &document)?;
+            fields.all().into_iter().try_for_each(|path| reads.value(path, &nodes))?;
         }
     }
     match &rows.hierarchy.weight {

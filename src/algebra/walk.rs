@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{LinkSource, Overlap, Plan, Rollup, Rows, SetOperator, Update};
+use super::{LinkSource, Measure, Overlap, Plan, Rollup, Rows, SetOperator, Update};
 use crate::pattern::Pattern;
 use crate::xpath::Label;
 
@@ -69,6 +69,20 @@ impl Plan {
             Self::Stream(rollups) => rollups,
             _ => &[],
         }
+    }
+
+    /// The measures of this operator alone.
+    pub fn own_measures(&self) -> Vec<&Measure> {
+        match self {
+            Self::Aggregate(measures, _) | Self::Summarize(_, measures, _) => measures.iter().collect(),
+            _ => self.own_rollups().iter().flat_map(|rollup| &rollup.measures).collect(),
+        }
+    }
+
+    /// The name that the user has given the measure with this label.
+    pub fn measure_name<'a>(&'a self, label: &'a str) -> &'a str {
+        let columns = if let Self::Table(layout, _) = self { &layout.measures[..] } else { &[] };
+        columns.iter().find(|column| column.label.name() == label).map_or(label, |column| &column.name)
     }
 
     /// The patterns of this operator alone.

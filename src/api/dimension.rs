@@ -74,6 +74,13 @@ impl Dimension {
         self
     }
 
+    /// Whether a member is its key together with its ancestors in the fact, so that two towns of one name
+    /// in different regions are two rows. With `false` they are one row, and there is no warning of it.
+    pub fn qualified(mut self, qualified: bool) -> Self {
+        self.0.qualified = Some(qualified);
+        self
+    }
+
     /// Adds a link.
     pub fn link(mut self, link: Link) -> Self {
         self.0.links.get_or_insert_default().push(unplaced(link.0));
@@ -105,6 +112,7 @@ impl Link {
             separator: None,
             label: None,
             child_label: None,
+            scope: None,
         })
     }
 
@@ -125,5 +133,7 @@ impl Link {
         label(path);
         /// The path or column of the child's display name.
         child_label(path);
+        /// For pairs in the inputs: `file` if a fact follows only those of its own document, or `all`.
+        scope(word);
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::options::thread_count;
 use super::{Answer, Cancel, Error, Input, Result, answer_of, call, call_after, input};
-use crate::algebra::Program;
+use crate::algebra::{Audits, Program};
 use crate::engine::parts::{Part, Split, append_links};
 use crate::error;
 use crate::exec::partial::wire;
@@ -57,6 +57,7 @@ pub struct SplitPlan {
 #[derive(Clone, Serialize, Deserialize)]
 struct Terms {
     program: String,
+    written: String,
     encoding: Option<String>,
     dtd: Option<PathBuf>,
     limits: Limits,
@@ -104,6 +105,7 @@ impl SplitPlan {
             }
             Ok(Terms {
                 program: split.program.to_string(),
+                written: Program { plan: split.written.clone(), ..split.program.clone() }.to_string(),
                 encoding,
                 dtd: dtd.as_ref().map(|dtd| std::path::absolute(dtd).unwrap_or_else(|_| dtd.clone())),
                 limits: *limits,
@@ -131,7 +133,7 @@ impl SplitPlan {
     /// Reads what [`to_bytes`](Self::to_bytes) wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let (terms, links, notes): (Terms, _, _) = wire::open("plan", bytes).map_err(Error::new)?;
-        let Terms { program, encoding, dtd, limits, skip_bad_values, .. } = &terms;
+        let Terms { program, written, encoding, dtd, limits, skip_bad_values, .. } = &terms;
         let encoding = encoding.as_deref().map(encoding_named).transpose().map_err(Error::new)?;
         let read = ReadOptions {
             encoding,
@@ -144,8 +146,10 @@ impl SplitPlan {
         };
         let settings = Settings { read, skip_bad_values: *skip_bad_values, ..Settings::default() };
         let (program, _) = call(&settings, |_| Program::parse("<plan>", program, limits))?;
-        let settings = Settings { decimal: program.decimal, ..settings };
-        Ok(Self::marked(Split { program, links }, settings, terms, notes))
+        let (Program { plan: written, .. }, _) =
+            call(&settings, |_| Program::parse("<plan>", written, limits))?;
+        let settings = Settings { decimal: program.decimal, audits: Audits::of(&written).into(), ..settings };
+        Ok(Self::marked(Split { program, written, links }, settings, terms, notes))
     }
 
     /// The most threads that a scan uses here; 0 means one for each core.

@@ -46,7 +46,8 @@ impl Query {
         Ok(Report { text, json, passed, notes: public_notes(notes) })
     }
 
-    /// Examines the hierarchies in the data. The report has passed if the rows of each level count every fact once.
+    /// Examines the hierarchies in the data. The report has passed if the rows of each level count every fact once,
+    /// and a run would not warn that its totals may mislead.
     pub fn check(&self, options: &Options) -> Result<Report> {
         let ((text, json, passed), notes) = call(&options.settings()?, |settings| {
             let Script::Query(query) = self.script(settings)? else {
@@ -54,7 +55,7 @@ impl Query {
             };
             let request = query.resolve(&settings.read.limits)?;
             let report = check::check(&request, &self.find_inputs(&request.inputs, settings)?, settings)?;
-            Ok((check::text::render(&report), file::json(&report)?, report.adds_up))
+            Ok((check::text::render(&report), file::json(&report)?, report.has_passed()))
         })?;
         Ok(Report { text, json, passed, notes: public_notes(notes) })
     }

@@ -13,7 +13,8 @@ use crate::workbench::check::{check, find_inputs, text};
 #[derive(clap::Args)]
 #[command(mut_args(|arg| if arg.get_id() == "query" { arg.help("A .toml query") } else { arg }))]
 #[command(after_help = "Example:\n  xolap check plans/books.toml --by category.C1\n\n\
-    Exit status: 1 when, under the query's `by` and mode, the rows of some level count a fact other than once.")]
+    Exit status: 1 when, under the query's `by` and mode, the rows of some level count a fact other than once, \
+    or when a run would warn that its totals may not be what was meant.")]
 pub(super) struct Args {
     #[command(flatten)]
     target: Target,
@@ -41,5 +42,5 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         ReportFormat::Text => text::render(&report),
         ReportFormat::Json => file::json(&report)?,
     })?;
-    Ok(ExitCode::from(u8::from(!report.adds_up)))
+    Ok(ExitCode::from(u8::from(!report.has_passed())))
 }

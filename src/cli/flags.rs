@@ -171,7 +171,7 @@ impl RunFlags {
     pub fn settings(&self, global: &Global) -> Result<Settings> {
         let mut read = global.read_options()?;
         read.threads = self.threads.map_or(read.threads, usize::from);
-        Ok(Settings { read, skip_bad_values: self.on_bad_value == OnFault::Skip, decimal: None })
+        Ok(Settings { read, skip_bad_values: self.on_bad_value == OnFault::Skip, ..Settings::default() })
     }
 }
 

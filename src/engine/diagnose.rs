@@ -3,41 +3,83 @@
 use std::collections::BTreeSet;
 
 use super::vocabulary::{Vocabulary, names_in};
-use crate::algebra::{Answer, Form, Overlap, Plan, Rows, Wanted};
+use super::{hazards, impossible};
+use crate::algebra::{
+    Aggregate, Answer, Audits, Datum, Form, Formula, Line, Overlap, Plan, Rows, Table, Wanted,
+};
+use crate::error::Result;
 use crate::exec::tree::Executed;
-use crate::exec::{Climbed, Context, Findings, Occurrences};
+use crate::exec::{Climbed, Context, Findings, Occurrences, Settings};
+use crate::hierarchy::Row;
 use crate::notes::{Note, Notes};
 use crate::pattern::Pattern;
-use crate::text::{counted, nearest};
+use crate::text::{counted, listed, nearest, quoted};
 use crate::xpath::{Expr, Label};
 
-pub(super) fn report(plan: &Plan, executed: &Executed, context: &Context<'_>) {
+pub(super) fn report(plan: &Plan, executed: &mut Executed, context: &Context<'_>) -> Result<()> {
     let vocabulary = Vocabulary::new(&executed.findings.names, !plan.streams(), context);
-    report_with(plan, executed, vocabulary, &context.settings.read.notes);
+    report_with(plan, executed, vocabulary, context.settings)
 }
 
 /// For one part of a run: adds the names that a warning may need to the findings, while the part's inputs
 /// are at hand. Says whether the findings now have every name.
 pub(super) fn look_for_names(plan: &Plan, findings: &mut Findings, context: &Context<'_>) -> bool {
     let vocabulary = Vocabulary::new(&findings.names, !plan.streams(), context);
-    let mut diagnosis =
-        Diagnosis { findings, notes: &Notes::default(), vocabulary, explained: BTreeSet::new() };
+    let mut diagnosis = Diagnosis {
+        findings,
+        audits: &context.settings.audits,
+        notes: &Notes::default(),
+        vocabulary,
+        explained: BTreeSet::new(),
+    };
     diagnosis.paths(plan);
     let (names, is_complete) = diagnosis.vocabulary.into_names();
     findings.names = names;
     is_complete
 }
 
-pub(super) fn report_on_parts(plan: &Plan, executed: &Executed, has_every_name: bool, context: &Context<'_>) {
+pub(super) fn report_on_parts(
+    plan: &Plan,
+    executed: &mut Executed,
+    has_every_name: bool,
+    context: &Context<'_>,
+) -> Result<()> {
     let vocabulary = Vocabulary::settled(&executed.findings.names, has_every_name);
-    report_with(plan, executed, vocabulary, &context.settings.read.notes);
+    report_with(plan, executed, vocabulary, context.settings)
 }
 
-fn report_with(plan: &Plan, executed: &Executed, vocabulary: Vocabulary<'_>, notes: &Notes) {
-    let Executed { answer, findings, .. } = executed;
-    let mut diagnosis = Diagnosis { findings, notes, vocabulary, explained: BTreeSet::new() };
-    diagnosis.paths(plan);
+fn report_with(
+    plan: &Plan,
+    executed: &mut Executed,
+    vocabulary: Vocabulary<'_>,
+    settings: &Settings,
+) -> Result<()> {
+    let (Executed { answer, findings, doubts: kept, .. }, doubts) = (executed, &Notes::default());
+    hazards::report(plan, findings, settings, doubts)?;
+    impossible::tests(&settings.audits).into_iter().for_each(|warning| doubts.warn(warning));
+    let mut diagnosis = Diagnosis {
+        findings,
+        audits: &settings.audits,
+        notes: doubts,
+        vocabulary,
+        explained: BTreeSet::new(),
+    };
+    // Where no fact can pass, no path can match, and saying so of each would hide the cause.
+    match impossible::contradiction(&settings.audits) {
+        Some(reason) => doubts.warn(reason),
+        None => diagnosis.paths(plan),
+    }
+    if let Answer::Table(table) = answer {
+        diagnosis.blank_measures(plan, table);
+    }
 
+    let notes = &settings.read.notes;
+    for note in doubts.take() {
+        if let Note::Warning(text) = &note {
+            kept.push(text.clone());
+        }
+        notes.add(note);
+    }
     if let Some(word) = plan.picks_after_lost_order() {
         notes.warn(format!(
             "`{word}` takes trees in document order, since a `union` below it drops the order of its sides; \
@@ -68,20 +110,21 @@ fn report_with(plan: &Plan, executed: &Executed, vocabulary: Vocabulary<'_>, not
             .filter_map(|dimension| dimension.overlap_remark())
             .for_each(|remark| notes.add(Note::Overlap(remark)));
     }
+    Ok(())
 }
 
 fn places(occurrences: &Occurrences) -> String {
-    let shown =
-        occurrences.first.iter().map(|(place, text)| match text.chars().take(40).collect::<String>() {
-            text if text.is_empty() => place.to_string(),
-            text => format!("`{text}` at {place}"),
-        });
+    let shown = occurrences.first.iter().map(|(place, text)| match text.as_str() {
+        "" => place.to_string(),
+        text => format!("{} at {place}", quoted(text)),
+    });
     let more = occurrences.count - occurrences.first.len() as u64;
     shown.chain((more > 0).then(|| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
 }
 
 struct Diagnosis<'a> {
     findings: &'a Findings,
+    audits: &'a Audits,
     notes: &'a Notes,
     vocabulary: Vocabulary<'a>,
     /// Names that a warning has already dealt with.
@@ -98,8 +141,9 @@ impl Diagnosis<'_> {
             let labels = pattern.labels();
             for label in labels.iter().filter(|label| !self.findings.matched.contains(*label)) {
                 let from = labels.first().filter(|first| *first != label);
-                match pattern.path(from, label).or_else(|| pattern.path(None, label)) {
-                    Some(path) => self.never_matched(&format!("`{path}`"), &path),
+                let written = self.audits.paths.get(label).cloned();
+                match written.or_else(|| pattern.path(from, label)).or_else(|| pattern.path(None, label)) {
+                    Some(path) => self.never_matched(&quoted(&path), &path),
                     None => self.notes.warn(format!("the pattern node `{label}` never matched")),
                 }
                 if from.is_none() {
@@ -128,6 +172,37 @@ impl Diagnosis<'_> {
         }
     }
 
+    /// A path that leads only to blank nodes, such as elements whose number stands in an attribute, leaves a column empty.
+    fn blank_measures(&self, plan: &Plan, table: &Table) {
+        let Plan::Table(layout, _) = plan else { return };
+        let measures: Vec<_> = plan.operators().into_iter().flat_map(Plan::own_measures).collect();
+        // Only the grand total is sure to cover every fact.
+        let is_total = |line: &&Line| line.headings.iter().all(|heading| heading.row == Row::All);
+        let Some(total) = table.lines.iter().rfind(is_total).filter(|_| self.findings.skipped.count == 0)
+        else {
+            return;
+        };
+        let is_sliced = self.audits.list.iter().any(|audit| !audit.slices.is_empty());
+        for (column, _) in layout
+            .measures
+            .iter()
+            .zip(&total.values)
+            .filter(|(_, value)| **value == Datum::Empty && !is_sliced)
+        {
+            if let Some(measure) = measures.iter().find(|measure| measure.label == column.label)
+                && let Formula::Aggregate(Aggregate::Of(_, label)) = &measure.formula
+                && let Some(path) =
+                    self.audits.paths.get(label).filter(|_| self.findings.matched.contains(label))
+            {
+                self.notes.warn(format!(
+                    "the measure `{}` is empty, because every node of {} is blank\n  help: if the number stands in an attribute, add that to the path",
+                    column.name,
+                    quoted(path)
+                ));
+            }
+        }
+    }
+
     /// A slice that keeps no fact leaves nothing for later climbs to find, and has its own warning.
     fn saw_facts(&self, plan: &Plan, rows: &Rows) -> bool {
         let reached_nothing =
@@ -145,7 +220,7 @@ impl Diagnosis<'_> {
         for (_, naming) in
             hierarchy.form.namings().iter().enumerate().filter(|(at, _)| !climbed.keyed.contains(at))
         {
-            self.never_matched(&format!("the key `{}` of `{name}`", naming.key), &naming.key);
+            self.never_matched(&format!("the key {} of `{name}`", quoted(&naming.key)), &naming.key);
         }
         if climbed.keyed.is_empty() {
             return;
@@ -153,7 +228,7 @@ impl Diagnosis<'_> {
         if let Some(weight) =
             hierarchy.weight.as_ref().filter(|_| rows.overlap == Overlap::Split && !climbed.weighted)
         {
-            self.never_matched(&format!("the weight `{weight}` of `{name}`"), weight);
+            self.never_matched(&format!("the weight {} of `{name}`", quoted(weight)), weight);
         }
         let (kind, wanted) = match &rows.wanted {
             Wanted::Level(level) if !matches!(hierarchy.form, Form::Levels(_)) => {
@@ -163,7 +238,12 @@ impl Diagnosis<'_> {
             Wanted::Keys(keys) => ("the member", keys.as_slice()),
             _ => return,
         };
-        for absent in wanted.iter().filter(|wanted| !climbed.reached.contains(*wanted)) {
+        let absent: Vec<&String> =
+            wanted.iter().filter(|wanted| !climbed.reached.contains(*wanted)).collect();
+        if absent.len() > 1 {
+            return self.notes.warn(format!("no fact reaches the members {} of `{name}`", listed(absent)));
+        }
+        for absent in absent {
             let is_element = matches!(
                 (&rows.wanted, &hierarchy.form),
                 (Wanted::Level(_), Form::NestedUp(_) | Form::NestedDown(_))
@@ -172,7 +252,7 @@ impl Diagnosis<'_> {
             let near = nearest(absent, names).filter(|near| is_element && near != absent);
             let hint =
                 near.map(|near| format!("; the nearest name in the data is `{near}`")).unwrap_or_default();
-            self.notes.warn(format!("no fact reaches {kind} `{absent}` of `{name}`{hint}"));
+            self.notes.warn(format!("no fact reaches {kind} {} of `{name}`{hint}", quoted(absent)));
         }
     }
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::diagnose;
-use crate::algebra::{Plan, Program, streamable};
+use super::{bad_values, diagnose};
+use crate::algebra::{Audits, Plan, Program, streamable};
 use crate::error::{Error, ErrorKind, Result};
 use crate::exec::tree::{self, Executed};
 use crate::exec::{Settings, links};
@@ -97,7 +97,11 @@ impl Job {
             rules: rules.unwrap_or_else(RuleSet::built_in),
             constraints: Constraints::read(&program.requires, program.constraints_dtd.as_deref(), limits)?,
             statistics: OnceLock::new(),
-            settings: Settings { decimal: program.decimal, ..settings },
+            settings: Settings {
+                decimal: program.decimal,
+                audits: Audits::of(&program.plan).into(),
+                ..settings
+            },
             chosen: Plan::Input,
             program,
             inputs,
@@ -178,8 +182,9 @@ pub(crate) fn execute(plan: &Plan, inputs: &Inputs, settings: &Settings) -> Resu
     inputs.read(&settings.read, |inputs| {
         let context = links::context(plan, inputs, settings)?;
         settings.read.progress.restart();
-        let executed = tree::run(plan, &context)?;
-        diagnose::report(plan, &executed, &context);
+        let mut executed =
+            tree::run(plan, &context).map_err(|error| bad_values::completed(error, plan, &context))?;
+        diagnose::report(plan, &mut executed, &context)?;
         Ok(executed)
     })
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::diagnose;
+use super::{bad_values, diagnose};
 use crate::algebra::{Link, Plan, Program};
 use crate::error::Result;
 use crate::exec::partial::{self, Partial};
@@ -19,6 +19,8 @@ use crate::xml::Inputs;
 pub(crate) struct Split {
     /// With the plan that runs, and no inputs.
     pub program: Program,
+    /// The plan as it was written, from which each process takes the audits.
+    pub written: Plan,
     /// For each of `links::all`.
     pub links: Vec<LinkPairs>,
 }
@@ -41,9 +43,10 @@ impl Split {
             links::read_link(link, &Inputs::default(), settings, plan.streams())
         };
         let links = links::all(plan).map(read).collect::<Result<_>>()?;
+        let written = program.plan.clone();
         let program = Program { inputs: Vec::new(), plan: plan.clone(), ..program.clone() };
         let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        Ok(Self { program: program.with_files(absolute), links })
+        Ok(Self { program: program.with_files(absolute), written, links })
     }
 
     /// The pairs that these inputs hold, for each link that has no file of its own.
@@ -77,8 +80,9 @@ impl Split {
             return Err(limits.too_many_cells());
         }
         let context = links::context_with(plan, &self.links, &no_inputs, settings)?;
-        let executed = tree::finish(plan, partial, &context)?;
-        diagnose::report_on_parts(plan, &executed, has_every_name, &context);
+        let mut executed = tree::finish(plan, partial, &context)
+            .map_err(|error| bad_values::completed(error, plan, &context))?;
+        diagnose::report_on_parts(plan, &mut executed, has_every_name, &context)?;
         Ok(executed)
     }
 }
@@ -94,6 +98,7 @@ impl Part {
 pub(crate) fn append_links(links: &mut [LinkPairs], later: Vec<LinkPairs>) {
     for (link, later) in links.iter_mut().zip(later) {
         link.pairs.extend(later.pairs);
+        link.parent_sets.merge(later.parent_sets);
         link.child_captions.extend(later.child_captions);
         link.parent_captions.extend(later.parent_captions);
     }

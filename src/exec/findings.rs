@@ -6,9 +6,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
+use super::auditor::Concern;
+use super::namesakes::Namesakes;
 use super::partial::wire;
 use crate::error::Place;
-use crate::hierarchy::{Edges, Member};
+use crate::hierarchy::{Edges, LinkFault, Member};
 use crate::xpath::Label;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -19,6 +21,10 @@ pub(crate) struct Findings {
     pub matched: BTreeSet<Label>,
     /// Values that `--on-bad-value skip` passed over; each counts once, however many cells it was for.
     pub skipped: Occurrences,
+    /// For each label of numbers, the currency signs among them, each with the first fact that has it.
+    pub currencies: BTreeMap<Label, BTreeMap<char, Place>>,
+    /// The facts in which audits have met each hazard.
+    pub concerns: BTreeMap<Concern, Occurrences>,
     /// Element names and `@attribute` names: all of them, or those at the head of the input.
     pub names: BTreeSet<String>,
 }
@@ -40,6 +46,11 @@ pub(crate) struct Climbed {
     pub weighted: bool,
     /// Those of the keys, or the level, that `Wanted` names which some fact reached.
     pub reached: BTreeSet<String>,
+    /// Whether the links know the key of some fact.
+    pub linked: bool,
+    /// The facts that name a key with each fault.
+    pub link_faults: BTreeMap<LinkFault, Occurrences>,
+    pub namesakes: Namesakes,
 }
 
 /// How often something happened, and the first few places, each with the text found there.
@@ -91,6 +102,12 @@ impl Climbed {
         self.keyed.extend(other.keyed);
         self.weighted |= other.weighted;
         self.reached.extend(other.reached);
+        self.linked |= other.linked;
+        other
+            .link_faults
+            .into_iter()
+            .for_each(|(fault, facts)| self.link_faults.entry(fault).or_default().merge(facts));
+        self.namesakes.merge(other.namesakes);
     }
 }
 
@@ -102,7 +119,20 @@ impl Findings {
         }
         self.matched.extend(other.matched);
         self.skipped.merge(other.skipped);
+        for (label, signs) in other.currencies {
+            signs.into_iter().for_each(|(sign, place)| self.currency(&label, sign, place));
+        }
+        other
+            .concerns
+            .into_iter()
+            .for_each(|(concern, facts)| self.concerns.entry(concern).or_default().merge(facts));
         self.names.extend(other.names);
+    }
+
+    pub fn currency(&mut self, label: &Label, sign: char, place: Place) {
+        let first =
+            self.currencies.entry(label.clone()).or_default().entry(sign).or_insert_with(|| place.clone());
+        *first = place.min(first.clone());
     }
 
     /// Takes in what another operator of the plan showed. A plan may go over the same facts once
@@ -119,6 +149,16 @@ impl Findings {
             let kept = self.climbs.entry(label.clone()).or_default();
             kept.overlapping = kept.overlapping.max(std::mem::take(&mut climbed.overlapping));
             keep_larger(&mut kept.absent_weights, &mut climbed.absent_weights);
+            for (fault, facts) in &mut climbed.link_faults {
+                keep_larger(kept.link_faults.entry(*fault).or_default(), facts);
+            }
+            let namesakes = std::mem::take(&mut climbed.namesakes);
+            if namesakes.facts() > kept.namesakes.facts() {
+                kept.namesakes = namesakes;
+            }
+        }
+        for (concern, facts) in &mut other.concerns {
+            keep_larger(self.concerns.entry(concern.clone()).or_default(), facts);
         }
         self.merge(other);
     }

@@ -7,10 +7,10 @@ use smol_str::SmolStr;
 
 use super::context::same_links;
 use super::supply::{BLOCK_BYTES, HEAD_START_BLOCKS, Supply};
-use super::{Context, Settings, refusals, stream, tree};
-use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows};
+use super::{Context, Settings, SharedLinks, refusals, stream, tree};
+use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows, Scope};
 use crate::error::Result;
-use crate::hierarchy::{LinkGraph, LinkPairs};
+use crate::hierarchy::LinkPairs;
 use crate::xml::{Inputs, Passes, ReadOptions, table};
 use crate::{parallel, text};
 
@@ -33,8 +33,9 @@ pub(crate) fn all(plan: &Plan) -> impl Iterator<Item = &Link> {
     linked_hierarchies(plan).into_iter().flat_map(|hierarchy| hierarchy.form.links())
 }
 
+/// Whether the link has to be gathered from all the inputs before any fact can follow it.
 pub(crate) fn is_in_inputs(link: &Link) -> bool {
-    matches!(link.source, LinkSource::Xml { file: None, .. })
+    matches!(link.source, LinkSource::Xml { file: None, .. }) && link.scope != Some(Scope::File)
 }
 
 /// Whether the inputs have to be read once more, for links that they hold.
@@ -83,8 +84,8 @@ pub(crate) fn context_with<'a>(
         let (name, own) =
             (&hierarchy.name, pairs.split_off(..hierarchy.form.links().len()).unwrap_or_default());
         warn_of_empty(hierarchy, own, settings);
-        let graph = LinkGraph::new(name, own);
-        if let Some(cycle) = graph.graph.describe_cycle() {
+        let links = SharedLinks::new(hierarchy, own);
+        if let Some(cycle) = links.graph.graph.describe_cycle() {
             let is_split = |rows: &&Rows| rows.overlap == Overlap::Split;
             if plan.rows().into_iter().filter(is_split).any(|rows| same_links(&rows.hierarchy, hierarchy)) {
                 return Err(refusals::cycle_under_split(hierarchy, &cycle));
@@ -94,7 +95,7 @@ pub(crate) fn context_with<'a>(
                 .notes
                 .warn(format!("the links of `{name}` have {cycle}; a fact still counts once in each"));
         }
-        graphs.push((hierarchy, graph));
+        graphs.push((hierarchy, links));
     }
     Ok(Context::new(inputs, settings, graphs))
 }
@@ -111,7 +112,13 @@ pub(crate) fn read(
 }
 
 fn warn_of_empty(hierarchy: &Hierarchy, pairs: &[LinkPairs], settings: &Settings) {
-    for (link, _) in hierarchy.form.links().iter().zip(pairs).filter(|(_, own)| own.pairs.is_empty()) {
+    for (link, _) in hierarchy
+        .form
+        .links()
+        .iter()
+        .zip(pairs)
+        .filter(|(link, own)| own.pairs.is_empty() && link.scope != Some(Scope::File))
+    {
         settings.read.notes.warn(format!("a link of `{}` gave no pairs: {}", hierarchy.name, describe(link)));
     }
 }
@@ -124,14 +131,18 @@ pub(crate) fn read_link(
 ) -> Result<LinkPairs> {
     let pairs = match &link.source {
         LinkSource::Table { file, fields } => read_table(file, fields, &settings.read)?,
+        // Each document's pairs are read with its facts.
+        LinkSource::Xml { .. } if link.scope == Some(Scope::File) => LinkPairs::default(),
         LinkSource::Xml { file, each, fields } => {
+            let compares = file.is_none() && link.scope.is_none();
             let own = file
                 .as_ref()
                 .map(|file| Inputs::find(std::slice::from_ref(file), Passes::Several, &settings.read));
             let own = own.transpose()?;
             let context = Context::new(own.as_ref().unwrap_or(inputs), settings, Vec::new());
-            let streamed = if streaming { stream::link_pairs(each, fields, &context)? } else { None };
-            streamed.map_or_else(|| tree::link_pairs(each, fields, &context), Ok)?
+            let streamed =
+                if streaming { stream::link_pairs(each, fields, compares, &context)? } else { None };
+            streamed.map_or_else(|| tree::link_pairs(each, fields, compares, &context), Ok)?
         }
     };
     Ok(LinkPairs { level: link.level.clone(), separator: link.separator.clone(), ..pairs })

@@ -1,12 +1,17 @@
 //! The executors, and what they share.
 
+pub(crate) mod auditor;
 mod cells;
 mod context;
 mod findings;
+pub(crate) mod lineage;
 pub(crate) mod links;
+pub(crate) mod located;
+pub(crate) mod namesakes;
 mod pairs;
 pub(crate) mod partial;
 pub(crate) mod refusals;
+pub(crate) mod scoped_links;
 pub(crate) mod stream;
 mod supply;
 mod tally;
@@ -14,6 +19,6 @@ pub(crate) mod tree;
 pub(crate) mod visit;
 
 pub(crate) use cells::{Cell, CellSink, Cells};
-pub(crate) use context::{Context, Settings};
+pub(crate) use context::{Context, Settings, SharedLinks};
 pub(crate) use findings::{Climbed, Findings, Occurrences};
 pub(crate) use tally::{Measuring, Tally};

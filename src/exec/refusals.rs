@@ -1,10 +1,11 @@
 //! The refusals that both executors give, in the same words. The caller adds the place.
 
-use crate::algebra::Hierarchy;
+use crate::algebra::{Audits, Hierarchy};
 use crate::error::Error;
 use crate::hierarchy::Row;
 use crate::number::BadNumber;
-use crate::text::listed;
+use crate::text::{listed, quoted};
+use crate::time::{BadDate, Moment, duration_seconds};
 use crate::xpath::Label;
 
 /// `rows` are the overlapping ones, in any order.
@@ -22,8 +23,29 @@ pub(crate) fn cycle_under_split(hierarchy: &Hierarchy, cycle: &str) -> Error {
         .with_help("mend the data, or choose --overlap once or fuse")
 }
 
-pub(crate) fn bad_value(problem: BadNumber, text: &str, values: &Label) -> Error {
-    problem.error(text, &format!("a value of `{}`", values.name()))
+/// For a text that is simply no number, the help holds until the label's other values are known.
+pub(crate) fn bad_value(problem: BadNumber, text: &str, values: &Label, audits: &Audits) -> Error {
+    let path = audits.wording(values);
+    let error = problem.error(text, &format!("a value of {}", quoted(&path)));
+    // Arithmetic hands on the text that it could not read, and so the function belongs around one of its operands.
+    let operand = if audits.paths.get(values).is_none_or(|path| path.is_list()) { &path } else { "PATH" };
+    match problem {
+        BadNumber::NotANumber if duration_seconds(text).is_some() => error.with_help(format!(
+            "it is a duration, which {} reads",
+            quoted(format_args!("seconds({operand})"))
+        )),
+        BadNumber::NotANumber if Moment::parse(text, None) != Err(BadDate::NotADate) => {
+            error.with_help(format!(
+                "it is a date: {} reads it for a key or a test, and {} as seconds since 1970",
+                quoted(format_args!("date({operand})")),
+                quoted(format_args!("seconds({operand})"))
+            ))
+        }
+        BadNumber::NotANumber => error
+            .with_help("if other values there are numbers, --on-bad-value skip goes on past such as this")
+            .of_label(values.name()),
+        _ => error,
+    }
 }
 
 /// A weight is never skipped, because that would move shares in silence.

@@ -122,37 +122,61 @@ impl<'a> Measuring<'a> {
     /// The value of each measure.
     pub fn finish(&self, tallies: &[Tally]) -> Result<SmallVec<[Option<Decimal>; 4]>> {
         let finish = |measure: &Measure| {
-            let quantity = self.evaluate(&measure.formula, tallies);
-            quantity.and_then(|quantity| quantity.map(|quantity| quantity.shown()).transpose()).map_err(
-                |overflow| Error::input(format!("the measure `{}`: {overflow}", measure.label.name())),
-            )
+            let quantity = self.evaluate(&measure.formula, tallies).map(Result::ok);
+            quantity
+                .and_then(|quantity| quantity.map(|quantity| quantity.shown()).transpose())
+                .map_err(|overflow| Error::from(overflow).of_label(measure.label.name()))
         };
         self.measures.iter().map(finish).collect()
     }
 
-    /// Arithmetic on an empty value is empty, and so is division by zero.
-    fn evaluate(&self, formula: &Formula, tallies: &[Tally]) -> Result<Option<Quantity>, Overflow> {
-        match formula {
-            Formula::Constant(number) => Ok(Some(Quantity::Exact(*number))),
+    /// In `+` and `-` an empty sum is 0, unless every operand is empty. All other arithmetic on an empty
+    /// value is empty, and so is division by zero.
+    fn evaluate(&self, formula: &Formula, tallies: &[Tally]) -> Result<Result<Quantity, Empty>, Overflow> {
+        let (operator, left, right) = match formula {
+            Formula::Constant(number) => return Ok(Ok(Quantity::Exact(*number))),
             Formula::Aggregate(wanted) => {
                 let found = self.aggregates.iter().zip(tallies).find(|(aggregate, _)| **aggregate == wanted);
-                found.map_or(Ok(None), |(_, tally)| tally.quantity())
+                let empty = if matches!(wanted, Aggregate::Of(Reducer::Sum, _)) {
+                    Empty::Sum
+                } else {
+                    Empty::Undefined
+                };
+                return Ok(found.map_or(Ok(None), |(_, tally)| tally.quantity())?.ok_or(empty));
             }
             Formula::Arithmetic(operator, left, right) => {
-                let Some((left, right)) = self.evaluate(left, tallies)?.zip(self.evaluate(right, tallies)?)
-                else {
-                    return Ok(None);
-                };
-                match operator {
-                    Operator::Add => left.plus(right).map(Some),
-                    Operator::Subtract => left.plus(right.times(Quantity::Exact(-Decimal::ONE))?).map(Some),
-                    Operator::Multiply => left.times(right).map(Some),
-                    Operator::Divide => Ok(left.over(right)),
-                    Operator::Modulo => Ok(left.remainder(right)),
-                }
+                (operator, self.evaluate(left, tallies)?, self.evaluate(right, tallies)?)
             }
-        }
+        };
+        let or_zero = |operand: Result<Quantity, Empty>| operand.unwrap_or(Quantity::Exact(Decimal::ZERO));
+        let (left, right) = match (operator, left, right) {
+            (_, Ok(left), Ok(right)) => (left, right),
+            (_, Err(Empty::Undefined), _)
+            | (_, _, Err(Empty::Undefined))
+            | (Operator::Divide | Operator::Modulo, _, Err(_)) => {
+                return Ok(Err(Empty::Undefined));
+            }
+            (Operator::Add | Operator::Subtract, left, right) if left.is_ok() || right.is_ok() => {
+                (or_zero(left), or_zero(right))
+            }
+            _ => return Ok(Err(Empty::Sum)),
+        };
+        Ok(match operator {
+            Operator::Add => Ok(left.plus(right)?),
+            Operator::Subtract => Ok(left.plus(right.times(Quantity::Exact(-Decimal::ONE))?)?),
+            Operator::Multiply => Ok(left.times(right)?),
+            Operator::Divide => left.over(right).ok_or(Empty::Undefined),
+            Operator::Modulo => left.remainder(right).ok_or(Empty::Undefined),
+        })
     }
+}
+
+/// Why a formula has no value.
+#[derive(Clone, Copy)]
+enum Empty {
+    /// It is a sum of no values, or a multiple of one.
+    Sum,
+    Undefined,
 }
 
 impl From<Overflow> for Error {

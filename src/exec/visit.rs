@@ -1,31 +1,11 @@
 //! Showing each fact, with its place, to code that is no operator: streamed where the paths allow.
 
-use super::tree::dom::DomNode;
+use super::located::{Located, Location};
 use super::tree::store::Store;
 use super::{Context, stream};
 use crate::algebra::streamable::Projection;
-use crate::error::{Error, Place, Result};
-use crate::xpath::{Evaluator, Expr, Item, Node, unbound};
-
-/// Where a node stands, or else its offset in the piece of input that is being scanned.
-pub(crate) type Location = Result<Place, usize>;
-
-pub(crate) trait Located: Node {
-    fn location(self) -> Location;
-
-    fn blame(self, error: Error) -> Error {
-        match self.location() {
-            Ok(place) => error.at(place),
-            Err(offset) => error.at_offset(offset),
-        }
-    }
-}
-
-impl Located for DomNode<'_> {
-    fn location(self) -> Location {
-        Ok(self.place())
-    }
-}
+use crate::error::{Place, Result};
+use crate::xpath::{Evaluator, Expr, Item, unbound};
 
 pub(crate) trait FactVisitor: Send {
     fn fact<N: Located>(&mut self, fact: N, places: &mut Places) -> Result<()>;

@@ -1,7 +1,7 @@
 //! One fact's part of a hierarchy, and the way its share climbs.
 
 use super::{Member, MemberGraph, MemberId};
-use crate::number::{Decimal, Share};
+use crate::number::{Decimal, Overflow, Share};
 
 /// The members that one fact reaches, and no others.
 #[derive(Clone, Debug, Default)]
@@ -46,4 +46,24 @@ impl Lineage {
         }
         Some(Flow { attached, through, escaped })
     }
+}
+
+/// Divides the weight of each member node equally among its keys. `weights` has a node's weight once for each
+/// of its keys, and `keys` how many those are. Only proportions matter, so all are scaled up and none is rounded.
+pub(crate) fn divide_weights(weights: &mut [Decimal], keys: &[usize]) -> Result<(), Overflow> {
+    let gcd = |mut a: i64, mut b: i64| {
+        while b != 0 {
+            (a, b) = (b, a % b);
+        }
+        a
+    };
+    let lcm = |so_far: i64, &keys: &usize| {
+        (so_far / gcd(so_far, keys as i64)).checked_mul(keys as i64).ok_or(Overflow)
+    };
+    if let common @ 2.. = keys.iter().try_fold(1, lcm)? {
+        for (weight, &keys) in weights.iter_mut().zip(keys) {
+            *weight = weight.checked_mul((common / keys as i64).into())?;
+        }
+    }
+    Ok(())
 }

@@ -1,14 +1,17 @@
 //! A hierarchy that is held apart from the facts, as child-to-parent pairs.
 
+use std::hash::{BuildHasher, Hasher};
 use std::sync::OnceLock;
 
-use hashbrown::HashMap;
+use foldhash::fast::FixedState;
+use hashbrown::{HashMap, HashSet, HashTable};
 use memchr::memmem::Finder;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::keys::Keys;
-use super::{Member, MemberGraph, MemberId, prefixes};
+use super::{Member, MemberGraph, MemberId, ParentSets, prefixes};
+use crate::text::{folded, listed, quoted};
 
 /// What one link of a dimension gave.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -20,6 +23,21 @@ pub(crate) struct LinkPairs {
     /// Key and display name.
     pub child_captions: Vec<(SmolStr, SmolStr)>,
     pub parent_captions: Vec<(SmolStr, SmolStr)>,
+    /// Empty unless the links are in the inputs and their scope is unsaid.
+    pub parent_sets: ParentSets,
+}
+
+/// What may be amiss when a fact names a key of a linked hierarchy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+pub(crate) enum LinkFault {
+    /// The links lack the key.
+    Unknown,
+    /// They have it only in another case, or with other spaces.
+    Misspelt,
+    /// Documents differ on the parents of the key, or of one of its ancestors.
+    Contested,
+    /// The links of the fact's own document have a cycle.
+    Cyclic,
 }
 
 /// Pairs are followed by key. A key has the level of the link that names it as a parent, and
@@ -30,6 +48,9 @@ pub(crate) struct LinkGraph {
     keys: Keys,
     captions: HashMap<MemberId, SmolStr>,
     reaches: Vec<OnceLock<Box<[MemberId]>>>,
+    contested: HashSet<SmolStr>,
+    /// The members by the hash of their folded keys, made when a key is first found missing.
+    by_folded_key: OnceLock<HashTable<(u64, MemberId)>>,
 }
 
 impl LinkGraph {
@@ -58,7 +79,41 @@ impl LinkGraph {
         }
         let Builder { members, edges, keys, .. } = builder;
         let reaches = members.iter().map(|_| OnceLock::new()).collect();
-        Self { graph: MemberGraph::new(members, edges), keys, captions, reaches }
+        let contested = links.iter().flat_map(|link| link.parent_sets.contested()).cloned().collect();
+        let graph = MemberGraph::new(members, edges);
+        Self { graph, keys, captions, reaches, contested, by_folded_key: OnceLock::new() }
+    }
+
+    /// What is amiss with a key that a fact names, with words that show it. `direct` is the key's member.
+    pub fn fault(&self, key: &str, direct: Option<MemberId>) -> Option<(LinkFault, String)> {
+        let Some(direct) = direct else {
+            return Some(match self.similar_key(key) {
+                Some(known) => (LinkFault::Misspelt, format!("{} for {}", quoted(key), quoted(known))),
+                None => (LinkFault::Unknown, quoted(key)),
+            });
+        };
+        (!self.contested.is_empty()).then_some(())?;
+        let key_of = |id: MemberId| &self.graph.member(id).key;
+        let reached = self.reach(direct).iter().copied();
+        let contested =
+            reached.filter(|&id| self.contested.contains(key_of(id))).min_by_key(|&id| key_of(id))?;
+        let mut parents: Vec<_> = self.graph.parents(contested).map(key_of).collect();
+        parents.sort();
+        Some((LinkFault::Contested, format!("{} (under {})", quoted(key_of(contested)), listed(parents))))
+    }
+
+    /// The least known key that differs from `key` at most in case and spacing.
+    pub fn similar_key(&self, key: &str) -> Option<&str> {
+        let key_of = |id: MemberId| self.graph.member(id).key.as_str();
+        let table = self.by_folded_key.get_or_init(|| {
+            let mut table = HashTable::with_capacity(self.graph.len());
+            for (hash, id) in self.graph.ids().map(|id| (folded_hash(key_of(id)), id)) {
+                table.insert_unique(hash, (hash, id), |&(hash, _)| hash);
+            }
+            table
+        });
+        let known = table.iter_hash(folded_hash(key)).map(|&(_, id)| key_of(id));
+        known.filter(|known| folded(known).eq(folded(key))).min()
     }
 
     /// The member that a fact attaches to by naming `key`, if the links know the key.
@@ -74,6 +129,18 @@ impl LinkGraph {
     pub fn caption(&self, id: MemberId) -> Option<&str> {
         self.captions.get(&id).map(SmolStr::as_str)
     }
+}
+
+fn folded_hash(key: &str) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    // Most keys are ASCII, and Unicode's tables would take several times as long.
+    if key.is_ascii() {
+        let kept = key.bytes().filter(|&byte| !char::from(byte).is_whitespace());
+        kept.for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase()));
+    } else {
+        folded(key).collect::<String>().bytes().for_each(|byte| hasher.write_u8(byte));
+    }
+    hasher.finish()
 }
 
 struct Builder {

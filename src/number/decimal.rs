@@ -118,8 +118,16 @@ impl Decimal {
         Self::new(I256::new(units.to_i128().ok_or(Overflow)?), scale)
     }
 
+    /// The nearest double.
+    #[inline]
     pub fn to_f64(self) -> f64 {
-        self.units as f64 / 10_f64.powi(self.scale.into())
+        // Doubles hold both operands exactly, so the division is the only rounding.
+        match i64::try_from(self.units) {
+            Ok(units) if units.unsigned_abs() < 1 << f64::MANTISSA_DIGITS && self.scale <= 18 => {
+                units as f64 / POWERS_OF_TEN[usize::from(self.scale)] as i64 as f64
+            }
+            _ => self.to_string().parse().unwrap_or(f64::NAN),
+        }
     }
 }
 

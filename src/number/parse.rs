@@ -4,6 +4,7 @@ use ethnum::I256;
 
 use super::{Decimal, Overflow};
 use crate::error::Error;
+use crate::text::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DecimalMark {
@@ -35,6 +36,9 @@ pub(crate) enum BadNumber {
     Ambiguous,
     /// It would be a number under the mark that is not the declared one.
     OtherMark,
+    /// `(1)` is as likely a footnote as a negative number.
+    Footnote,
+    TwoCurrencies,
     TooLong,
 }
 
@@ -42,13 +46,14 @@ impl BadNumber {
     /// The refusal of `text`, which is what `role` says, such as "a value of `price`".
     #[cold]
     pub fn error(self, text: &str, role: &str) -> Error {
-        let shown: String = text.chars().take(60).collect();
-        let cut = if shown.len() < text.len() { "…" } else { "" };
-        let refuse = |cause: &str| Error::input(format!("`{shown}{cut}`, {role}, {cause}"));
+        let refuse = |cause: &str| Error::input(format!("{}, {role}, {cause}", quoted(text)));
         match self {
-            Self::NotANumber => {
-                refuse("is not a number").with_help("--on-bad-value skip goes on past such values")
-            }
+            Self::NotANumber => refuse("is not a number"),
+            Self::Footnote => refuse("may be a footnote or a negative number").with_help(
+                "translate(PATH, '()', '-') reads it as negative, and --on-bad-value skip leaves it out",
+            ),
+            Self::TwoCurrencies => refuse("mixes two currencies")
+                .with_help("keep to one currency with `where`, or convert the amounts"),
             Self::Ambiguous => refuse("has a comma or grouped digits, which are never guessed at")
                 .with_help("name the decimal mark in the query: decimal = \",\" or decimal = \".\""),
             Self::OtherMark => refuse("does not fit the query's `decimal` mark")
@@ -59,7 +64,7 @@ impl BadNumber {
 
     /// Whether `--on-bad-value skip` may pass over it. A number that is merely misread must not be dropped.
     pub fn is_skippable(self) -> bool {
-        self == Self::NotANumber
+        matches!(self, Self::NotANumber | Self::Footnote)
     }
 }
 

@@ -29,7 +29,7 @@ impl Pattern {
                     let is_first = index == skipped && steps.iter().all(|step| step.is_bare(Axis::Itself));
                     let fits = match items.gives() {
                         Type::Nodes => true,
-                        Type::Strings => index + 1 == route.len(),
+                        Type::Items => index + 1 == route.len(),
                         _ => index + 1 == route.len() && predicates.is_empty(),
                     };
                     start = (is_first && fits).then(|| Start::Nodes(filtered(items, predicates).into()))?;

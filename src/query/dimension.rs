@@ -6,11 +6,11 @@ use toml::Spanned;
 
 use super::file::{DimensionTable, LevelTable, LinkTable, Placed, Words};
 use super::request::Reader;
-use crate::algebra::{Form, Hierarchy, Link, LinkFields, LinkSource, Naming, pulled_key};
+use crate::algebra::{Form, Hierarchy, Link, LinkFields, LinkSource, Naming, Scope, pulled_key};
 use crate::error::{Error, Result};
 use crate::number::Decimal;
 use crate::text;
-use crate::xpath::Expr;
+use crate::xpath::{Expr, Function, Type};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Dimension {
@@ -76,7 +76,20 @@ impl Reader<'_> {
             weight: self.optional_path(table.weight.as_ref())?,
             strict: table.strict.unwrap_or(false),
             covering: table.covering.unwrap_or(false),
+            // A path string has its ancestors in its key already.
+            qualified: table.qualified.filter(|_| table.separator.is_none()),
         };
+        let namings = hierarchy.form.namings();
+        let paths: Vec<&Expr> = namings
+            .iter()
+            .flat_map(|naming| naming.caption.iter().chain([&naming.key]))
+            .chain(&hierarchy.weight)
+            .collect();
+        let names_file = |part: &Expr| matches!(part, Expr::Call(Function::FileName | Function::FilePath, _));
+        if members.gives() != Type::Nodes && paths.iter().any(|path| path.has_part(names_file)) {
+            let cause = format!("the members of `{name}` are strings, which belong to no file");
+            return Err(refuse(cause).with_help("call file-name() or file-path() in `members` itself"));
+        }
         Ok(Dimension { members, hierarchy, order })
     }
 
@@ -138,8 +151,17 @@ impl Reader<'_> {
                     .at_span(placed.span(), error.with_help("a CSV or TSV table needs `file`")));
             }
         };
+        if let Some(scope) = table.scope.as_ref().filter(|_| table.file.is_some()) {
+            let error = Error::query("`scope` is for links in the inputs, and these have a `file`");
+            return Err(self.source.at(scope, error));
+        }
         Ok(Link {
             source,
+            scope: table
+                .scope
+                .as_ref()
+                .map(|word| self.source.choice("scope", word, &Scope::NAMED))
+                .transpose()?,
             level: table.level.as_ref().map(|level| level.get_ref().clone()),
             separator: table.separator.as_ref().map(|separator| self.separator(separator)).transpose()?,
         })
@@ -207,6 +229,9 @@ fn refuse_conflicts(name: &str, table: &DimensionTable) -> Result<(), String> {
         }
         _ if table.ranges.is_some() && table.pull.is_none() => {
             Err(format!("the dimension `{name}` has `ranges`, which needs `pull`"))
+        }
+        ([] | ["links" | "pull"], _) if table.qualified.is_some() => {
+            Err(format!("the dimension `{name}` has `qualified`, which needs `levels` or `nested`"))
         }
         _ => Ok(()),
     }

@@ -35,6 +35,7 @@ pub(crate) struct QueryTable {
     #[serde(rename = "where")]
     pub filter: Option<Placed>,
     pub decimal: Option<Placed>,
+    pub dates: Option<Placed>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub namespaces: BTreeMap<String, String>,
     #[serde(default)]
@@ -62,6 +63,7 @@ pub(crate) struct DimensionTable {
     pub order: Option<Words>,
     pub strict: Option<bool>,
     pub covering: Option<bool>,
+    pub qualified: Option<bool>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -83,6 +85,7 @@ pub(crate) struct LinkTable {
     pub separator: Option<Placed>,
     pub label: Option<Placed>,
     pub child_label: Option<Placed>,
+    pub scope: Option<Placed>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

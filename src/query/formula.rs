@@ -30,7 +30,7 @@ pub(super) fn parse(text: &str, scope: &mut dyn Scope, limits: &Limits) -> Resul
         rest if rest.starts_with('/') => {
             Err(parser.error("unexpected `/`").with_help("division is written `div`"))
         }
-        rest => Err(parser.error(&format!("unexpected `{rest}`"))),
+        rest => Err(parser.error(&format!("unexpected {}", crate::text::quoted(rest)))),
     }
 }
 
@@ -91,8 +91,9 @@ impl<'a> Parser<'a> {
     fn factor(&mut self) -> Result<Formula> {
         self.grow(1)?;
         if self.eat("-") {
-            let zero = Formula::Constant(Decimal::ZERO);
-            return Ok(Formula::Arithmetic(Operator::Subtract, zero.into(), self.factor()?.into()));
+            // A product keeps an empty sum empty, where a difference from 0 would be 0.
+            let minus_one = Formula::Constant(-Decimal::ONE);
+            return Ok(Formula::Arithmetic(Operator::Multiply, minus_one.into(), self.factor()?.into()));
         }
         if self.eat("(") {
             let inner = self.sum()?;

@@ -13,7 +13,8 @@ use crate::limits::Limits;
 use crate::number::DecimalMark;
 use crate::pattern::Constraints;
 use crate::text;
-use crate::xpath::{self, Expr, Label, Syntax, Type};
+use crate::time::DateOrder;
+use crate::xpath::{self, Expr, Function, Label, Syntax, Type};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Request {
@@ -70,6 +71,7 @@ impl Query {
     pub fn resolve(&self, limits: &Limits) -> Result<Request> {
         let Self { table, source, folder } = self;
         let syntax = Syntax { namespaces: &table.namespaces, limits: *limits };
+        table.dates.as_ref().map(|order| source.choice("dates", order, &DateOrder::NAMED)).transpose()?;
         let reader = Reader { query: self, source, folder, syntax };
         let facts = table.facts.as_ref().ok_or_else(|| {
             let error = Error::query("missing key `facts`, the path to the nodes that are counted");
@@ -130,15 +132,23 @@ impl Reader<'_> {
     }
 
     fn unplaced_path(&self, text: &str) -> Result<Expr> {
-        let path = xpath::parse(text, &self.syntax)
-            .map_err(|error| error.context(format!("in the path `{text}`")))?;
+        let in_path = format!("in the path {}", text::quoted(text));
+        let mut path = xpath::parse(text, &self.syntax).map_err(|error| error.context(&in_path))?;
+        // Each call gets the query's order of day and month, so that a plan needs no such setting.
+        if let Some(order) = &self.query.table.dates {
+            path.rewrite(&mut |part| match part {
+                Expr::Call(Function::Date | Function::Seconds, arguments) if arguments.len() == 1 => {
+                    arguments.push(Expr::Text(order.get_ref().clone()));
+                }
+                _ => {}
+            });
+        }
         if path.reads_position() {
-            let error =
-                Error::query(format!("in the path `{text}`: position() and last() mean nothing here"));
+            let error = Error::query(format!("{in_path}: position() and last() mean nothing here"));
             return Err(error.with_help("use them in a predicate, as in book[position() < 3]"));
         }
         match path.variables().into_iter().next() {
-            Some(label) => Err(Error::query(format!("in the path `{text}`: unknown variable `{label}`"))),
+            Some(label) => Err(Error::query(format!("{in_path}: unknown variable `{label}`"))),
             None => Ok(path),
         }
     }

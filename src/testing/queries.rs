@@ -18,13 +18,32 @@ place = { levels = [
     { name = "id", key = "ancestor::region/@id" },
     { name = "name", key = "ancestor::region/name" },
 ] }
+town = { members = "tag", qualified = true, weight = "@w", levels = [
+    { name = "tag", key = "." },
+    { name = "code", key = "../code" },
+    { name = "year", key = "../@year" },
+] }
+line = { qualified = true, levels = [{ name = "tag", key = "tag" }, { name = "code", key = "code" }] }
+pair = { levels = [{ name = "tag", key = "tag" }, { name = "code", key = "code" }, { name = "year", key = "@year" }] }
+chain = { members = "up/*", key = "@k", nested = "up", qualified = true, label = "@w" }
+own = { members = "code", links = [
+    { each = "/w/link", child = "@child", parent = "@parent", level = "group", label = "@name", scope = "file" },
+] }
+size = { key = "if (v > 2) then file-name() else substring(code, 1, 1)" }
 code = { members = "code", weight = "@w", links = [
     { each = "/w/link", child = "@child", parent = "@parent", level = "group", label = "@name" },
     { each = "//upper", child = "@child", parent = "@parent", level = "top" },
 ] }
 "#;
 
-const FACTS: &[&str] = &["//fact", "/w/region/fact", "/w/*/fact[v]", "//region/fact[1]", "//fact[not(fact)]"];
+const FACTS: &[&str] = &[
+    "//fact",
+    "/w/region/fact",
+    "/w/*/fact[v]",
+    "//region/fact[1]",
+    "//fact[not(fact)]",
+    "/w/region[name > 1 or @id = 'r1']/fact",
+];
 const FILTERS: &[&str] = &[
     "@year >= 2010",
     "v > 1 and v > 0",
@@ -32,6 +51,8 @@ const FILTERS: &[&str] = &[
     "up/C3 and up/C3/C2 and up//C2",
     "../name = 'North'",
     "starts-with(path[1], 'a')",
+    "tag > 5 or @year > 2009",
+    "code != 'k1' or v - v[2] > 0",
 ];
 const MEASURES: &[&str] = &[
     "sum(v)",
@@ -45,6 +66,11 @@ const MEASURES: &[&str] = &[
     "sum(v) div count()",
     "max($year)",
     "count($up.C1)",
+    "sum(v * v[2])",
+    "sum(v/(. * 2)) - sum(coalesce(v[3], v[2]))",
+    "count(up/*)",
+    "count(../name)",
+    "avg(../fact/v)",
 ];
 const SLICES: &[&str] = &["up = ['a']", "year = [2009, 2011]", "code = ['g1'], path = ['a', 'd>e']"];
 
@@ -79,6 +105,10 @@ impl RandomQuery {
         "place.name",
         "code.group",
         "code.top",
+        "town.tag",
+        "line.tag",
+        "pair.tag",
+        "own.group",
     ];
     const OTHERS: &[&str] = &[
         "up",
@@ -95,7 +125,27 @@ impl RandomQuery {
         "path/a",
         "code/top",
         "place/North",
+        "town",
+        "line",
+        "pair",
+        "pair/k1",
+        "chain",
+        "own",
+        "size",
     ];
+
+    /// Without the dimensions that are qualified or read the fact's file, which neither classic TAX nor XQuery is written for.
+    pub fn portable(mut self) -> Self {
+        self.by.retain(|entry| {
+            !["town", "line", "chain", "own", "size"].iter().any(|name| entry.starts_with(name))
+        });
+        if self.arrangement.starts_with("pivot")
+            && !self.by.iter().any(|entry| self.arrangement.contains(&format!("'{entry}'")))
+        {
+            self.arrangement.clear();
+        }
+        self
+    }
 
     pub fn new(rng: &mut Rng) -> Self {
         let by: Vec<&str> = (0..[0, 1, 1, 1, 2, 2, 3][rng.usize(..7)])

@@ -77,7 +77,7 @@ impl Writer<'_> {
         self.members("tag", &["x", "y", "007", "7", "e&#x301;", "é", "R <![CDATA[&]]> <i>D</i>"]);
         self.members("code", &["k1", "k2", "k3", "k4"]);
         for _ in 0..self.rng.usize(..3) {
-            let value = self.key(&["1", "2.50", "-3", "1e2", " 0.125 ", "40", "9007199254740993"]);
+            let value = self.key(&["1", "2.50", "-3", "1e2", " 0.125 ", "40", "9007199254740993", "($7.5)"]);
             write!(self.out, "<v>{value}</v>").unwrap();
         }
         if depth < 2 && self.odd(6) {

@@ -25,6 +25,10 @@ pub(crate) enum Expr {
     Path(Start, Vec<Step>),
     /// A primary expression with predicates, as in `(a | b)[1]`.
     Filter(Box<Expr>, Vec<Expr>),
+    /// `nodes/(each)`: what `each` gives from every one of the nodes.
+    Map(Box<Expr>, Box<Expr>),
+    /// The condition, then the two branches.
+    If(Box<[Expr; 3]>),
     Call(Function, Vec<Expr>),
     Variable(Label),
     Text(String),
@@ -138,6 +142,12 @@ pub(crate) enum Function {
     EndsWith,
     Matches,
     Replace,
+    Abs,
+    Coalesce,
+    FileName,
+    FilePath,
+    Date,
+    Seconds,
     // The other aggregates, for the computed nodes of patterns.
     Avg,
     Min,

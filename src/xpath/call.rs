@@ -4,48 +4,101 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::axes::lineage;
+use super::double::round;
 use super::eval::{Focus, Run};
 use super::regexes;
-use super::value::{Value, number};
-use super::{Expr, Function, Item, Node};
-
-/// What a function reads when its one argument is left out.
-static CONTEXT: Expr = Expr::CONTEXT;
-
-pub(super) fn first_or_context(arguments: &[Expr]) -> &Expr {
-    arguments.first().unwrap_or(&CONTEXT)
-}
+use super::value::Value;
+use super::{DoubtKind, Expr, Function, Item, Node, Type};
+use crate::number::Decimal;
+use crate::time::{BadDate, DateOrder, Moment, duration_seconds, iso_date};
 
 impl<N: Node> Run<'_, N> {
+    /// `call` is the whole expression, of which `function` and `arguments` are the parts.
     pub(super) fn call<'e>(
         &self,
+        call: &'e Expr,
         function: Function,
         arguments: &'e [Expr],
         focus: Focus<N>,
     ) -> Value<'e, N> {
         use Function::*;
-        let first = first_or_context(arguments);
+        let first = Expr::first_or_context(arguments);
+        let on_text = || self.call_on_text(function, self.text(first, focus), arguments, focus);
         match function {
             Last => Value::Number(focus.size as f64),
             Position => Value::Number(focus.position as f64),
             Count => Value::Number(self.list(first, focus).len() as f64),
-            CountDistinct | Sum | Avg | Min | Max => {
-                Value::Number(aggregate(function, &self.list(first, focus)))
-            }
-            Number => Value::Number(self.number(first, focus)),
-            Floor => Value::Number(self.number(first, focus).floor()),
-            Ceiling => Value::Number(self.number(first, focus).ceil()),
-            Round => Value::Number(round(self.number(first, focus))),
+            CountDistinct | Sum | Avg | Min | Max => Value::Number(self.aggregate(function, first, focus)),
+            Number | Floor | Ceiling | Round | Abs => Value::Number(self.number(call, focus)),
             Boolean => Value::Boolean(self.boolean(first, focus)),
             Not => Value::Boolean(!self.boolean(first, focus)),
             True | False => Value::Boolean(function == True),
             Id => Value::nodes(elements_with_ids(focus.item, &self.list(first, focus))),
             LocalName | NamespaceUri | Name => {
-                let node = self.list(first, focus).first().and_then(Item::node);
-                Value::Text(node.map_or(Cow::Borrowed(""), |node| name_part(function, node).into()))
+                let read =
+                    |item: &Item<N>| item.node().map(|node| name_part(function, node)).unwrap_or_default();
+                Value::Text(self.sole_argument(first, &self.list(first, focus), read).into())
             }
+            FileName | FilePath => {
+                let node = focus.item.node().or(focus.home);
+                let path = node.as_ref().map_or("", N::file_path);
+                let name = path.rsplit(std::path::is_separator).next().unwrap_or_default();
+                let part = if function == FileName { name } else { path };
+                Value::Text(crate::text::value(part).into_owned().into())
+            }
+            Coalesce => self.coalesced(arguments, focus),
+            Date => Value::Text(self.date(arguments, focus).into()),
+            Seconds => Value::Number(match self.seconds(arguments, focus) {
+                Ok(seconds) => seconds.map_or(f64::NAN, Decimal::to_f64),
+                Err(text) => {
+                    self.inquiry.raise(DoubtKind::NoNumber, call, || Some(Item::Text(text)));
+                    f64::NAN
+                }
+            }),
             Tokenize => Value::List(self.tokenize(arguments, focus)),
-            _ => self.call_on_text(function, self.value(first, focus).into_text(), arguments, focus),
+            StartsWith | EndsWith | Contains | Matches | Lang => {
+                Value::Boolean(self.inquiry.test(true, || on_text().boolean()))
+            }
+            String | Concat | SubstringBefore | SubstringAfter | Substring | StringLength
+            | NormalizeSpace | Translate | LowerCase | UpperCase | Replace => on_text(),
+        }
+    }
+
+    /// `coalesce`, with the type of the argument that it takes.
+    fn coalesced<'e>(&self, arguments: &[Expr], focus: Focus<N>) -> Value<'e, N> {
+        let (taken, items) = self.coalesce(arguments, focus);
+        let list = Value::List(items);
+        match taken.gives() {
+            Type::Nodes | Type::Items => list,
+            Type::Text => Value::Text(list.into_text()),
+            Type::Number => Value::Number(self.double_of(taken, &list).unwrap_or(f64::NAN)),
+            Type::Boolean => Value::Boolean(list.into_text() == "true"),
+        }
+    }
+
+    /// The date in ISO form. It is blank if the value is, or is no date.
+    fn date(&self, arguments: &[Expr], focus: Focus<N>) -> String {
+        let text = self.text(&arguments[0], focus);
+        match text.trim() {
+            "" => String::new(),
+            text => iso_date(text, date_order(arguments)).unwrap_or_else(|problem| {
+                let kind =
+                    if problem == BadDate::Ambiguous { DoubtKind::AmbiguousDate } else { DoubtKind::NoDate };
+                self.inquiry.raise(kind, &arguments[0], || Some(Item::Text(text.to_owned())));
+                String::new()
+            }),
+        }
+    }
+
+    /// The seconds of a duration or a date-time, or nothing for a blank value; else the text that is neither.
+    pub(super) fn seconds(&self, arguments: &[Expr], focus: Focus<N>) -> Result<Option<Decimal>, String> {
+        let text = self.text(&arguments[0], focus);
+        let since_1970 = |text| Moment::parse(text, date_order(arguments)).ok()?.epoch_seconds();
+        match text.trim() {
+            "" => Ok(None),
+            text => {
+                duration_seconds(text).or_else(|| since_1970(text)).map(Some).ok_or_else(|| text.to_owned())
+            }
         }
     }
 
@@ -100,7 +153,7 @@ impl<N: Node> Run<'_, N> {
     }
 
     fn text_argument<'e>(&self, arguments: &'e [Expr], index: usize, focus: Focus<N>) -> Cow<'e, str> {
-        arguments.get(index).map_or(Cow::Borrowed(""), |argument| self.value(argument, focus).into_text())
+        arguments.get(index).map_or(Cow::Borrowed(""), |argument| self.text(argument, focus))
     }
 
     /// Splits every item of the first argument, so that no node's tokens are lost.
@@ -127,25 +180,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split([' ', '\t', '\r', '\n']).filter(|word| !word.is_empty())
 }
 
-/// Halves go up, toward positive infinity.
-fn round(number: f64) -> f64 {
-    let below = number.floor();
-    (if number - below >= 0.5 { below + 1.0 } else { below }).copysign(number)
-}
-
-/// Blank values are absent.
-fn aggregate<N: Node>(function: Function, items: &[Item<N>]) -> f64 {
-    let values: Vec<_> = items.iter().map(Item::value).filter(|value| !value.is_empty()).collect();
-    let numbers = || values.iter().map(|value| number(value));
-    let sum = || numbers().fold(0.0, |sum, number| sum + number);
-    match function {
-        Function::CountDistinct => values.iter().collect::<BTreeSet<_>>().len() as f64,
-        Function::Sum => sum(),
-        Function::Avg => sum() / values.len() as f64,
-        _ if numbers().any(f64::is_nan) => f64::NAN,
-        Function::Min => numbers().fold(f64::NAN, f64::min),
-        _ => numbers().fold(f64::NAN, f64::max),
-    }
+fn date_order(arguments: &[Expr]) -> Option<DateOrder> {
+    if let Some(Expr::Text(name)) = arguments.get(1) { DateOrder::named(name) } else { None }
 }
 
 fn name_part(function: Function, node: impl Node) -> String {

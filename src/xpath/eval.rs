@@ -4,9 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use super::doubt::Inquiry;
 use super::regexes::Regexes;
-use super::value::{Value, number};
-use super::{Axis, Expr, Item, Label, Node, NodeTest, Operator, Start, Step, Type};
+use super::value::Value;
+use super::{
+    Axis, Comparison, Constant, Doubt, Expr, Function, Item, Label, Node, NodeTest, Start, Step, Type, number,
+};
 use crate::number::DecimalMark;
 
 /// Gives the items that a label is bound to.
@@ -22,26 +25,65 @@ pub(crate) fn unbound<N>(_: &Label) -> Vec<Item<N>> {
 pub(crate) struct Evaluator {
     pub(super) decimal: Option<DecimalMark>,
     pub(super) regexes: Regexes,
+    /// Whether some evaluation has met a doubt since `take_doubted` was last called.
+    doubted: Cell<bool>,
 }
 
 impl Evaluator {
     pub fn new(decimal: Option<DecimalMark>) -> Self {
-        Self { decimal, regexes: Regexes::default() }
+        Self { decimal, ..Self::default() }
     }
 
     /// What the expression gives: nodes in document order, strings, or one exact number.
     /// Arithmetic gives nothing when an operand is absent, and the offending text when one is no number.
     pub fn items<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> Vec<Item<N>> {
-        let (run, focus) = (Run::new(self, variables), Focus::on(context));
-        match expr.gives() {
-            Type::Number => run.exact_item(expr, focus).into_iter().collect(),
-            _ => run.value(expr, focus).into_items(),
-        }
+        Run::new(self, variables).items(expr, Focus::on(context))
     }
 
     /// The expression as a condition.
     pub fn holds<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> bool {
         Run::new(self, variables).boolean(expr, Focus::on(context))
+    }
+
+    /// Whether an item, on the left, stands in this comparison with a constant.
+    pub fn compares<N: Node>(&self, item: &Item<N>, comparison: Comparison, constant: &Constant<'_>) -> bool {
+        match item.computed() {
+            // The digits of a computed number have a point, whatever mark the data has.
+            Some(_) => comparison.of_value(&item.value(), constant, None).holds,
+            None => self.compares_value(&item.value(), comparison, constant),
+        }
+    }
+
+    /// The same for a value of the data.
+    #[inline]
+    pub fn compares_value(&self, value: &str, comparison: Comparison, constant: &Constant<'_>) -> bool {
+        let verdict = comparison.of_value(value, constant, self.decimal);
+        self.doubted.update(|doubted| doubted || verdict.is_doubtful());
+        verdict.holds
+    }
+
+    /// Whether any evaluation since the last call may have had doubts.
+    #[inline]
+    pub fn take_doubted(&self) -> bool {
+        self.doubted.take()
+    }
+
+    /// What the expression gives, and the doubts that bear on that.
+    ///
+    /// A doubtful test counts only if the result would be another had the doubtful tests all come out the
+    /// other way. So neither `v != 'n/a' and v > 60` nor `v > 60 and v != 'n/a'` has a doubt about `n/a`.
+    pub fn doubts<N: Node>(&self, expr: &Expr, context: &Item<N>) -> (Vec<Item<N>>, Vec<Doubt<N>>) {
+        let evaluate = |inquiry| {
+            let run = Run { inquiry, ..Run::new(self, &unbound) };
+            (run.items(expr, Focus::on(context)), run.inquiry.into_log())
+        };
+        let (items, mut doubts) = evaluate(Inquiry::logging(&self.doubted));
+        if doubts.iter().any(|doubt| doubt.is_in_test)
+            && evaluate(Inquiry::inverting(&self.doubted)).0 == items
+        {
+            doubts.retain(|doubt| !doubt.is_in_test);
+        }
+        (items, doubts)
     }
 
     /// The nodes that a step leads to from any of `contexts`. Both are in document order.
@@ -61,11 +103,13 @@ pub(super) struct Focus<'a, N> {
     pub item: &'a Item<N>,
     pub position: usize,
     pub size: usize,
+    /// The node that the evaluation started from, which tells the file when the context item is a string.
+    pub home: Option<N>,
 }
 
-impl<'a, N> Focus<'a, N> {
+impl<'a, N: Node> Focus<'a, N> {
     fn on(item: &'a Item<N>) -> Self {
-        Self { item, position: 1, size: 1 }
+        Self { item, position: 1, size: 1, home: item.node() }
     }
 }
 
@@ -73,6 +117,7 @@ impl<'a, N> Focus<'a, N> {
 /// nested predicates from multiplying each other's work.
 pub(super) struct Run<'r, N> {
     pub evaluator: &'r Evaluator,
+    pub inquiry: Inquiry<'r, N>,
     variables: Variables<'r, N>,
     open_predicates: Cell<usize>,
     verdicts: RefCell<BTreeMap<(*const Expr, N), bool>>,
@@ -83,6 +128,7 @@ impl<'r, N: Node> Run<'r, N> {
     fn new(evaluator: &'r Evaluator, variables: Variables<'r, N>) -> Self {
         Self {
             evaluator,
+            inquiry: Inquiry::flagging(&evaluator.doubted),
             variables,
             open_predicates: Cell::new(0),
             verdicts: RefCell::default(),
@@ -90,21 +136,58 @@ impl<'r, N: Node> Run<'r, N> {
         }
     }
 
+    /// The expression's items, with arithmetic at its top done exactly.
+    pub fn items(&self, expr: &Expr, focus: Focus<N>) -> Vec<Item<N>> {
+        match expr {
+            Expr::If(parts) => self.items(self.branch(parts, focus), focus),
+            Expr::Call(Function::Coalesce, arguments) => self.coalesce(arguments, focus).1,
+            _ if expr.gives() == Type::Number => self.exact_item(expr, focus).into_iter().collect(),
+            _ => self.value(expr, focus).into_items(),
+        }
+    }
+
+    /// The branch of an `if` that its condition chooses.
+    pub fn branch<'e>(&self, [condition, then, otherwise]: &'e [Expr; 3], focus: Focus<N>) -> &'e Expr {
+        if self.boolean(condition, focus) { then } else { otherwise }
+    }
+
+    /// The first argument that has a value, or else the last, with its items.
+    pub fn coalesce<'e>(&self, arguments: &'e [Expr], focus: Focus<N>) -> (&'e Expr, Vec<Item<N>>) {
+        let (last, earlier) = arguments.split_last().expect("`coalesce` has at least two arguments");
+        let outer = self.inquiry.expects_absence.replace(true);
+        let mut evaluated = earlier.iter().map(|argument| (argument, self.items(argument, focus)));
+        let found = evaluated.find(|(_, items)| items.iter().any(|item| !item.value().is_empty()));
+        self.inquiry.expects_absence.set(outer);
+        found.unwrap_or_else(|| (last, self.items(last, focus)))
+    }
+
+    /// Nodes come once each and in document order; strings and numbers come as often as they are given.
+    fn map(&self, nodes: &Expr, each: &Expr, focus: Focus<N>) -> Vec<Item<N>> {
+        let contexts = self.list(nodes, focus);
+        let from =
+            |(at, item)| self.items(each, Focus { item, position: at + 1, size: contexts.len(), ..focus });
+        nodes_first(contexts.iter().enumerate().flat_map(from))
+    }
+
     pub fn value<'e>(&self, expr: &'e Expr, focus: Focus<N>) -> Value<'e, N> {
         match expr {
             Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| self.boolean(part, focus))),
             Expr::And(parts) => Value::Boolean(parts.iter().all(|part| self.boolean(part, focus))),
-            Expr::Compare(comparison, left, right) => {
-                Value::Boolean(self.value(left, focus).compare(*comparison, &self.value(right, focus)))
+            Expr::Compare(comparison, left, right) => Value::Boolean(
+                self.inquiry
+                    .test(comparison.is_equality(), || self.compare(*comparison, [left, right], focus)),
+            ),
+            Expr::Arithmetic(..) | Expr::Negate(_) => Value::Number(self.number(expr, focus)),
+            Expr::Union(parts) => {
+                Value::List(nodes_first(parts.iter().flat_map(|part| self.list(part, focus))))
             }
-            Expr::Arithmetic(operator, left, right) => {
-                Value::Number(operator.of_numbers(self.number(left, focus), self.number(right, focus)))
-            }
-            Expr::Negate(operand) => Value::Number(-self.number(operand, focus)),
-            Expr::Union(parts) => Value::List(self.union(parts, focus)),
+            Expr::Map(nodes, each) => Value::List(self.map(nodes, each, focus)),
+            Expr::If(parts) => self.value(self.branch(parts, focus), focus),
             Expr::Path(start, steps) => self.path(start, steps, focus),
-            Expr::Filter(list, predicates) => Value::List(self.filter(self.list(list, focus), predicates)),
-            Expr::Call(function, arguments) => self.call(*function, arguments, focus),
+            Expr::Filter(list, predicates) => {
+                Value::List(self.filter(self.list(list, focus), predicates, focus.home))
+            }
+            Expr::Call(function, arguments) => self.call(expr, *function, arguments, focus),
             Expr::Variable(label) => Value::List((self.variables)(label)),
             Expr::Text(text) => Value::Text(text.into()),
             Expr::Number(digits) => Value::Number(number(digits)),
@@ -122,24 +205,16 @@ impl<'r, N: Node> Run<'r, N> {
             };
             return step.walk(*node, found).is_break();
         }
-        self.value(expr, focus).boolean()
-    }
-
-    pub fn number(&self, expr: &Expr, focus: Focus<N>) -> f64 {
-        self.value(expr, focus).number()
+        match expr.gives() {
+            Type::Nodes | Type::Boolean => self.value(expr, focus).boolean(),
+            Type::Items | Type::Text | Type::Number => {
+                self.inquiry.test(true, || self.value(expr, focus).boolean())
+            }
+        }
     }
 
     pub fn list(&self, expr: &Expr, focus: Focus<N>) -> Vec<Item<N>> {
         self.value(expr, focus).into_items()
-    }
-
-    fn union(&self, parts: &[Expr], focus: Focus<N>) -> Vec<Item<N>> {
-        let (mut nodes, strings): (Vec<_>, Vec<_>) =
-            parts.iter().flat_map(|part| self.list(part, focus)).partition(|item| item.node().is_some());
-        nodes.sort();
-        nodes.dedup();
-        nodes.extend(strings);
-        nodes
     }
 
     fn path<'e>(&self, start: &Start, steps: &[Step], focus: Focus<N>) -> Value<'e, N> {
@@ -202,7 +277,7 @@ impl<'r, N: Node> Run<'r, N> {
                     ControlFlow::Continue(())
                 }
             });
-            nodes.extend(self.filter(candidates, positional).iter().filter_map(Item::node));
+            nodes.extend(self.filter(candidates, positional, Some(context)).iter().filter_map(Item::node));
         }
         nodes.sort();
         nodes.dedup();
@@ -238,14 +313,14 @@ impl<'r, N: Node> Run<'r, N> {
         verdict
     }
 
-    fn filter(&self, mut items: Vec<Item<N>>, predicates: &[Expr]) -> Vec<Item<N>> {
+    fn filter(&self, mut items: Vec<Item<N>>, predicates: &[Expr], home: Option<N>) -> Vec<Item<N>> {
         for predicate in predicates {
             let (mut position, size, positional) = (0, items.len(), predicate.is_positional());
             items.retain(|item| {
                 position += 1;
                 match item {
                     Item::Node(node) if !positional => self.verdict(predicate, *node),
-                    _ => self.predicate(predicate, Focus { item, position, size }),
+                    _ => self.predicate(predicate, Focus { item, position, size, home }),
                 }
             });
         }
@@ -253,14 +328,11 @@ impl<'r, N: Node> Run<'r, N> {
     }
 }
 
-impl Operator {
-    fn of_numbers(self, left: f64, right: f64) -> f64 {
-        match self {
-            Self::Add => left + right,
-            Self::Subtract => left - right,
-            Self::Multiply => left * right,
-            Self::Divide => left / right,
-            Self::Modulo => left % right,
-        }
-    }
+/// The distinct nodes in document order, and then the other items as they came.
+fn nodes_first<N: Node>(items: impl Iterator<Item = Item<N>>) -> Vec<Item<N>> {
+    let (mut nodes, others): (Vec<_>, Vec<_>) = items.partition(|item| item.node().is_some());
+    nodes.sort();
+    nodes.dedup();
+    nodes.extend(others);
+    nodes
 }

@@ -1,29 +1,40 @@
 //! Arithmetic at the top of an expression, which feeds measures and so must not round in binary.
 
+use std::cell::Cell;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
 
-use super::call::first_or_context;
+use super::double::number_text;
 use super::eval::{Focus, Run};
-use super::value::number_text;
 use super::{Expr, Function, Item, Node, Operator, Type};
-use crate::number::{Decimal, Overflow, Quantity};
+use crate::number::{Amount, Decimal, Overflow, Quantity};
 
 /// The places kept of a quotient: enough that a sum of them is right to the six that are shown.
 const QUOTIENT_PLACES: u8 = 18;
 
 /// Why there is no number.
-enum Gap {
-    Absent,
+enum Gap<'e> {
+    /// This operand has no value.
+    Absent(&'e Expr),
     /// This text is none.
     Faulty(String),
 }
 
-type Exact<T = Quantity> = Result<T, Gap>;
+type Exact<'e, T = Quantity> = Result<T, Gap<'e>>;
+
+/// The arithmetic of one item, and the first amount with a currency sign that has gone into it.
+struct Calculation<'c, 'r, N> {
+    run: &'c Run<'r, N>,
+    focus: Focus<'c, N>,
+    first_money: Cell<Option<(char, Decimal)>>,
+}
 
 impl<N: Node> Run<'_, N> {
     pub(super) fn exact_item(&self, expr: &Expr, focus: Focus<N>) -> Option<Item<N>> {
-        let decimal = self.exact(expr, focus).and_then(|quantity| {
+        let calculation = Calculation { run: self, focus, first_money: Cell::new(None) };
+        let decimal = calculation.exact(expr).and_then(|quantity| {
             let decimal = match &quantity {
                 Quantity::Ratio(ratio) if !matches!(expr, Expr::Call(Function::Avg, _)) => {
                     Decimal::rounded(ratio, QUOTIENT_PLACES).or_else(|Overflow| quantity.shown())
@@ -33,78 +44,114 @@ impl<N: Node> Run<'_, N> {
             decimal.map_err(|Overflow| too_long(&ratio(quantity)))
         });
         match decimal {
-            Ok(decimal) => Some(Item::Number(decimal)),
+            Ok(value) => {
+                Some(Amount { value, currency: calculation.first_money.get().map(|(sign, _)| sign) }.into())
+            }
             Err(Gap::Faulty(text)) => Some(Item::Text(text)),
-            Err(Gap::Absent) => None,
+            Err(Gap::Absent(_)) => None,
         }
     }
+}
 
-    fn exact(&self, expr: &Expr, focus: Focus<N>) -> Exact {
+impl<N: Node> Calculation<'_, '_, N> {
+    fn exact<'e>(&self, expr: &'e Expr) -> Exact<'e> {
+        let Self { run, focus, .. } = *self;
         match expr {
-            Expr::Arithmetic(operator, left, right) => {
-                match (self.exact(left, focus), self.exact(right, focus)) {
-                    (Ok(left), Ok(right)) => arithmetic(*operator, left, right),
-                    (Err(faulty @ Gap::Faulty(_)), _) | (_, Err(faulty @ Gap::Faulty(_))) => Err(faulty),
-                    _ => Err(Gap::Absent),
+            Expr::Arithmetic(operator, left, right) => match (self.exact(left), self.exact(right)) {
+                (Ok(left), Ok(right)) => arithmetic(*operator, left, right),
+                (Err(faulty @ Gap::Faulty(_)), _) | (_, Err(faulty @ Gap::Faulty(_))) => Err(faulty),
+                (Ok(_), Err(Gap::Absent(absent))) => {
+                    Err(Gap::Absent(run.absent_beside(*operator, absent, left, focus)))
                 }
-            }
-            Expr::Negate(operand) => self.exact(operand, focus).map(negated),
+                (Err(Gap::Absent(absent)), Ok(_)) => {
+                    Err(Gap::Absent(run.absent_beside(*operator, absent, right, focus)))
+                }
+                (Err(absent), Err(_)) => Err(absent),
+            },
+            Expr::Negate(operand) => self.exact(operand).map(negated),
             Expr::Number(digits) => plain(digits.clone()),
+            Expr::If(parts) => self.exact(run.branch(parts, focus)),
             Expr::Call(function, arguments) if function.result() == Type::Number => {
-                let first = first_or_context(arguments);
-                let whole = |round: fn(BigRational) -> BigRational| {
-                    self.exact(first, focus).map(|quantity| Quantity::Ratio(round(ratio(quantity))))
-                };
-                match function {
-                    Function::Number => self.exact(first, focus),
-                    Function::Floor => whole(|number| number.floor()),
-                    Function::Ceiling => whole(|number| number.ceil()),
-                    Function::Round => {
-                        whole(|number| (number + BigRational::new(1.into(), 2.into())).floor())
-                    }
-                    Function::Sum | Function::Avg | Function::Min | Function::Max => {
-                        self.exact_aggregate(*function, &self.list(first, focus))
-                    }
-                    _ => plain(number_text(self.number(expr, focus))),
-                }
+                self.call(expr, *function, arguments)
             }
-            _ if expr.gives() == Type::Boolean => Ok(count(self.boolean(expr, focus).into())),
-            _ => self.read(self.list(expr, focus).first().ok_or(Gap::Absent)?).map(Quantity::Exact),
-        }
-    }
-
-    fn read(&self, item: &Item<N>) -> Exact<Decimal> {
-        if let Item::Number(decimal) = item {
-            return Ok(*decimal);
-        }
-        match item.value() {
-            value if value.is_empty() => Err(Gap::Absent),
-            value => {
-                Decimal::parse(&value, self.evaluator.decimal).map_err(|_| Gap::Faulty(value.into_owned()))
+            _ if expr.gives() == Type::Boolean => Ok(count(run.boolean(expr, focus).into())),
+            _ => {
+                let items = run.items(expr, focus);
+                let number = run.sole_operand(expr, &items).map_or(Ok(None), |item| self.read(item))?;
+                number.map(Quantity::Exact).ok_or(Gap::Absent(expr))
             }
         }
     }
 
-    fn exact_aggregate(&self, function: Function, items: &[Item<N>]) -> Exact {
-        let present =
-            items.iter().map(|item| self.read(item)).filter(|read| !matches!(read, Err(Gap::Absent)));
-        let numbers: Vec<Decimal> = present.collect::<Exact<_>>()?;
+    fn call<'e>(&self, call: &'e Expr, function: Function, arguments: &'e [Expr]) -> Exact<'e> {
+        let (Self { run, focus, .. }, first) = (self, Expr::first_or_context(arguments));
+        let changed = |change: &dyn Fn(BigRational) -> BigRational| {
+            self.exact(first).map(|quantity| Quantity::Ratio(change(ratio(quantity))))
+        };
+        match function {
+            Function::Number => self.exact(first),
+            Function::Floor => changed(&|number| number.floor()),
+            Function::Ceiling => changed(&|number| number.ceil()),
+            Function::Abs => self.exact(first).map(|quantity| match quantity {
+                Quantity::Exact(decimal) => Quantity::Exact(decimal.max(-decimal)),
+                Quantity::Ratio(ratio) => Quantity::Ratio(ratio.abs()),
+            }),
+            Function::Round => {
+                let places = arguments.get(1).map_or(Ok(count(0)), |places| self.exact(places))?;
+                // No number has a digit beyond these places, on either side of the point.
+                let most = 2 * i32::from(Decimal::DIGITS);
+                let places = ratio(places).to_integer().clamp((-most).into(), most.into()).to_i32();
+                let one = BigRational::from(BigInt::from(10)).pow(places.unwrap_or(0));
+                changed(&|number| (number * &one + BigRational::new(1.into(), 2.into())).floor() / &one)
+            }
+            Function::Seconds => match run.seconds(arguments, *focus) {
+                Ok(seconds) => seconds.map(Quantity::Exact).ok_or(Gap::Absent(call)),
+                // The call stays around the text, which by itself might pass for a number.
+                Err(text) => Err(Gap::Faulty(format!("seconds({text})"))),
+            },
+            Function::Sum | Function::Avg | Function::Min | Function::Max => {
+                self.aggregate(function, &run.items(first, *focus))?.ok_or(Gap::Absent(call))
+            }
+            _ => plain(number_text(run.number(call, *focus))),
+        }
+    }
+
+    /// Nothing for a blank value.
+    fn read(&self, item: &Item<N>) -> Exact<'static, Option<Decimal>> {
+        let Amount { value, currency } = match item.amount(self.run.evaluator.decimal) {
+            Ok(amount) => amount,
+            Err(_) if item.value().is_empty() => return Ok(None),
+            Err(_) => return Err(Gap::Faulty(item.value().into_owned())),
+        };
+        match (self.first_money.get(), currency) {
+            (Some((first_sign, first)), Some(sign)) if sign != first_sign => {
+                return Err(Gap::Faulty(format!("{first_sign}{first} with {sign}{value}")));
+            }
+            (None, Some(sign)) => self.first_money.set(Some((sign, value))),
+            _ => {}
+        }
+        Ok(Some(value))
+    }
+
+    fn aggregate(&self, function: Function, items: &[Item<N>]) -> Exact<'static, Option<Quantity>> {
+        let numbers: Vec<Decimal> =
+            items.iter().filter_map(|item| self.read(item).transpose()).collect::<Exact<_>>()?;
         let sum = || {
             numbers
                 .iter()
                 .try_fold(count(0), |sum, next| arithmetic(Operator::Add, sum, Quantity::Exact(*next)))
         };
-        match function {
-            Function::Sum => sum(),
-            Function::Avg => sum()?.over(count(numbers.len())).ok_or(Gap::Absent),
-            Function::Min => numbers.iter().min().copied().map(Quantity::Exact).ok_or(Gap::Absent),
-            _ => numbers.iter().max().copied().map(Quantity::Exact).ok_or(Gap::Absent),
-        }
+        Ok(match function {
+            Function::Sum => Some(sum()?),
+            Function::Avg => sum()?.over(count(numbers.len())),
+            Function::Min => numbers.iter().min().copied().map(Quantity::Exact),
+            _ => numbers.iter().max().copied().map(Quantity::Exact),
+        })
     }
 }
 
 /// Digits that come from the query, where the decimal mark is always a point.
-fn plain(digits: String) -> Exact {
+fn plain(digits: String) -> Exact<'static> {
     Decimal::parse(&digits, None).map(Quantity::Exact).map_err(|_| Gap::Faulty(digits))
 }
 
@@ -127,14 +174,14 @@ fn negated(quantity: Quantity) -> Quantity {
 }
 
 /// Digits that a measure refuses as too long, and so never skips as if they were no number.
-fn too_long(number: &BigRational) -> Gap {
+fn too_long(number: &BigRational) -> Gap<'static> {
     let places = Decimal::DIGITS;
     let units = (number * BigRational::from(BigInt::from(10).pow(places.into()))).to_integer();
     let whole = number.to_integer().to_string();
     Gap::Faulty(if whole.len() > usize::from(places) + 1 { whole } else { format!("{units}e-{places}") })
 }
 
-fn arithmetic(operator: Operator, left: Quantity, right: Quantity) -> Exact {
+fn arithmetic(operator: Operator, left: Quantity, right: Quantity) -> Exact<'static> {
     let (a, b) = (left.clone(), right.clone());
     let result = match operator {
         Operator::Add => a.plus(b).map(Some),

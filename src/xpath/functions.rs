@@ -6,6 +6,7 @@ use super::inspect::Type;
 use super::{Expr, Function, regexes};
 use crate::error::{Error, Result};
 use crate::text::counted;
+use crate::time::DateOrder;
 
 macro_rules! signatures {
     ($($function:ident $name:literal ($arity:expr) -> $result:ident;)*) => {
@@ -54,13 +55,19 @@ signatures! {
     Sum "sum" (1..=1) -> Number;
     Floor "floor" (1..=1) -> Number;
     Ceiling "ceiling" (1..=1) -> Number;
-    Round "round" (1..=1) -> Number;
-    Tokenize "tokenize" (1..=3) -> Strings;
+    Round "round" (1..=2) -> Number;
+    Tokenize "tokenize" (1..=3) -> Items;
     LowerCase "lower-case" (1..=1) -> Text;
     UpperCase "upper-case" (1..=1) -> Text;
     EndsWith "ends-with" (2..=2) -> Boolean;
     Matches "matches" (2..=3) -> Boolean;
     Replace "replace" (3..=4) -> Text;
+    Abs "abs" (1..=1) -> Number;
+    Coalesce "coalesce" (2..=usize::MAX) -> Items;
+    FileName "file-name" (0..=0) -> Text;
+    FilePath "file-path" (0..=0) -> Text;
+    Date "date" (1..=2) -> Text;
+    Seconds "seconds" (1..=2) -> Number;
     Avg "avg" (1..=1) -> Number;
     Min "min" (1..=1) -> Number;
     Max "max" (1..=1) -> Number;
@@ -93,8 +100,17 @@ impl Function {
             }
             Self::LocalName | Self::NamespaceUri | Self::Name => first.gives() == Type::Nodes,
             Self::Tokenize | Self::Matches | Self::Replace => return regexes::check(self, arguments),
+            Self::Date | Self::Seconds => return arguments.get(1).map_or(Ok(()), check_date_order),
             _ => true,
         };
         if fits { Ok(()) } else { Err(first.not_nodes(&format!("`{name}`"))) }
+    }
+}
+
+fn check_date_order(order: &Expr) -> Result<()> {
+    match order {
+        Expr::Text(name) if DateOrder::named(name).is_some() => Ok(()),
+        _ => Err(Error::query(format!("`{order}` is no order of day and month"))
+            .with_help("write 'day-first' or 'month-first'")),
     }
 }

@@ -7,7 +7,8 @@ use crate::error::Error;
 pub(crate) enum Type {
     /// Also a label and `.`, which may turn out to hold strings.
     Nodes,
-    Strings,
+    /// Any number of strings, numbers or nodes.
+    Items,
     Text,
     Number,
     Boolean,
@@ -41,6 +42,10 @@ impl Expr {
             Self::Arithmetic(..) | Self::Negate(_) | Self::Number(_) => Type::Number,
             Self::Union(_) | Self::Path(..) | Self::Variable(_) => Type::Nodes,
             Self::Filter(list, _) => list.gives(),
+            Self::Map(_, each) if each.gives() == Type::Nodes => Type::Nodes,
+            Self::Map(..) => Type::Items,
+            Self::If(parts) => common_type(&parts[1..]),
+            Self::Call(Function::Coalesce, arguments) => common_type(arguments),
             Self::Call(function, _) => function.result(),
             Self::Text(_) => Type::Text,
         }
@@ -48,7 +53,7 @@ impl Expr {
 
     /// Whether it gives any number of nodes or strings, not one text, number or truth value.
     pub fn is_list(&self) -> bool {
-        matches!(self.gives(), Type::Nodes | Type::Strings)
+        matches!(self.gives(), Type::Nodes | Type::Items)
     }
 
     /// Whether, as a predicate, it depends on the position of the node among the candidates.
@@ -67,7 +72,7 @@ impl Expr {
         match self {
             Self::Path(Start::Context, _) | Self::Call(Function::Lang, _) => false,
             Self::Call(function, arguments) if arguments.is_empty() => {
-                matches!(function, Function::True | Function::False)
+                matches!(function, Function::True | Function::False | Function::FileName | Function::FilePath)
             }
             _ => self.operands().all(Self::is_absolute),
         }
@@ -82,9 +87,11 @@ impl Expr {
             Self::Compare(_, left, right) | Self::Arithmetic(_, left, right) => {
                 ([Some(left), Some(right)], &[])
             }
-            Self::Negate(part) | Self::Filter(part, _) | Self::Path(Start::Nodes(part), _) => {
-                ([Some(part), None], &[])
-            }
+            Self::If(parts) => ([None, None], &parts[..]),
+            Self::Negate(part)
+            | Self::Filter(part, _)
+            | Self::Map(part, _)
+            | Self::Path(Start::Nodes(part), _) => ([Some(part), None], &[]),
             Self::Path(..) | Self::Variable(_) | Self::Text(_) | Self::Number(_) => ([None, None], &[]),
         };
         boxed.into_iter().flatten().chain(listed)
@@ -99,8 +106,57 @@ impl Expr {
             Self::Path(_, steps) => {
                 steps.iter().flat_map(|step| &step.predicates).for_each(|predicate| predicate.walk(visit));
             }
+            Self::Map(_, each) => each.walk(visit),
             _ => {}
         }
+    }
+
+    /// Changes the expression and all its parts, predicates included, the innermost first.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
+        let parts: Vec<&mut Self> = match self {
+            Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
+                parts.iter_mut().collect()
+            }
+            Self::Compare(_, left, right) | Self::Arithmetic(_, left, right) | Self::Map(left, right) => {
+                vec![left, right]
+            }
+            Self::If(parts) => parts.iter_mut().collect(),
+            Self::Negate(part) => vec![part],
+            Self::Filter(list, predicates) => predicates.iter_mut().chain([&mut **list]).collect(),
+            Self::Path(start, steps) => {
+                let start = if let Start::Nodes(nodes) = start { Some(&mut **nodes) } else { None };
+                steps.iter_mut().flat_map(|step| &mut step.predicates).chain(start).collect()
+            }
+            Self::Variable(_) | Self::Text(_) | Self::Number(_) => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| part.rewrite(change));
+        change(self);
+    }
+
+    /// Whether the expression or any part of it, predicates included, passes the test.
+    pub fn has_part(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |part| is_found = is_found || test(part));
+        is_found
+    }
+
+    /// Whether a path in it stays within the context node.
+    pub fn reads_inside(&self) -> bool {
+        match self {
+            Self::Path(Start::Context, steps) => steps.iter().all(|step| step.axis.is_downward()),
+            Self::Call(Function::Number | Function::String | Function::StringLength, none)
+                if none.is_empty() =>
+            {
+                true
+            }
+            _ => self.operands().any(Self::reads_inside),
+        }
+    }
+
+    /// A function's first argument, which is `.` when it is left out.
+    pub fn first_or_context(arguments: &[Self]) -> &Self {
+        static CONTEXT: Expr = Expr::CONTEXT;
+        arguments.first().unwrap_or(&CONTEXT)
     }
 
     /// The labels that it names, each once, in the order of the text.
@@ -116,13 +172,19 @@ impl Expr {
     pub(super) fn not_nodes(&self, user: &str) -> Error {
         let given = match self.gives() {
             Type::Nodes => "nodes",
-            Type::Strings => "a list of strings",
+            Type::Items => "a list of values",
             Type::Text => "a string",
             Type::Number => "a number",
             Type::Boolean => "true or false",
         };
         Error::query(format!("{user} needs nodes, but `{self}` is {given}"))
     }
+}
+
+/// The type of an expression that gives what one of `alternatives` does.
+fn common_type(alternatives: &[Expr]) -> Type {
+    let types = alternatives.iter().map(Expr::gives);
+    types.reduce(|known, next| if known == next { known } else { Type::Items }).unwrap_or(Type::Items)
 }
 
 impl Step {

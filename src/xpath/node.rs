@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::number::Decimal;
+use crate::number::{Amount, BadNumber, Decimal, DecimalMark};
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,9 @@ pub(crate) trait Node: Copy + Ord {
 
     /// All the node's text, as it stands.
     fn text(&self) -> Cow<'_, str>;
+
+    /// The path of the node's file, or of its member in an archive.
+    fn file_path(&self) -> &str;
 
     fn namespaces(self) -> impl Iterator<Item = Self> {
         std::iter::empty()
@@ -101,6 +104,14 @@ pub(crate) enum Item<N> {
     Node(N),
     Text(String),
     Number(Decimal),
+    /// A number that was computed from values with this currency sign.
+    Money(Decimal, char),
+}
+
+impl<N> From<Amount> for Item<N> {
+    fn from(Amount { value, currency }: Amount) -> Self {
+        currency.map_or(Self::Number(value), |sign| Self::Money(value, sign))
+    }
 }
 
 impl<N: Node> Item<N> {
@@ -109,8 +120,22 @@ impl<N: Node> Item<N> {
         match self {
             Self::Node(node) => node.value(),
             Self::Text(text) => text::value(text),
-            Self::Number(number) => Cow::Owned(number.to_string()),
+            Self::Number(number) | Self::Money(number, _) => Cow::Owned(number.to_string()),
         }
+    }
+
+    /// The number, if the item is one and not a text that spells one.
+    pub fn computed(&self) -> Option<Amount> {
+        match *self {
+            Self::Node(_) | Self::Text(_) => None,
+            Self::Number(value) => Some(value.into()),
+            Self::Money(value, sign) => Some(Amount { value, currency: Some(sign) }),
+        }
+    }
+
+    /// The number that a measure reads in the item.
+    pub fn amount(&self, mark: Option<DecimalMark>) -> Result<Amount, BadNumber> {
+        self.computed().map_or_else(|| Amount::parse(&self.value(), mark), Ok)
     }
 
     pub fn node(&self) -> Option<N> {

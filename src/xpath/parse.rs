@@ -153,7 +153,24 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expr(&mut self) -> Result<Expr> {
-        self.nested(|parser| parser.binary(Precedence::Or))
+        self.nested(
+            |parser| if parser.at_if() { parser.conditional() } else { parser.binary(Precedence::Or) },
+        )
+    }
+
+    fn at_if(&self) -> bool {
+        matches!(self.peek(), Token::Name(Space::Any, Some(name)) if name == "if")
+            && self.ahead().nth(1) == Some(&Token::Symbol("("))
+    }
+
+    fn conditional(&mut self) -> Result<Expr> {
+        self.next += 2;
+        let condition = self.expr()?;
+        self.expect(")")?;
+        self.expect("then")?;
+        let then = self.expr()?;
+        self.expect("else")?;
+        Ok(Expr::If([condition, then, self.expr()?].into()))
     }
 
     /// An expression whose operators bind at least as tightly as `least`.
@@ -231,7 +248,8 @@ impl<'a> Parser<'a> {
     fn path(&mut self) -> Result<Expr> {
         let offset = self.offset();
         let mut steps = Vec::new();
-        let start = if self.at("/") && !self.step_at(1) {
+        let opens_group = self.ahead().nth(1) == Some(&Token::Symbol("("));
+        let mut start = if self.at("/") && !self.step_at(1) && !opens_group {
             self.advance();
             return Ok(Expr::Path(Start::Root, steps));
         } else if self.at("/") || self.at("//") {
@@ -242,14 +260,26 @@ impl<'a> Parser<'a> {
         } else {
             Start::Nodes(self.filter()?.into())
         };
-        while let Some(deep) = self.slash() {
-            self.step(deep, &mut steps)?;
-        }
-        match start {
+        let joined = |start, steps: Vec<Step>| match start {
             Start::Nodes(expr) if steps.is_empty() => Ok(*expr),
             Start::Nodes(expr) if expr.gives() != Type::Nodes => Err(expr.not_nodes("`/`").at_offset(offset)),
             _ => Ok(Expr::Path(start, steps)),
+        };
+        while let Some(deep) = self.slash() {
+            if self.step_at(0) || !(self.at("(") || matches!(self.peek(), Token::Name(..))) {
+                self.step(deep, &mut steps)?;
+                continue;
+            }
+            steps.extend(deep.then(|| Step::new(Axis::DescendantOrSelf, NodeTest::Node)));
+            let nodes = joined(start, std::mem::take(&mut steps))?;
+            if nodes.gives() != Type::Nodes {
+                return Err(nodes.not_nodes("`/`").at_offset(offset));
+            }
+            start = Start::Nodes(Expr::Map(nodes.into(), self.filter()?.into()).into());
+            // Each such step pushes all that came before it one level down.
+            self.reach(self.deepest + 1)?;
         }
+        joined(start, steps)
     }
 
     /// Takes `/` or `//`, and says whether it was `//`.
@@ -383,6 +413,10 @@ impl<'a> Parser<'a> {
                 self.advance();
                 let inner = self.expr()?;
                 return self.expect(")").map(|()| inner);
+            }
+            _ if self.at_if() => {
+                let error = Error::query("an `if` cannot stand here").at_offset(offset);
+                return Err(error.with_help("put the whole of it in parentheses"));
             }
             Token::Name(space, name) => {
                 let name = NodeTest::Name(space, name).to_string();

@@ -10,6 +10,7 @@ use crate::text::is_name_char;
 pub(super) enum Precedence {
     /// A lone `/` would take a following `*` or `and` for a step.
     Root,
+    If,
     Or,
     And,
     Equality,
@@ -26,7 +27,7 @@ pub(super) enum Precedence {
 impl Precedence {
     pub fn tighter(self) -> Self {
         match self {
-            Self::Root => Self::Or,
+            Self::Root | Self::If => Self::Or,
             Self::Or => Self::And,
             Self::And => Self::Equality,
             Self::Equality => Self::Order,
@@ -90,7 +91,8 @@ impl Expr {
             Self::Negate(_) => Precedence::Negation,
             Self::Union(_) => Precedence::Union,
             Self::Path(Start::Root, steps) if steps.is_empty() => Precedence::Root,
-            Self::Path(..) => Precedence::Path,
+            Self::If(_) => Precedence::If,
+            Self::Path(..) | Self::Map(..) => Precedence::Path,
             Self::Filter(..) => Precedence::Filter,
             Self::Call(..) | Self::Variable(_) | Self::Text(_) | Self::Number(_) => Precedence::Primary,
         }
@@ -123,6 +125,21 @@ impl Display for Expr {
             Self::Filter(list, predicates) => {
                 list.write_operand(f, Precedence::Primary)?;
                 write_predicates(f, predicates)
+            }
+            Self::Map(nodes, each) => {
+                match &**nodes {
+                    Self::Path(Start::Root, steps) if steps.is_empty() => {}
+                    nodes => nodes.write_operand(f, Precedence::Path)?,
+                }
+                let is_bare = matches!(**each, Self::Call(..)) && nodes.precedence() != Precedence::Root;
+                if is_bare { write!(f, "/{each}") } else { write!(f, "/({each})") }
+            }
+            Self::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                write!(f, "if ({condition}) then ")?;
+                then.write_operand(f, Precedence::Or)?;
+                f.write_str(" else ")?;
+                otherwise.write_operand(f, Precedence::If)
             }
             Self::Call(function, arguments) => {
                 write!(f, "{}(", function.name())?;

@@ -68,7 +68,7 @@ fn a_comma_is_never_guessed_at() {
 
 #[test]
 fn bad_values_are_skipped_only_on_request_and_reported() {
-    let prices = ["1", "n/a", "2", "NaN", "$5"];
+    let prices = ["1", "n/a", "2", "NaN", "5 kg"];
     sum_of(&prices, "", &[]).refused(&["a.xml:3:", "n/a", "--on-bad-value"]);
     let skipped = sum_of(&prices, "", &["--on-bad-value", "skip"]);
     assert_eq!(skipped.ok(), "total\n3\n");

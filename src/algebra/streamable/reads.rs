@@ -125,6 +125,20 @@ impl Reads<'_> {
                 found = self.nodes(list, from)?;
                 predicates.iter().try_for_each(|predicate| self.nodes(predicate, &found).map(drop))?;
             }
+            Expr::Map(nodes, each) => {
+                let contexts = self.nodes(nodes, from)?;
+                found = self.nodes(each, &contexts)?;
+            }
+            Expr::If(parts) => {
+                self.nodes(&parts[0], from)?;
+                found = [self.nodes(&parts[1], from)?, self.nodes(&parts[2], from)?].concat();
+            }
+            Expr::Call(Function::Coalesce, arguments) => {
+                for argument in arguments {
+                    found.extend(self.nodes(argument, from)?);
+                }
+                self.values(&found);
+            }
             Expr::Call(function, arguments) => self.call(*function, arguments, from)?,
             Expr::Variable(label) => return Err(format!("a path names the node ${}", label.name())),
             Expr::Text(_) | Expr::Number(_) => {}
@@ -137,7 +151,7 @@ impl Reads<'_> {
         self.projection.reads_namespaces |= matches!(function, Name | NamespaceUri | Lang);
         match function {
             Id => return Err("id() may lead anywhere in the document".into()),
-            Last | Position | True | False => return Ok(()),
+            Last | Position | True | False | FileName | FilePath => return Ok(()),
             Count | Boolean | Not | LocalName | Name | NamespaceUri => {
                 return arguments.iter().try_for_each(|argument| self.nodes(argument, from).map(drop));
             }
@@ -256,6 +270,15 @@ impl Reads<'_> {
         let has_content =
             |spot: &&Spot| matches!(self.projection.class(spot.state), None | Some(NodeClass::Element(_)));
         spots.iter().filter(has_content).cloned().collect()
+    }
+
+    /// Makes facts that lie in one another wait for the outermost, so that they come in document order.
+    pub fn hold_nested(&mut self, facts: &[Spot]) {
+        for fact in facts {
+            if let Some(NodeClass::Element(name)) = self.projection.class(fact.state) {
+                self.hold(&Spot { state: fact.state, within: Hold::outermost(name.as_ref()) });
+            }
+        }
     }
 
     fn hold(&mut self, spot: &Spot) {

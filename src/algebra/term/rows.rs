@@ -3,7 +3,7 @@
 use super::decode::{misused, options};
 use super::encode::form;
 use super::{Decoder, Encode, Term, vocabulary};
-use crate::algebra::{Form, Hierarchy, Link, LinkFields, LinkSource, Naming, Rows, Wanted};
+use crate::algebra::{Form, Hierarchy, Link, LinkFields, LinkSource, Naming, Rows, Scope, Wanted};
 use crate::error::Result;
 
 impl Encode for Rows {
@@ -15,8 +15,13 @@ impl Encode for Rows {
 impl Encode for Hierarchy {
     fn term(&self) -> Term {
         let flag = |word, is_set: bool| is_set.then(|| Term::word(word));
-        let options =
-            [option("weight", &self.weight), flag("strict", self.strict), flag("covering", self.covering)];
+        let options = [
+            option("weight", &self.weight),
+            flag("strict", self.strict),
+            flag("covering", self.covering),
+            flag("qualified", self.qualified == Some(true)),
+            flag("unqualified", self.qualified == Some(false)),
+        ];
         form!("hierarchy", self.name, self.form; ..options.iter().flatten())
     }
 }
@@ -54,6 +59,7 @@ impl Encode for Link {
                 option("separator", &link.separator),
                 option("child-caption", &fields.child_caption),
                 option("parent-caption", &fields.parent_caption),
+                option("scope", &link.scope.map(|scope| scope.name().to_owned())),
             ];
             [fields.child.term(), fields.parent.term()].into_iter().chain(options.into_iter().flatten())
         }
@@ -98,10 +104,17 @@ impl Decoder<'_> {
         let ("hierarchy", [name, form, rest @ ..]) = term.parts() else {
             return Err(misused(term, "a hierarchy", &["hierarchy \"NAME\" FORM OPTION..."]));
         };
-        let [weight, strict, covering] = options(rest, ["weight", "strict", "covering"])?;
+        let [weight, strict, covering, qualified, unqualified] =
+            options(rest, ["weight", "strict", "covering", "qualified", "unqualified"])?;
+        let form = self.form(form)?;
+        let has_own_edges = matches!(form, Form::Levels(_) | Form::NestedUp(_) | Form::NestedDown(_));
+        if let Some(qualified) = qualified.filter(|_| unqualified.is_some() || !has_own_edges) {
+            return Err(qualified.error("`qualified` needs `levels` or a nested form, and no `unqualified`"));
+        }
         Ok(Hierarchy {
             name: self.text(name)?,
-            form: self.form(form)?,
+            form,
+            qualified: qualified.or(unqualified).map(|_| qualified.is_some()),
             weight: self.option(weight, Self::expr)?,
             strict: strict.is_some(),
             covering: covering.is_some(),
@@ -163,8 +176,11 @@ impl Decoder<'_> {
         let (word @ ("xml-links" | "table-links"), [first, child, parent, rest @ ..]) = term.parts() else {
             return Err(misused(term, "a source of links", vocabulary::LINKS));
         };
-        let [level, separator, child_caption, parent_caption, file] =
-            options(rest, ["level", "separator", "child-caption", "parent-caption", "file"])?;
+        let [level, separator, child_caption, parent_caption, file, scope] =
+            options(rest, ["level", "separator", "child-caption", "parent-caption", "file", "scope"])?;
+        if let Some(scope) = scope.filter(|_| word == "table-links" || file.is_some()) {
+            return Err(scope.error("only links in the inputs have a `scope`"));
+        }
         let (keys, captions) = ([child, parent], [child_caption, parent_caption]);
         let source = match (word, file) {
             ("xml-links", _) => LinkSource::Xml {
@@ -182,7 +198,14 @@ impl Decoder<'_> {
             source,
             level: self.option(level, Self::text)?,
             separator: self.option(separator, Self::separator)?,
+            scope: self.option(scope, Self::scope)?,
         })
+    }
+
+    fn scope(self, term: &Term) -> Result<Scope> {
+        let name = self.text(term)?;
+        let named = Scope::NAMED.into_iter().find(|(known, _)| *known == name);
+        named.map(|(_, scope)| scope).ok_or_else(|| term.error("the scope is \"file\" or \"all\""))
     }
 
     fn fields<T>(

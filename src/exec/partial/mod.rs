@@ -87,5 +87,6 @@ pub(crate) fn scan(plan: &Plan, context: &Context<'_>) -> Result<Partial> {
             partial.cells.extend(tree_cells.next());
         }
     }
+    partial.findings.climbs.values_mut().for_each(|climbed| climbed.namesakes.forget_order());
     Ok(partial)
 }

@@ -1,9 +1,10 @@
 //! The pairs of an XML link, as a consumer of the nodes that hold them.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::pass::{Arena, Consumer, Handle, Items, NodeId, Selection};
+use super::pass::{Anchor, Arena, Consumer, Handle, Items, NodeId, Selection};
 use crate::algebra::LinkFields;
 use crate::algebra::streamable::Target;
 use crate::error::Result;
@@ -16,34 +17,60 @@ type Pair = (SmolStr, SmolStr);
 /// The source and offset of a node, and a position among what it gave.
 type Order = ((usize, usize), usize);
 
+/// The source of a document, and the offset of its root element.
+type Document = (usize, usize);
+
+/// Stands for the offset of the root element that was open when a guess began.
+const GUESSED_ROOT: usize = usize::MAX;
+
 /// The pairs, child captions and parent captions, each with where it first stood. Records that all
 /// repeat a few pairs take the memory of those few.
 #[derive(Default)]
-pub(super) struct Distinct([HashMap<Pair, Order>; 3]);
+pub(super) struct Distinct {
+    lists: [HashMap<Pair, Order>; 3],
+    /// The documents that hold each pair, if those are to be compared. They may repeat.
+    documents: HashMap<Pair, SmallVec<[Document; 1]>>,
+    is_tentative: bool,
+}
 
 impl Distinct {
     fn add(&mut self, list: usize, pair: Pair, order: Order) {
-        self.0[list].entry(pair).and_modify(|first| *first = order.min(*first)).or_insert(order);
+        self.lists[list].entry(pair).and_modify(|first| *first = order.min(*first)).or_insert(order);
+    }
+
+    fn add_document(&mut self, pair: &Pair, document: Document) {
+        let documents = self.documents.entry(pair.clone()).or_default();
+        documents.extend((documents.last() != Some(&document)).then_some(document));
     }
 
     pub fn merge(&mut self, other: Self) {
-        for (list, pairs) in other.0.into_iter().enumerate() {
+        for (list, pairs) in other.lists.into_iter().enumerate() {
             pairs.into_iter().for_each(|(pair, order)| self.add(list, pair, order));
+        }
+        for (pair, documents) in other.documents {
+            documents.into_iter().for_each(|document| self.add_document(&pair, document));
         }
     }
 
     pub fn in_document_order(self) -> LinkPairs {
-        let [pairs, child_captions, parent_captions] = self.0.map(|list| {
+        let [pairs, child_captions, parent_captions] = self.lists.map(|list| {
             let mut list: Vec<_> = list.into_iter().collect();
             list.sort_unstable_by(|a, b| (a.1, &a.0).cmp(&(b.1, &b.0)));
             list.into_iter().map(|(pair, _)| pair).collect()
         });
-        LinkPairs { pairs, child_captions, parent_captions, ..LinkPairs::default() }
+        let mut by_document: HashMap<Document, Vec<&Pair>> = HashMap::new();
+        for (pair, documents) in &self.documents {
+            documents.iter().for_each(|&document| by_document.entry(document).or_default().push(pair));
+        }
+        let mut found = LinkPairs { pairs, child_captions, parent_captions, ..LinkPairs::default() };
+        by_document.into_values().for_each(|pairs| found.parent_sets.add_document(pairs));
+        found
     }
 }
 
 pub(super) struct Links<'a> {
     fields: &'a LinkFields<Expr>,
+    compares: bool,
     selection: Selection<'a>,
     items: Items,
     evaluator: Evaluator,
@@ -51,9 +78,21 @@ pub(super) struct Links<'a> {
 }
 
 impl<'a> Links<'a> {
-    pub fn new(fields: &'a LinkFields<Expr>, target: &'a Target, decimal: Option<DecimalMark>) -> Self {
+    pub fn new(
+        fields: &'a LinkFields<Expr>,
+        target: &'a Target,
+        compares: bool,
+        decimal: Option<DecimalMark>,
+    ) -> Self {
         let (items, evaluator) = (Items::new(decimal), Evaluator::new(decimal));
-        Self { fields, selection: Selection::new(target), items, evaluator, found: Distinct::default() }
+        Self {
+            fields,
+            compares,
+            selection: Selection::new(target),
+            items,
+            evaluator,
+            found: Distinct::default(),
+        }
     }
 }
 
@@ -61,8 +100,8 @@ impl Consumer for Links<'_> {
     type Ledger = Distinct;
     type Output = Distinct;
 
-    fn ledger(&self, _: bool) -> Distinct {
-        Distinct::default()
+    fn ledger(&self, is_tentative: bool) -> Distinct {
+        Distinct { is_tentative, ..Distinct::default() }
     }
 
     fn fact(&mut self, arena: &Arena, _: usize, node: NodeId, ledger: &mut Distinct) -> Result<()> {
@@ -70,6 +109,13 @@ impl Consumer for Links<'_> {
         if self.selection.accepts(&mut self.items, arena, node) {
             let mut given = LinkPairs::default();
             pairs::add_node(&mut given, self.fields, Handle { arena, id: node }, &self.evaluator);
+            if self.compares {
+                let root = arena.root_element(node);
+                let (source, offset) = arena.order(root);
+                let offset =
+                    if ledger.is_tentative && arena.is_inherited(root) { GUESSED_ROOT } else { offset };
+                given.pairs.iter().for_each(|pair| ledger.add_document(pair, (source, offset)));
+            }
             for (list, pairs) in
                 [given.pairs, given.child_captions, given.parent_captions].into_iter().enumerate()
             {
@@ -83,12 +129,17 @@ impl Consumer for Links<'_> {
     }
 
     fn commit(&mut self, ledger: &mut Distinct) -> Result<()> {
-        self.found.merge(std::mem::take(ledger));
+        self.found.merge(std::mem::replace(ledger, self.ledger(ledger.is_tentative)));
         Ok(())
     }
 
+    fn anchor(ledger: &mut Distinct, anchor: Anchor) {
+        let offsets = ledger.documents.values_mut().flatten().map(|(_, offset)| offset);
+        offsets.filter(|offset| **offset == GUESSED_ROOT).for_each(|offset| *offset = anchor.root_offset);
+    }
+
     fn discard(ledger: &mut Distinct) {
-        *ledger = Distinct::default();
+        *ledger = Distinct { is_tentative: ledger.is_tentative, ..Distinct::default() };
     }
 
     fn finish(self) -> Result<Distinct> {

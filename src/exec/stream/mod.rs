@@ -11,7 +11,7 @@ mod visit;
 
 use self::links::{Distinct, Links};
 use self::pass::{Layout, Pace, Pass, Passed};
-use self::rollup::{Recipe, Rollups};
+use self::rollup::{AuditPlan, Recipe, Rollups};
 pub(super) use self::visit::visit;
 use super::{Cell, Context, Findings};
 use crate::algebra::streamable::Projection;
@@ -42,7 +42,8 @@ fn run_at(
         .collect::<Result<_, String>>()
         .map_err(|reason| Error::query(format!("a rollup cannot be streamed: {reason}")))?;
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
-    let (layout, recipes) = shredding(&planned, &projection, context.settings.decimal);
+    let audits = AuditPlan::new(&context.settings.audits, &planned, &mut projection);
+    let (layout, recipes) = shredding(&planned, &audits, &projection, context.settings.decimal);
     let pass = Pass {
         projection: &projection,
         layout: &layout,
@@ -52,7 +53,7 @@ fn run_at(
         pace,
     };
     let Passed { mut own, others, head } =
-        pass.run(|| Rollups::new(&planned, &recipes, &projection, context))?;
+        pass.run(|| Rollups::new(&planned, &recipes, &audits, &projection, context))?;
     others.into_iter().try_for_each(|other| own.merge(other))?;
     let mut findings = own.finish(sink)?;
     if let Some(first) = sources.first() {
@@ -62,16 +63,20 @@ fn run_at(
 }
 
 /// The columns for those rollups whose facts can come so, and how each reads them.
-fn shredding<'a>(
-    planned: &'a [(&'a Rollup, FactPaths)],
-    projection: &'a Projection,
+fn shredding(
+    planned: &[(&Rollup, FactPaths)],
+    audits: &AuditPlan<'_>,
+    projection: &Projection,
     decimal: Option<DecimalMark>,
-) -> (Layout, Vec<Option<Recipe<'a>>>) {
+) -> (Layout, Vec<Option<Recipe>>) {
     let (mut layout, mut recipes) = (Layout::new(decimal), Vec::new());
     for (at, ((rollup, paths), target)) in planned.iter().zip(&projection.targets).enumerate() {
+        let examines_all =
+            audits.hosted.get(at).and_then(Option::as_ref).is_some_and(|audit| audit.examines_all());
         // Columns know names only by their local parts.
         let recipe = |reads: &mut _| {
-            Recipe::new(rollup, paths, target, reads).filter(|_| !projection.reads_namespaces)
+            Recipe::new(rollup, paths, target, reads)
+                .filter(|_| !(projection.reads_namespaces || examines_all))
         };
         recipes.push(layout.add(at, recipe));
     }
@@ -79,18 +84,21 @@ fn shredding<'a>(
 }
 
 /// The pairs of an XML link in `context.inputs`; nothing if its paths need the tree.
+/// With `compares`, they come with their parent sets.
 pub(crate) fn link_pairs(
     each: &Expr,
     fields: &LinkFields<Expr>,
+    compares: bool,
     context: &Context<'_>,
 ) -> Result<Option<LinkPairs>> {
-    link_pairs_at(Pace::of(context), each, fields, context)
+    link_pairs_at(Pace::of(context), each, fields, compares, context)
 }
 
 fn link_pairs_at(
     pace: Pace,
     each: &Expr,
     fields: &LinkFields<Expr>,
+    compares: bool,
     context: &Context<'_>,
 ) -> Result<Option<LinkPairs>> {
     let mut projection = Projection::default();
@@ -106,7 +114,7 @@ fn link_pairs_at(
         pace,
     };
     let Passed { mut own, others, .. } =
-        pass.run(|| Links::new(fields, &projection.targets[0], context.settings.decimal))?;
+        pass.run(|| Links::new(fields, &projection.targets[0], compares, context.settings.decimal))?;
     others.into_iter().for_each(|other: Distinct| own.merge(other));
     Ok(Some(own.in_document_order()))
 }

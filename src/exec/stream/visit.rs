@@ -6,7 +6,7 @@ use super::pass::{Arena, Consumer, Handle, Items, Layout, NodeId, Pace, Pass, Se
 use crate::algebra::streamable::Projection;
 use crate::error::{Error, Result};
 use crate::exec::Context;
-use crate::exec::visit::{FactVisitor, Located, Location, Places};
+use crate::exec::visit::{FactVisitor, Places};
 use crate::xml::scan::Locator;
 
 /// Visits the facts of the projection's one target, on the calling thread.
@@ -55,7 +55,7 @@ impl<V: FactVisitor> Consumer for Visits<'_, V> {
         }
     }
 
-    fn locate(&mut self, file: &str, locator: &mut Locator<'_>) {
+    fn locate(&mut self, file: &str, locator: &mut Locator<'_>, _: &mut bool) {
         self.places.settle(|offset| locator.position(offset).in_file(file));
     }
 
@@ -67,11 +67,5 @@ impl<V: FactVisitor> Consumer for Visits<'_, V> {
 
     fn finish(self) -> Result<()> {
         Ok(())
-    }
-}
-
-impl Located for Handle<'_> {
-    fn location(self) -> Location {
-        self.arena.location(self.id)
     }
 }

@@ -5,11 +5,13 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{self, AtomicU64};
 
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, NS_XML_URI, NodeId, NodeType};
 
 use crate::error::{Error, Place, Result};
+use crate::exec::located::{DocumentId, Located, Location};
 use crate::xml::{Aside, AsideAttribute, Loaded, XML_PREFIX_STAND_IN};
 use crate::xpath::{Node, NodeKind};
 
@@ -19,6 +21,8 @@ const INDEXED_FROM: usize = 256;
 pub(crate) struct Dom<'a> {
     document: Document<'a>,
     sequence: usize,
+    /// No other document of this process has the same.
+    serial: u64,
     loaded: Option<&'a Loaded>,
     /// By the number of the element.
     asides: HashMap<u32, &'a Aside>,
@@ -52,7 +56,9 @@ impl<'a> Dom<'a> {
         let numbered =
             |aside: &'a Aside| Some((elements.find(|(at, _)| *at == aside.element)?.1.id().get(), aside));
         let asides = loaded.iter().flat_map(|loaded| &loaded.asides).filter_map(numbered).collect();
-        Self { document, sequence, loaded, asides, ids: OnceLock::new(), names: OnceLock::new() }
+        static SERIALS: AtomicU64 = AtomicU64::new(0);
+        let serial = SERIALS.fetch_add(1, atomic::Ordering::Relaxed);
+        Self { document, sequence, serial, loaded, asides, ids: OnceLock::new(), names: OnceLock::new() }
     }
 
     pub fn root(&'a self) -> DomNode<'a> {
@@ -125,6 +131,11 @@ pub(crate) struct Position(usize, u32, Part);
 impl<'a> DomNode<'a> {
     pub fn position(self) -> Position {
         Position(self.dom.sequence, self.id, self.part)
+    }
+
+    /// Numbers by which elements sort in the order of all documents.
+    pub fn rank(self) -> (usize, usize) {
+        (self.dom.sequence, self.id as usize)
     }
 
     /// The positions of the node and all that lies within it.
@@ -201,7 +212,21 @@ impl<'a> DomNode<'a> {
     }
 }
 
+impl Located for DomNode<'_> {
+    fn location(self) -> Location {
+        Ok(self.place())
+    }
+
+    fn document(self) -> DocumentId {
+        DocumentId(self.dom.serial, 0)
+    }
+}
+
 impl Node for DomNode<'_> {
+    fn file_path(&self) -> &str {
+        self.dom.loaded.map_or("", Loaded::file_path)
+    }
+
     fn kind(self) -> NodeKind {
         match (self.part, self.inner().node_type()) {
             (Part::Namespace(_), _) => NodeKind::Namespace,

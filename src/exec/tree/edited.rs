@@ -57,6 +57,10 @@ impl<'c, 'a> Edited<'c, 'a> {
 }
 
 impl Node for Edited<'_, '_> {
+    fn file_path(&self) -> &str {
+        self.node.file_path()
+    }
+
     fn kind(self) -> NodeKind {
         match self.part {
             Part::Itself => self.node.kind(),

@@ -13,7 +13,7 @@ use super::matcher::Matcher;
 use super::store::Store;
 use super::values::Reading;
 use super::witness::{Forest, Slot, Witness};
-use super::{group, join, order, print, table, update};
+use super::{audit, group, join, order, print, table, update};
 use crate::algebra::{Answer, JoinKind, Plan, Rollup};
 use crate::error::Result;
 use crate::exec::partial::{self, Partial};
@@ -26,6 +26,8 @@ use crate::xpath::{Item, Label, Node, NodeKind};
 pub(crate) struct Executed {
     pub answer: Answer,
     pub findings: Findings,
+    /// The warnings that the answer may not be what the query's author meant. The engine fills them in.
+    pub doubts: Vec<String>,
     /// For each of `Plan::operators`.
     pub measured: Vec<Measured>,
 }
@@ -59,7 +61,7 @@ pub(crate) fn part(rollups: &[&Plan], sources: &[Source], context: &Context<'_>)
             cells.push(runner.rollup(rollup, input)?);
         }
     }
-    runner.findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
+    runner.findings.revisit(reading.findings());
     Ok(Partial { cells, findings: runner.findings })
 }
 
@@ -72,7 +74,7 @@ fn run_from(plan: &Plan, merged: Option<Partial>, context: &Context<'_>) -> Resu
     }
     let forest = runner.forest(plan)?;
     let Runner { mut findings, mut measured, .. } = runner;
-    findings.revisit(Findings { skipped: reading.skipped(), ..Findings::default() });
+    findings.revisit(reading.findings());
 
     let started = Instant::now();
     let answer = match plan {
@@ -82,7 +84,7 @@ fn run_from(plan: &Plan, merged: Option<Partial>, context: &Context<'_>) -> Resu
         _ => Answer::Forest(print::forest(&plan.shape()?, &order::in_order(forest, &[], &findings))),
     };
     measured[0].time += started.elapsed();
-    Ok(Executed { answer, findings, measured })
+    Ok(Executed { answer, findings, doubts: Vec::new(), measured })
 }
 
 /// Runs `plans` over the same documents, and shows `inspect` the fact of each of their trees, with its row for each of `rows`.
@@ -200,6 +202,10 @@ impl<'r, 'a> Runner<'r, 'a> {
     fn load(&mut self, file: Option<PathBuf>, sources: &[Source]) -> Result<()> {
         let roots = self.store.load(sources, &self.reading.context.settings.read)?;
         self.findings.names.extend(names(&roots));
+        if file.is_none() {
+            self.findings
+                .revisit(Findings { concerns: audit::audit(&roots, self.reading), ..Findings::default() });
+        }
         self.documents.insert(file, roots);
         Ok(())
     }

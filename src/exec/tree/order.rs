@@ -109,7 +109,7 @@ impl SortColumn {
 fn sort_value(slot: Option<&Slot<'_>>) -> SortValue {
     let items = slot.map(Slot::items).unwrap_or_default();
     match items.first() {
-        Some(Item::Number(number)) => SortValue::Number(*number),
+        Some(Item::Number(number) | Item::Money(number, _)) => SortValue::Number(*number),
         Some(item) if !item.value().is_empty() => {
             let value = item.value();
             Decimal::parse(&value, None)

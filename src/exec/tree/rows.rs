@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::dom::DomNode;
-use super::lineage::{LineageReader, Read};
+use super::lineage::LineageReader;
 use super::values::{Origin, Reading};
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::Result;
+use crate::exec::lineage::Read;
+use crate::exec::namesakes::FirstSeen;
 use crate::exec::{Climbed, refusals};
 use crate::hierarchy::{Lineage, Member, MemberId, Row};
 use crate::number::Share;
@@ -32,7 +34,7 @@ pub(crate) fn reached<'a>(
         return Ok(plain_values(rows, items, optional));
     }
     let reader = LineageReader::new(reading, &rows.hierarchy, climbed);
-    let Read { lineage, captions } =
+    let Read { lineage, captions, sole_ancestors, .. } =
         reader.read(items, &rows.members, fact, rows.overlap == Overlap::Split)?;
     let keys = lineage.graph.ids().map(|id| &*lineage.graph.member(id).key);
     for value in keys.chain(captions.iter().map(|(_, caption)| caption.as_str())) {
@@ -40,6 +42,9 @@ pub(crate) fn reached<'a>(
     }
     let choice = Choice::new(rows, &lineage);
     choice.record(captions, climbed);
+    if rows.watches_namesakes() {
+        choice.record_ancestors(sole_ancestors, fact, climbed);
+    }
     match rows.overlap {
         Overlap::Split => choice.split(),
         Overlap::Fuse => Ok(choice.fused()),
@@ -130,6 +135,31 @@ impl<'a> Choice<'a> {
                 climbed.reached.extend([key.clone()])
             }
             _ => {}
+        }
+    }
+
+    /// Notes the ancestors of the members that make rows, which in a drill-down is the drilled one.
+    fn record_ancestors(
+        &self,
+        mut pairs: Vec<(MemberId, MemberId)>,
+        fact: Origin<'_>,
+        climbed: &mut Climbed,
+    ) {
+        let chosen: BTreeSet<MemberId> = self.chosen.iter().copied().collect();
+        pairs.retain(|(id, _)| match &self.rows.wanted {
+            Wanted::Children(key) => *self.member(*id).key == **key,
+            _ => chosen.contains(id),
+        });
+        pairs.sort_by_key(|&(id, ancestor)| (id, self.member(ancestor)));
+        for of_member in pairs.chunk_by(|a, b| a.0 == b.0) {
+            let known = climbed.namesakes.of(self.member(of_member[0].0));
+            known.facts += 1;
+            for ancestor in of_member.iter().map(|&(_, ancestor)| self.member(ancestor)) {
+                if known.lacks(ancestor) {
+                    let order = fact.0.map(DomNode::rank).unwrap_or_default();
+                    known.add(FirstSeen { order, place: fact.place(), ancestor: ancestor.clone() });
+                }
+            }
         }
     }
 

@@ -117,7 +117,7 @@ fn dimension(DimensionColumn { column, captioned }: &DimensionColumn, findings: 
 fn datum(tree: &Witness<'_>, label: &Label) -> Datum {
     match &*tree.items(label) {
         [] => Datum::Empty,
-        [Item::Number(number)] => Datum::Number(*number),
+        [Item::Number(number) | Item::Money(number, _)] => Datum::Number(*number),
         items => Datum::Text(items.iter().map(Item::value).collect::<Vec<_>>().join(", ")),
     }
 }

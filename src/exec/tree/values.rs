@@ -1,14 +1,15 @@
 //! Reading values and numbers from items, and saying where a bad one stands.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::dom::DomNode;
 use crate::algebra::Reducer;
 use crate::error::{Place, Result};
-use crate::exec::{Context, Occurrences, Tally, refusals};
+use crate::exec::scoped_links::ScopedLinks;
+use crate::exec::{Context, Findings, Tally, refusals};
 use crate::limits::Limits;
-use crate::number::{BadNumber, Decimal, Share};
+use crate::number::{Amount, Decimal, Share};
 use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
 
 /// The node that an error points to. A computed value has none of its own, and takes its fact's.
@@ -28,6 +29,9 @@ impl<'a> Origin<'a> {
 pub(crate) struct Reading<'r, 'a> {
     pub context: &'r Context<'r>,
     pub evaluator: Evaluator,
+    pub scoped_links: ScopedLinks,
+    /// The first fact with each currency sign in the values of each label.
+    currencies: RefCell<BTreeMap<(Label, char), Origin<'a>>>,
     /// A set, since a plan may read one value for many cells.
     skipped: RefCell<BTreeSet<Skipped<'a>>>,
 }
@@ -43,7 +47,14 @@ struct Skipped<'a> {
 
 impl<'r, 'a> Reading<'r, 'a> {
     pub fn new(context: &'r Context<'r>) -> Self {
-        Self { context, evaluator: Evaluator::new(context.settings.decimal), skipped: RefCell::default() }
+        let (scoped_links, currencies, skipped) = Default::default();
+        Self {
+            context,
+            evaluator: Evaluator::new(context.settings.decimal),
+            scoped_links,
+            currencies,
+            skipped,
+        }
     }
 
     pub fn limits(&self) -> &'r Limits {
@@ -62,13 +73,6 @@ impl<'r, 'a> Reading<'r, 'a> {
         Ok(())
     }
 
-    pub fn number(&self, item: &Item<DomNode<'a>>) -> Result<Decimal, BadNumber> {
-        match item {
-            Item::Number(number) => Ok(*number),
-            _ => Decimal::parse(&item.value(), self.context.settings.decimal),
-        }
-    }
-
     /// Adds each value of `items` that is not blank.
     pub fn add_values(
         &self,
@@ -85,8 +89,19 @@ impl<'r, 'a> Reading<'r, 'a> {
                 continue;
             }
             self.check_size(&text, origin)?;
-            match if reducer.is_numeric() { self.number(item) } else { Ok(Decimal::ZERO) } {
-                Ok(number) => tally.add(&text, number, share)?,
+            match if reducer.is_numeric() {
+                item.amount(self.context.settings.decimal)
+            } else {
+                Ok(Decimal::ZERO.into())
+            } {
+                Ok(Amount { value, currency }) => {
+                    tally.add(&text, value, share)?;
+                    if let Some(sign) = currency {
+                        let mut currencies = self.currencies.borrow_mut();
+                        let first = currencies.entry((label.clone(), sign)).or_insert(fact);
+                        *first = fact.min(*first);
+                    }
+                }
                 Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {
                     self.skipped.borrow_mut().insert(Skipped {
                         fact,
@@ -96,17 +111,25 @@ impl<'r, 'a> Reading<'r, 'a> {
                         text: text.into_owned(),
                     });
                 }
-                Err(problem) => return Err(refusals::bad_value(problem, &text, label).at(origin.place())),
+                Err(problem) => {
+                    return Err(refusals::bad_value(problem, &text, label, &self.context.settings.audits)
+                        .at(origin.place()));
+                }
             }
         }
         Ok(())
     }
 
-    pub fn skipped(&self) -> Occurrences {
-        let mut occurrences = Occurrences::default();
+    /// What reading values has shown.
+    pub fn findings(&self) -> Findings {
+        let mut findings = Findings::default();
         for Skipped { origin, text, .. } in self.skipped.borrow().iter() {
-            occurrences.add(|| (origin.place(), text.clone()));
+            findings.skipped.add(|| (origin.place(), text.clone()));
         }
-        occurrences
+        self.currencies
+            .borrow()
+            .iter()
+            .for_each(|((label, sign), fact)| findings.currency(label, *sign, fact.place()));
+        findings
     }
 }

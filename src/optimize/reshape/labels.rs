@@ -38,6 +38,8 @@ fn from_the_node(expr: Expr) -> Expr {
         Expr::Call(function, arguments) => Expr::Call(function, all(arguments)),
         Expr::Compare(comparison, left, right) => Expr::Compare(comparison, boxed(left), boxed(right)),
         Expr::Arithmetic(operator, left, right) => Expr::Arithmetic(operator, boxed(left), boxed(right)),
+        Expr::Map(nodes, each) => Expr::Map(boxed(nodes), each),
+        Expr::If(parts) => Expr::If(parts.map(from_the_node).into()),
         Expr::Negate(part) => Expr::Negate(boxed(part)),
         Expr::Filter(part, predicates) => Expr::Filter(boxed(part), predicates),
         Expr::Path(..) | Expr::Text(_) | Expr::Number(_) => expr,
@@ -145,8 +147,7 @@ pub(in crate::optimize) fn gathered(
         let members = Label::new(&name);
         let optional = gather(&mut pattern.branches, fact, key, &members)?;
         let form = Form::Flat(Naming { key: Expr::CONTEXT, caption: None });
-        let hierarchy =
-            Hierarchy { name: key.name().to_owned(), form, weight: None, strict: false, covering: false };
+        let hierarchy = Hierarchy::new(key.name(), form);
         rows.push(Rows {
             label: key.clone(),
             members,

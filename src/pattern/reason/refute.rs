@@ -12,9 +12,10 @@ use super::cases::Choices;
 use super::draft::Draft;
 use super::sketch::{Chooser, Lengths, Sketch, TOP, Tie};
 use super::sort::{ATTRIBUTE, ELEMENT, ROOT, Sort};
-use super::values::{Sample, is_about_value, samples};
+use super::values::{Sample, Time, is_about_value, samples};
 use crate::pattern::{Branch, Constraints, Pattern, Route};
-use crate::xpath::{Axis, Constant, Expr, Space, Step, number};
+use crate::time::Moment;
+use crate::xpath::{Axis, Constant, Expr, Space, Step};
 
 /// The nodes of all the documents that are tried together, in the search and again in shrinking.
 const MOST_NODES: usize = 60_000;
@@ -48,9 +49,8 @@ impl<'a> Refuter<'a> {
         let mut values = samples(inner.branches.iter().chain(&outer.branches));
         let mut notice = |part: &'a Expr| match part {
             Expr::Path(_, steps) => sorts.extend(steps.iter().map(Sort::of_step)),
-            Expr::Text(text) => values.push(Sample { text: Some(text), number: number(text) }),
-            _ => values
-                .extend(Constant::of(part).map(|constant| Sample { text: None, number: constant.number() })),
+            Expr::Text(text) => values.push(Sample::of_text(text, None)),
+            _ => values.extend(Constant::of(part).map(|constant| Sample::of_number(constant.number()))),
         };
         let branches = || inner.all_branches().chain(outer.all_branches());
         let formulas = inner.formula.iter().chain(&outer.formula);
@@ -63,11 +63,9 @@ impl<'a> Refuter<'a> {
                 _ => {}
             }
         }
-        let near = |sample: &Sample| {
-            [1.0, -1.0, 0.5].map(|step| Sample { text: None, number: sample.number + step })
-        };
+        let near = |sample: &Sample| [1.0, -1.0, 0.5].map(|step| Sample::of_number(sample.number + step));
         values.extend(values.clone().iter().filter(|sample| is_plain(sample)).flat_map(near));
-        values.extend([1.0, 2.0].map(|number| Sample { text: None, number }));
+        values.extend([1.0, 2.0].map(Sample::of_number));
         values.sort_by_key(|sample| !is_plain(sample));
         let is_free = |name: &String| {
             constraints.required(name).next().is_none() && sorts.iter().all(|sort| sort.name != Some(name))
@@ -193,6 +191,9 @@ impl<'a> Refuter<'a> {
         let Some(sample) = self.rng.choice(&fitting[..choices]) else { return String::new() };
         let mut text = match (sample.text, sample.number) {
             (Some(text), _) => return text.to_owned(),
+            (None, _) if let Some(Time { day, instant }) = sample.time => {
+                return Moment::spelt(day, instant).unwrap_or_default();
+            }
             (None, number) if number.is_nan() => self.fresh.clone(),
             (None, number) if number.is_infinite() => format!("{}e999", number.signum()),
             (None, number) => number.to_string(),

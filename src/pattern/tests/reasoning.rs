@@ -339,3 +339,75 @@ fn what_is_proved_holds_on_random_documents() {
         assert!(proved > 40 && doms.len() > 10, "{proved} on {}", doms.len());
     }
 }
+
+#[test]
+fn what_is_proved_of_values_holds_for_dates_and_under_every_decimal_mark() {
+    use crate::number::DecimalMark;
+    use crate::pattern::{Branch, Host, implies};
+    use crate::xpath::{Constant, Expr, parse};
+
+    let values = [
+        "2024-03-01",
+        "2024-03-02",
+        "2024-02-29",
+        "2024-03-01T00:30:00+02:00",
+        "2024-03-01T23:30:00-05:00",
+        "2024-03-01T12:00:00",
+        "2024-03-01T12:00:00Z",
+        "1.200",
+        "1,200",
+        "5",
+        "$5",
+        "(7.5)",
+        "n/a",
+    ];
+    let mut random = Random::new(0, Level::Logic);
+    let mut proved = 0;
+    for _ in 0..4000 {
+        let mut test = || {
+            let constant = if random.rng.u8(..5) == 0 {
+                random.pick(&["2", "5", "1000"]).to_owned()
+            } else {
+                format!("'{}'", random.pick(&values))
+            };
+            let text = format!(". {} {constant}", random.pick(&["=", "!=", "<", "<=", ">", ">="]));
+            (parse(&text, &Default::default()).unwrap(), random.rng.u8(..4) == 0)
+        };
+        let tests = [test(), test(), test()];
+        let [first, second, goal] = tests.clone().map(|(test, is_denied)| match Branch::conditions(&test) {
+            branches if is_denied => Branch::Not(branches),
+            mut branches => branches.remove(0),
+        });
+        if !implies(Host::Unknown, &[&first, &second], &goal, &Constraints::default()) {
+            continue;
+        }
+        proved += 1;
+        for (value, mark) in values.iter().flat_map(|value| {
+            [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)].map(|mark| (value, mark))
+        }) {
+            let holds = tests.each_ref().map(|(test, is_denied)| {
+                let Expr::Compare(comparison, _, constant) = test else { unreachable!() };
+                comparison.of_value(value, &Constant::of(constant).unwrap(), mark).holds != *is_denied
+            });
+            assert_ne!(
+                holds,
+                [true, true, false],
+                "{first}{second} does not imply {goal} for `{value}` under {mark:?}"
+            );
+        }
+    }
+    assert!(proved > 1000, "{proved}");
+}
+
+#[test]
+fn dates_are_contained_by_their_order_and_told_apart_by_a_document() {
+    let decide = |inner, outer| decide(inner, outer, &Constraints::default());
+    assert!(matches!(decide("/a[@d > '2024-03-01']", "/a[@d >= '2024-03-02']"), Containment::Yes));
+    for (inner, outer) in [
+        ("/a[@d >= '2024-03-01']", "/a[@d > '2024-03-01']"),
+        ("/a[@d >= '2024-03-01']", "/b"),
+        ("/a[@d >= '2024-03-02T00:00:00Z']", "/a[@d >= '2024-03-02']"),
+    ] {
+        assert!(matches!(decide(inner, outer), Containment::No(_)), "{inner} in {outer}");
+    }
+}

@@ -71,6 +71,10 @@ impl Chains {
         let dimension = &lowering.request.dimensions[dimension];
         let hierarchy = &dimension.hierarchy;
         let mut builder = Builder { lowering, hierarchy, members: &dimension.members, member, labels };
+        if hierarchy.is_qualified() || hierarchy.has_file_scope() {
+            let cause = "its chains of keys cannot express `qualified = true` or `scope = \"file\"`";
+            return Err(crate::error::Error::query(cause));
+        }
         Ok(match (&hierarchy.form, ladder) {
             (Form::NestedUp(naming), Ladder::Elements { names, has_wrappers }) => {
                 builder.nested(naming, names, *has_wrappers, true)
@@ -104,8 +108,7 @@ impl Chains {
         let kept: Vec<Label> = kept.chain([rows.label.clone()]).collect();
         let as_row = |key: &Label, level: &str, wanted: Wanted, plan: Plan| {
             let form = Form::Flat(own_value());
-            let hierarchy =
-                Hierarchy { name: level.into(), form, weight: None, strict: false, covering: false };
+            let hierarchy = Hierarchy::new(level, form);
             Plan::Climb(vec![climb(&rows.label, key, hierarchy, wanted)], plan.into())
         };
         let side = |rung: &Rung, condition: Option<Expr>| {

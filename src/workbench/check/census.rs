@@ -10,7 +10,8 @@ use super::reading::{Attachment, Weight};
 use super::sums::Sums;
 use crate::algebra::Form;
 use crate::error::Result;
-use crate::exec::visit::{Located, Mark, Places};
+use crate::exec::located::Located;
+use crate::exec::visit::{Mark, Places};
 use crate::hierarchy::{Lineage, LinkGraph, Member, MemberId};
 use crate::number::{Decimal, Share};
 use crate::query::Dimension;
@@ -66,6 +67,7 @@ pub(super) struct Sort {
 
 pub(super) struct Census<'a> {
     pub dimension: &'a Dimension,
+    /// The links that all facts follow. There are none where each document has its own.
     pub links: Option<&'a LinkGraph>,
     wants_shares: bool,
     pub levels: IndexMap<SmolStr, Level, RandomState>,
@@ -138,7 +140,8 @@ impl<'a> Census<'a> {
                 .entry((known[child.index()], known[parent.index()]))
                 .or_insert_with(|| places.mark(node));
         }
-        if matches!(self.dimension.hierarchy.form, Form::NestedUp(_) | Form::NestedDown(_))
+        let hierarchy = &self.dimension.hierarchy;
+        if (matches!(hierarchy.form, Form::NestedUp(_) | Form::NestedDown(_)) || hierarchy.has_file_scope())
             && graph.edges().nth(1).is_some()
         {
             self.has_own_cycle = self.has_own_cycle || graph.upwards().is_none();
@@ -195,8 +198,9 @@ impl<'a> Census<'a> {
         let (mut features, mut unknown) = (Vec::new(), Vec::new());
         for &(id, _) in direct {
             features.push((Feature::Direct(level(id)), id, id));
-            match self
+            match seen
                 .links
+                .as_ref()
                 .map(|links| links.direct(&graph.member(id).key).map(|id| links.graph.children(id).next()))
             {
                 Some(None) => unknown.push(id),

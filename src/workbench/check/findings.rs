@@ -153,7 +153,7 @@ fn several_parents(census: &Census<'_>, graph: &MemberGraph, members: &[MemberId
 }
 
 fn folded(key: &str) -> String {
-    key.to_lowercase().split_whitespace().collect()
+    crate::text::folded(key).collect()
 }
 
 /// Each spelling after the first is a case.
@@ -167,11 +167,9 @@ fn similar_keys(census: &Census<'_>, members: &[MemberId]) -> Cases {
 }
 
 fn unknown_keys(census: &Census<'_>) -> Cases {
-    let first = census.unknown.first.as_ref().zip(census.links).map(|((mark, key), links)| {
-        let (wanted, mut known) = (folded(key), links.graph.ids().map(|id| &links.graph.member(id).key));
-        let hint = known
-            .find(|known| folded(known) == wanted)
-            .map(|near| format!(", where the links have `{near}`"));
+    let first = census.unknown.first.as_ref().map(|(mark, key)| {
+        let near = census.links.and_then(|links| links.similar_key(key));
+        let hint = near.map(|near| format!(", where the links have `{near}`"));
         (*mark, format!("`{key}`{}", hint.unwrap_or_default()))
     });
     Cases { count: census.unknown.count, first }

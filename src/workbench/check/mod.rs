@@ -17,18 +17,16 @@ use self::findings::Examiner;
 pub(crate) use self::report::Report;
 use self::report::{JSON_VERSION, Verdict};
 use self::survey::Survey;
-use crate::algebra::{Form, LinkSource};
-use crate::error::{Error, Result};
-use crate::exec::{self, Context, Settings};
-use crate::hierarchy::LinkGraph;
-use crate::query::Request;
+use crate::algebra::{Form, Overlap};
+use crate::engine::{Job, Options, execute};
+use crate::error::{Error, ErrorKind, Result};
+use crate::exec::{self, Context, Settings, SharedLinks};
+use crate::query::{Request, Totals};
 use crate::xml::{Inputs, Passes};
 
 /// The request's inputs, ready to be read as often as a check of it does.
 pub(crate) fn find_inputs(request: &Request, settings: &Settings) -> Result<Inputs> {
-    let mut links = request.dimensions.iter().flat_map(|dimension| dimension.hierarchy.form.links());
-    let holds_links = links.any(|link| matches!(link.source, LinkSource::Xml { file: None, .. }));
-    Inputs::find(&request.inputs, if holds_links { Passes::Several } else { Passes::One }, &settings.read)
+    Inputs::find(&request.inputs, Passes::Several, &settings.read)
 }
 
 /// Examines every dimension of the request, whether or not its rows use it.
@@ -42,19 +40,19 @@ fn examine(request: &Request, inputs: &Inputs, settings: &Settings, may_stream: 
             Error::query("there is no input").with_help("name a file after the query, or in its `inputs`")
         );
     }
-    let settings = Settings { decimal: request.decimal, ..settings.clone() };
+    let (warnings, settings) = run_for_warnings(request, inputs, settings)?;
     let mut graphs = Vec::new();
     for hierarchy in request.dimensions.iter().map(|dimension| &dimension.hierarchy) {
         if matches!(hierarchy.form, Form::Linked(..)) {
             let pairs = exec::links::read(hierarchy, inputs, &settings, may_stream)?;
-            graphs.push((hierarchy, LinkGraph::new(&hierarchy.name, &pairs)));
+            graphs.push((hierarchy, SharedLinks::new(hierarchy, &pairs)));
         }
     }
     let context = Context::new(inputs, &settings, graphs);
     settings.read.progress.restart();
     let (survey, places) = Survey::take(request, &context, may_stream)?;
     if survey.total.facts == 0 {
-        settings.read.notes.warn("the query keeps no facts, so there is nothing to check; `xolap run` says which path never matched");
+        settings.read.notes.warn("the query keeps no facts, so there is nothing to check");
     }
 
     let examiner =
@@ -72,7 +70,32 @@ fn examine(request: &Request, inputs: &Inputs, settings: &Settings, may_stream: 
         adds_up: judgement.adds_up,
         recommended_overlap: judgement.recommended,
         advice: judgement.advice,
+        warnings,
     })
+}
+
+/// Runs the query, to learn all that a run would warn of, and gives the settings that its audits are in. It runs
+/// under `once`, because what the other modes refuse is the survey's to report.
+fn run_for_warnings(
+    request: &Request,
+    inputs: &Inputs,
+    settings: &Settings,
+) -> Result<(Vec<String>, Settings)> {
+    let plain = Request { overlap: Overlap::Once, totals: Totals::Grand, pivot: None, ..request.clone() };
+    let options = Options { settings: settings.clone(), ..Options::default() };
+    let job = Job::over(plain.lower(&settings.read.limits)?, Inputs::default(), options)?;
+    let warnings = match execute(job.plan(), inputs, &job.settings) {
+        Ok(executed) => executed.doubts,
+        // The survey holds no cells, and may well get through.
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            let warning = format!("the query's measures and conditions could not be examined: {error}");
+            settings.read.notes.warn(&warning);
+            vec![warning]
+        }
+        Err(error) => return Err(error),
+    };
+    settings.read.notes.withdraw_overlaps();
+    Ok((warnings, job.settings))
 }
 
 #[cfg(test)]

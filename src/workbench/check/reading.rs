@@ -1,14 +1,15 @@
 //! Reads a fact's values, members and weights as a run does, but notes bad weights where a run would stop.
 
-use indexmap::IndexMap;
+use std::sync::Arc;
 
 use super::sums::Additive;
 use crate::algebra::{Form, Reducer};
 use crate::error::Result;
-use crate::exec::tree::lineage::LineageBuilder;
-use crate::exec::visit::Located;
+use crate::exec::lineage::LineageBuilder;
+use crate::exec::located::Located;
+use crate::exec::scoped_links::ScopedLinks;
 use crate::exec::{Context, Tally, refusals};
-use crate::hierarchy::{Lineage, MemberId};
+use crate::hierarchy::{Lineage, LinkGraph};
 use crate::number::{BadNumber, Decimal, Share};
 use crate::query::Dimension;
 use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
@@ -16,12 +17,15 @@ use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
 pub(super) struct Reader<'a> {
     pub context: &'a Context<'a>,
     evaluator: Evaluator,
+    scoped_links: ScopedLinks,
 }
 
 /// One fact on one dimension.
 pub(super) struct Attachment<N> {
     pub fact: N,
     pub lineage: Lineage,
+    /// Those that the fact follows.
+    pub links: Option<Arc<LinkGraph>>,
     /// For each member, the member node that first led to it, or else the fact.
     pub origins: Vec<N>,
     /// For each member node with a key, if the dimension has weights.
@@ -37,7 +41,11 @@ pub(super) enum Weight {
 
 impl<'a> Reader<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
-        Self { context, evaluator: Evaluator::new(context.settings.decimal) }
+        Self {
+            context,
+            evaluator: Evaluator::new(context.settings.decimal),
+            scoped_links: ScopedLinks::default(),
+        }
     }
 
     fn items<N: Located>(&self, path: &Expr, from: &Item<N>) -> Vec<Item<N>> {
@@ -45,10 +53,7 @@ impl<'a> Reader<'a> {
     }
 
     fn number<N: Located>(&self, item: &Item<N>) -> Result<Decimal, BadNumber> {
-        match item {
-            Item::Number(number) => Ok(*number),
-            _ => Decimal::parse(&item.value(), self.context.settings.decimal),
-        }
+        item.amount(self.context.settings.decimal).map(|amount| amount.value)
     }
 
     /// What the fact adds to a measure.
@@ -70,16 +75,15 @@ impl<'a> Reader<'a> {
             match if reducer.is_numeric() { self.number(&item) } else { Ok(Decimal::ZERO) } {
                 _ if text.is_empty() => {}
                 Ok(number) => tally.add(&text, number, Share::WHOLE)?,
-                Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {
-                    let warning =
-                        format!("skipped values of `{}` that could not be read as a number", label.name());
-                    self.context.settings.read.notes.warn(warning);
-                }
+                // The run that comes before the survey has warned of it.
+                Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {}
                 Err(problem) => {
-                    return Err(item
-                        .node()
-                        .unwrap_or(fact)
-                        .blame(refusals::bad_value(problem, &text, label)));
+                    return Err(item.node().unwrap_or(fact).blame(refusals::bad_value(
+                        problem,
+                        &text,
+                        label,
+                        &self.context.settings.audits,
+                    )));
                 }
             }
         }
@@ -88,33 +92,29 @@ impl<'a> Reader<'a> {
 
     pub fn attachment<N: Located>(&self, dimension: &Dimension, fact: N) -> Result<Attachment<N>> {
         let hierarchy = &dimension.hierarchy;
-        let mut builder = LineageBuilder::new(&self.evaluator, self.context, hierarchy);
-        let (mut direct, mut origins, mut weights) =
-            (IndexMap::<MemberId, Decimal>::new(), Vec::new(), Vec::new());
+        let links = self.scoped_links.graph(hierarchy, Some(fact), &self.evaluator, self.context);
+        let graph = links.as_ref().map(|links| links.graph.clone());
+        let mut builder =
+            LineageBuilder::new(&self.evaluator, &self.context.settings.read.limits, hierarchy, links);
+        let (mut origins, mut weights) = (Vec::new(), Vec::new());
         if let Form::Pulled(reducer, bounds) = &hierarchy.form {
             let value = self.reduce(*reducer, &Label::new(&hierarchy.name), &dimension.members, fact)?;
-            direct.extend(value.map(|value| (builder.pulled(value, bounds), Decimal::ZERO)));
+            value.into_iter().for_each(|value| builder.pulled(value, bounds));
             origins.push(fact);
         } else {
             for item in self.items(&dimension.members, &Item::Node(fact)) {
-                let (mut attached, node) = (builder.attach(&item), item.node().unwrap_or(fact));
-                attached.sort_unstable();
-                attached.dedup();
+                let (is_attached, node) =
+                    (builder.attach(&item).map_err(|error| fact.blame(error))?, item.node().unwrap_or(fact));
                 origins.resize(builder.member_count(), node);
-                let weight = hierarchy
-                    .weight
-                    .as_ref()
-                    .filter(|_| !attached.is_empty())
-                    .map(|path| self.weight(path, &item));
-                let given = if let Some(Weight::Given(number)) = weight { number } else { Decimal::ZERO };
-                for id in attached {
-                    let sum = direct.entry(id).or_default();
-                    *sum = sum.checked_add(given)?;
+                let weight =
+                    hierarchy.weight.as_ref().filter(|_| is_attached).map(|path| self.weight(path, &item));
+                if let Some(Weight::Given(number)) = weight {
+                    builder.weigh(number);
                 }
                 weights.extend(weight.map(|weight| (node, weight)));
             }
         }
-        Ok(Attachment { fact, lineage: builder.finish(direct).lineage, origins, weights })
+        Ok(Attachment { fact, lineage: builder.finish()?.lineage, links: graph, origins, weights })
     }
 
     fn weight<N: Located>(&self, path: &Expr, member: &Item<N>) -> Weight {

@@ -22,6 +22,15 @@ pub(crate) struct Report {
     pub adds_up: bool,
     pub recommended_overlap: Mode,
     pub advice: Vec<String>,
+    /// What a run of the query says of why its totals may not be what was meant.
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    /// Whether the totals can be taken as they stand.
+    pub fn has_passed(&self) -> bool {
+        self.adds_up && self.warnings.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -7,7 +7,8 @@ use crate::algebra::streamable::Projection;
 use crate::algebra::{Aggregate, Form, Formula, Measure, Overlap, Rollup, Rows, Wanted};
 use crate::error::Result;
 use crate::exec::Context;
-use crate::exec::visit::{FactVisitor, Located, Places, visit};
+use crate::exec::located::Located;
+use crate::exec::visit::{FactVisitor, Places, visit};
 use crate::hierarchy::{Lineage, MemberId};
 use crate::number::{Decimal, Share};
 use crate::pattern::{self, Anchor, Binding, Branch, Edge, Pattern};
@@ -52,8 +53,9 @@ impl<'a> Survey<'a> {
     /// With `may_stream` false, documents are held in memory as the reference executor holds them.
     pub fn take(request: &'a Request, context: &'a Context<'a>, may_stream: bool) -> Result<(Self, Places)> {
         let census = |(at, dimension): (usize, &'a Dimension)| {
-            let links = matches!(dimension.hierarchy.form, Form::Linked(..))
-                .then(|| context.links(&dimension.hierarchy));
+            let links = (matches!(dimension.hierarchy.form, Form::Linked(..))
+                && !dimension.hierarchy.has_file_scope())
+            .then(|| &*context.links(&dimension.hierarchy).graph);
             let is_outlined = request.by.contains(&ByEntry { dimension: at, wanted: Wanted::Every });
             Census::new(dimension, links, is_outlined && request.overlap == Overlap::Split)
         };

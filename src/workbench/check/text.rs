@@ -22,6 +22,13 @@ pub(crate) fn render(report: &Report) -> String {
             out += &indented(&misses(report.rows.iter().filter(|rows| !rows.adds_up)));
         }
     }
+    if !report.warnings.is_empty() {
+        let warnings = counted(report.warnings.len() as u64, "warning");
+        _ = writeln!(
+            out,
+            "The totals themselves may not be what was meant: a run of the query gives {warnings}."
+        );
+    }
     if !report.advice.is_empty() {
         out.push('\n');
     }

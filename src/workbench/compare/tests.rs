@@ -30,7 +30,8 @@ fn classic(query: &RandomQuery, document: &str) -> Entry {
 
 /// The dimensions `word` and `band` are not simple even in a simple warehouse.
 fn query(rng: &mut Rng) -> RandomQuery {
-    let mut query = RandomQuery { overlap: "once", arrangement: String::new(), ..RandomQuery::new(rng) };
+    let mut query =
+        RandomQuery { overlap: "once", arrangement: String::new(), ..RandomQuery::new(rng).portable() };
     query.by.retain(|entry| !["word", "band"].contains(entry));
     query.by.truncate(2);
     query
@@ -58,7 +59,7 @@ fn it_is_right_on_simple_hierarchies() {
 #[test]
 fn the_blamed_facts_account_for_each_wrong_count() {
     let mut accounted = 0;
-    for seed in 0..50 {
+    for seed in 0..65 {
         let mut rng = Rng::with_seed(seed);
         let document = warehouse(&mut rng, Shape::Complex);
         let query = RandomQuery { measures: Vec::new(), slice: None, ..query(&mut rng) };

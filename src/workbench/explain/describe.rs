@@ -167,7 +167,12 @@ pub(super) fn hierarchy(rows: &Rows) -> Vec<String> {
         }
     };
     let weight = hierarchy.weight.as_ref().map(|weight| format!("weight {weight}"));
-    let promises = [(hierarchy.strict, "strict"), (hierarchy.covering, "covering")];
+    let promises = [
+        (hierarchy.strict, "strict"),
+        (hierarchy.covering, "covering"),
+        (hierarchy.is_qualified(), "qualified"),
+        (hierarchy.has_file_scope(), "links of the fact's own document"),
+    ];
     let more = joined(
         weight
             .as_deref()

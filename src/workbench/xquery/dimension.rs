@@ -20,6 +20,13 @@ pub(super) fn declare(
     options: &ReadOptions,
 ) -> Result<String> {
     let hierarchy = &dimension.hierarchy;
+    if hierarchy.is_qualified() || hierarchy.has_file_scope() {
+        return Err(refusal(if hierarchy.is_qualified() {
+            "`qualified = true`"
+        } else {
+            "`scope = \"file\"`"
+        }));
+    }
     let (own_level, items) = (level(&hierarchy.name)?, FACT.items(&dimension.members)?);
     let item = FACT.on(&dimension.members, "$item");
     let nested = |naming| {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::paths::{Focus, arithmetic, first, negated};
+use super::paths::{Focus, arithmetic, negated};
 use super::syntax::{Code, decimal, literal, refusal, sequence};
 use crate::algebra::{Aggregate, Formula, Reducer};
 use crate::error::Result;
@@ -35,11 +35,18 @@ impl Focus {
                 Decimal::parse(digits, None)
                     .map_err(|_| refusal(format_args!("the number {digits}, which is too long")))?,
             ),
-            Expr::Call(function, arguments) if expr.gives() == Type::Number => {
-                let argument = first(arguments);
+            Expr::If(parts) => self.conditional(parts, Self::exact)?,
+            Expr::Call(Function::Round, arguments) if let [number, places] = &arguments[..] => {
+                Code::call("olap:round-half-up", [self.exact(number)?, self.exact(places)?])
+            }
+            Expr::Call(function, arguments)
+                if expr.gives() == Type::Number && *function != Function::Coalesce =>
+            {
+                let argument = Expr::first_or_context(arguments);
                 let numbers = || self.list(argument).map(|list| list.then("olap:decimals"));
                 match function {
                     Function::Number => self.exact(argument)?,
+                    Function::Abs => self.exact(argument)?.then("abs"),
                     Function::Floor | Function::Ceiling | Function::Round => {
                         self.exact(argument)?.then("olap:settled").then(function.name())
                     }
@@ -119,16 +126,21 @@ impl Measures<'_> {
                     _ => reduced(*reducer, Code::primary(format!("$cell?{field}"))),
                 }
             }
-            Formula::Arithmetic(operator, left, right) => {
-                let (left, right) = (self.value(left), self.value(right));
-                match operator {
-                    Operator::Divide => Code::call("olap:divide", [left, right]),
-                    Operator::Modulo => {
-                        Code::call("olap:remainder", [left.then("olap:settled"), right.then("olap:settled")])
-                    }
-                    _ => arithmetic(*operator, left, right),
-                }
+            Formula::Arithmetic(..) => self.operand(formula).then("olap:defined"),
+        }
+    }
+
+    /// The same, with a mark in place of a sum of no values, which `+` and `-` take for 0.
+    fn operand(&self, formula: &Formula) -> Code {
+        match formula {
+            Formula::Aggregate(Aggregate::Of(Reducer::Sum, _)) => {
+                self.value(formula).then("olap:or-empty-sum")
             }
+            Formula::Aggregate(_) | Formula::Constant(_) => self.value(formula),
+            Formula::Arithmetic(operator, left, right) => Code::call(
+                "olap:combine",
+                [self.operand(left), Code::primary(literal(operator.symbol())), self.operand(right)],
+            ),
         }
     }
 }

@@ -239,10 +239,12 @@ impl<'a> Writer<'a> {
 
     fn decimal(&self) -> String {
         let reading = match self.request.decimal {
-            Some(mark) => format!("olap:marked-decimal($text, \"{}\")", mark.symbol()),
-            None => "olap:plain-decimal($text)".to_owned(),
+            Some(mark) => format!("olap:marked-decimal(?, \"{}\")", mark.symbol()),
+            None => "olap:plain-decimal#1".to_owned(),
         };
-        format!("declare function local:decimal($text as xs:string) as xs:decimal? {{\n  {reading}\n}};")
+        format!(
+            "declare function local:decimal($text as xs:string) as xs:decimal? {{\n  olap:amount($text, {reading})\n}};"
+        )
     }
 
     /// The expression that prints the cells.

@@ -3,7 +3,9 @@
 
 use super::syntax::{Code, Tightness, joined, literal, refusal};
 use crate::error::Result;
-use crate::xpath::{Axis, Comparison, Expr, Function, NodeTest, Operator, Space, Start, Step, Type};
+use crate::xpath::{
+    Axis, Comparison, Constant, Expr, Function, NodeTest, Operator, Space, Start, Step, Type,
+};
 
 /// The item that an expression starts from.
 #[derive(Clone, Copy)]
@@ -29,14 +31,33 @@ impl Focus {
         match expr {
             Expr::Path(Start::Nodes(list), _) | Expr::Filter(list, _) => self.gives_nodes(list),
             Expr::Path(..) => self.is_node,
-            Expr::Union(parts) => parts.iter().all(|part| self.gives_nodes(part)),
+            Expr::Union(parts) | Expr::Call(Function::Coalesce, parts) => {
+                parts.iter().all(|part| self.gives_nodes(part))
+            }
+            Expr::If(parts) => parts[1..].iter().all(|part| self.gives_nodes(part)),
+            Expr::Map(nodes, each) => self.on(nodes, ".").gives_nodes(each),
             _ => false,
         }
     }
 
     /// The nodes, strings or exact number that a whole path gives.
     pub fn items(self, expr: &Expr) -> Result<Code> {
-        if expr.gives() == Type::Number { self.exact_item(expr) } else { self.list(expr) }
+        match expr {
+            Expr::If(_) | Expr::Call(Function::Coalesce, _) => self.list(expr),
+            _ if expr.gives() == Type::Number => self.exact_item(expr),
+            _ => self.list(expr),
+        }
+    }
+
+    /// An `if` whose branches are written by `branch`.
+    pub(super) fn conditional(
+        self,
+        parts: &[Expr; 3],
+        branch: fn(Self, &Expr) -> Result<Code>,
+    ) -> Result<Code> {
+        let [condition, then, otherwise] =
+            [self.condition(&parts[0])?, branch(self, &parts[1])?, branch(self, &parts[2])?];
+        Ok(Code::primary(format!("(if ({condition}) then {then} else {otherwise})")))
     }
 
     pub(super) fn list(self, expr: &Expr) -> Result<Code> {
@@ -60,6 +81,24 @@ impl Focus {
                 };
                 refuse_dialect(arguments, 2)?;
                 Ok(Code::call("olap:tokenize", [self.list(&arguments[0])?, text(1, "()")?, text(2, "\"\"")?]))
+            }
+            Expr::If(parts) => self.conditional(parts, Self::items),
+            Expr::Call(Function::Coalesce, arguments) => {
+                let arguments =
+                    arguments.iter().map(|argument| self.items(argument)).collect::<Result<Vec<_>>>()?;
+                Ok(Code::primary(format!("olap:coalesce([{}])", joined(arguments, ", "))))
+            }
+            Expr::Map(nodes, each) => {
+                let mapped = Code::infix(
+                    Tightness::Mapping,
+                    "!",
+                    [self.list(nodes)?, Code::call("", [self.on(nodes, ".").items(each)?])],
+                );
+                Ok(if self.gives_nodes(expr) {
+                    Code::new(Tightness::Path, format!("({mapped})/."))
+                } else {
+                    mapped
+                })
             }
             Expr::Call(Function::Id, _) => Err(refusal("the function `id`")),
             Expr::Variable(label) => Err(refusal(format_args!("the variable `{label}`"))),
@@ -108,6 +147,10 @@ impl Focus {
             Expr::Or(parts) => Ok(Code::infix(Tightness::Or, "or", each(parts)?)),
             Expr::And(parts) => Ok(Code::infix(Tightness::And, "and", each(parts)?)),
             Expr::Compare(comparison, left, right) => self.compare(*comparison, left, right),
+            Expr::If(parts) => self.conditional(parts, Self::boolean),
+            Expr::Call(Function::Coalesce, _) if matches!(expr.gives(), Type::Boolean | Type::Items) => {
+                Err(refusal(format_args!("`{expr}` as a condition")))
+            }
             Expr::Call(function, arguments) if expr.gives() == Type::Boolean => match function {
                 Function::Not | Function::Boolean | Function::True | Function::False => {
                     Ok(Code::call(function.name(), each(arguments)?))
@@ -130,9 +173,19 @@ impl Focus {
         Ok(if self.gives_nodes(expr) { condition.then("boolean") } else { condition })
     }
 
-    /// Two texts are equal or not as texts, and a truth value as one. All else compares as numbers.
+    /// Two texts are equal or not as texts, and a truth value as one. Two dates are ordered in time, and all else compares as numbers.
     fn compare(self, comparison: Comparison, left: &Expr, right: &Expr) -> Result<Code> {
         let has = |wanted| [left, right].iter().any(|side| side.gives() == wanted);
+        let may_be_date = |side: &Expr| match Constant::of(side) {
+            Some(constant) => constant.moment().is_some(),
+            None => !matches!(side.gives(), Type::Number | Type::Boolean),
+        };
+        if !comparison.is_equality() && may_be_date(left) && may_be_date(right) {
+            return Ok(Code::call(
+                "olap:in-order",
+                [self.list(left)?, Code::primary(literal(comparison.symbol())), self.list(right)?],
+            ));
+        }
         let side = |expr: &Expr| match (has(Type::Boolean), comparison.is_equality()) {
             (true, true) => self.boolean(expr),
             (true, false) if expr.is_list() => Ok(self.boolean(expr)?.then("number")),
@@ -147,13 +200,19 @@ impl Focus {
     fn text(self, expr: &Expr) -> Result<Code> {
         match (expr, expr.gives()) {
             (Expr::Text(text), _) => Ok(Code::primary(literal(text))),
+            (Expr::If(parts), _) => self.conditional(parts, Self::text),
             (Expr::Call(function, arguments), Type::Text) => match function {
-                Function::String => self.text(first(arguments)),
+                Function::Coalesce => Ok(self.list(expr)?.then("string")),
+                Function::FileName | Function::FilePath | Function::Date => {
+                    Err(refusal(format_args!("the function `{}`", function.name())))
+                }
+                Function::String => self.text(Expr::first_or_context(arguments)),
                 Function::LocalName | Function::NamespaceUri | Function::Name => {
-                    if !self.gives_nodes(first(arguments)) {
+                    if !self.gives_nodes(Expr::first_or_context(arguments)) {
                         return Ok(Code::primary(literal("")));
                     }
-                    let name = self.list(first(arguments))?.then("head").then(function.name());
+                    let name =
+                        self.list(Expr::first_or_context(arguments))?.then("head").then(function.name());
                     Ok(if *function == Function::NamespaceUri { name.then("string") } else { name })
                 }
                 Function::Substring => {
@@ -175,8 +234,10 @@ impl Focus {
             Function::Replace => refuse_dialect(arguments, 3)?,
             _ => {}
         }
-        let texts =
-            [first(arguments)].into_iter().chain(arguments.iter().skip(1)).map(|text| self.text(text));
+        let texts = [Expr::first_or_context(arguments)]
+            .into_iter()
+            .chain(arguments.iter().skip(1))
+            .map(|text| self.text(text));
         Ok(Code::call(function.name(), texts.collect::<Result<Vec<_>>>()?))
     }
 
@@ -187,19 +248,25 @@ impl Focus {
             (Expr::Number(digits), _) if digits.contains(['e', 'E']) => Ok(Code::primary(digits)),
             (Expr::Number(digits), _) => Ok(Code::primary(format!("{digits}e0"))),
             (Expr::Negate(operand), _) => Ok(negated(&self.double(operand)?)),
-            (Expr::Arithmetic(operator @ (Operator::Add | Operator::Subtract), left, right), _) => {
-                Ok(arithmetic(*operator, self.number(left)?, self.number(right)?))
+            (Expr::Arithmetic(operator, left, right), _) => Ok(Code::call(
+                "olap:compute",
+                [self.number(left)?, Code::primary(literal(operator.symbol())), self.number(right)?],
+            )),
+            (Expr::Text(text), _) => Ok(Code::call("olap:xpath-double", [literal(text)])),
+            (Expr::If(parts), _) => self.conditional(parts, Self::number),
+            (Expr::Call(Function::Coalesce, _), _) => Ok(self.list(expr)?.then("olap:double")),
+            (Expr::Call(Function::Round, arguments), _) if let [number, places] = &arguments[..] => {
+                Ok(Code::call("olap:round-double", [self.number(number)?, self.number(places)?]))
             }
-            (Expr::Arithmetic(operator, left, right), _) => {
-                Ok(arithmetic(*operator, self.double(left)?, self.number(right)?))
+            (Expr::Call(function, arguments), Type::Number) => {
+                self.numeric_call(*function, Expr::first_or_context(arguments))
             }
-            (Expr::Call(function, arguments), Type::Number) => self.numeric_call(*function, first(arguments)),
             (_, Type::Boolean) => Ok(self.boolean(expr)?.then("number")),
             _ => Ok(self.list(expr)?.then("olap:double")),
         }
     }
 
-    /// Integers would overflow, and fail on a division by zero.
+    /// An integer has no negative zero.
     fn double(self, expr: &Expr) -> Result<Code> {
         match expr {
             Expr::Number(digits) if is_short_integer(digits) => Ok(Code::primary(format!("{digits}e0"))),
@@ -211,17 +278,20 @@ impl Focus {
     fn numeric_call(self, function: Function, argument: &Expr) -> Result<Code> {
         let name = function.name();
         let values = || self.list(argument).map(|list| list.then("olap:values"));
+        let doubles = || self.list(argument).map(|list| list.then("olap:doubles"));
         Ok(match function {
             Function::Last | Function::Position => Code::primary(format!("{name}()")),
             Function::Count if self.gives_nodes(argument) => self.list(argument)?.then(name),
             Function::Count => self.list(argument)?.then("olap:size"),
             Function::CountDistinct => values()?.then("distinct-values").then("count"),
             Function::StringLength => self.text(argument)?.then(name),
-            Function::Sum => values()?.each("olap:double").then(name),
-            Function::Avg | Function::Min | Function::Max => {
-                values()?.each("olap:double").then(name).then("olap:or-nan")
+            Function::Sum => doubles()?.then("olap:sum-doubles"),
+            Function::Avg => doubles()?.then("olap:mean-double"),
+            Function::Min | Function::Max => doubles()?.then(name).then("olap:or-nan"),
+            Function::Seconds => return Err(refusal("the function `seconds`")),
+            Function::Floor | Function::Ceiling | Function::Round | Function::Abs => {
+                self.number(argument)?.then(name)
             }
-            Function::Floor | Function::Ceiling | Function::Round => self.number(argument)?.then(name),
             _ => self.number(argument)?,
         })
     }
@@ -253,12 +323,6 @@ fn step(step: &Step) -> Result<String> {
         test => test.to_string(),
     };
     Ok(format!("{axis}{test}{}", Focus::node(".").predicates(&step.predicates)?))
-}
-
-/// A function whose one argument is left out reads `.`.
-pub(super) fn first(arguments: &[Expr]) -> &Expr {
-    static CONTEXT: Expr = Expr::CONTEXT;
-    arguments.first().unwrap_or(&CONTEXT)
 }
 
 fn is_short_integer(digits: &str) -> bool {

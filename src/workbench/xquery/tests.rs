@@ -64,7 +64,7 @@ fn random_queries_print_the_same_bytes() {
     let case = |seed| {
         let mut rng = Rng::with_seed(seed);
         let document = warehouse(&mut rng, Shape::Complex);
-        (RandomQuery::new(&mut rng).to_string(), document)
+        (RandomQuery::new(&mut rng).portable().to_string(), document)
     };
     assert!(compare(&(0..200).map(case).collect::<Vec<_>>()) > 160);
 }
@@ -75,7 +75,8 @@ fn paths_keep_their_meaning() {
     let document = "<r xmlns:p='urn:p' xmlns:q='urn:p' xml:lang='en-GB'><?go on?>\
         <f a=' 1e1 ' b='3' p:c='x'><v>0.1</v><v> 0.2 </v><v/><t>a b</t><t>e&#x301;&#xA0;</t><!--n--></f>\
         <f a='-2.5' b='0'><p:v>7</p:v><q:v>8</q:v><t>A, <i>b</i> <i>c</i></t></f>\
-        <f a='x' xmlns='urn:d'><v>INF</v><t>10</t><t>9</t></f><f/></r>";
+        <f a='x' xmlns='urn:d'><v>INF</v><t>10</t><t>9</t></f><f/>\
+        <f a='($2.50)' b='1250/100' d='2024-03-01T23:30:00-05:00' e='2024-03-02 04:00:00 +0000'><v>3-</v></f></r>";
     #[rustfmt::skip]
     let paths = [
         "t", "t[2]", "t[last() - 1]", "(t | v)[position() > 1]", "p:v", "u:v", "@p:*", "..//i", "t/text()", "comment()",
@@ -92,6 +93,9 @@ fn paths_keep_their_meaning() {
         "tokenize(t)[. != 'a']", "tokenize(t) and tokenize(@b)", "count(t/i) > 0 and count(v) > 0", "not(v) or not(@b)",
         "count(tokenize(t)) > 0 and count(tokenize(@b)) > 0", "boolean(.//i) and boolean(ancestor::r/f/v)", "tokenize(t)[v]", "name(*)", "local-name(*)",
         "namespace-uri()", "lang('en')", "t[tokenize(.) = 'b']", "t[string(i)]", "v[count(../t)]", "t[/r/f[2]/@b = 0]",
+        "@d > '2024-03-01'", "@d <= '2024-03-01'", "@d > @e", "@d < '2024-03-02T05:00'", "@a < @b", "@a < '-2.4'", "@b * 0.1 = 0.3",
+        "if (v) then t else @b * 2", "coalesce(x, t[3], @b, 'none')", "coalesce(@b, 0) > 2", "v[. != 'INF']/(. * 2)", "t/lower-case(.)",
+        "*/(i | ..)/name()", "abs(@b - 4)", "round(@b div 7, 2)", "string(round(@b div 7, 2))", "not(if (@b > 1) then v else t/i)",
     ];
     let case = |path: &&str| {
         let query = format!(
@@ -111,6 +115,7 @@ fn numbers_links_and_odd_names_keep_their_meaning() {
         <f k='d'><v>12345678901234567890,123456789</v></f><f k='=1+1 -5 -x +3 a,\"b'><v>-0,000003</v></f></r>";
     let measures = "decimal = ','\nfacts = '//f'\n[measures]\ns = 'sum(v)'\na = 'avg(v)'\n'(: \"&:) ' = 'sum(v) mod 7'\n\
         '=z' = 's div (count() - 1)'\nw = '-min(v) * 2 + count(v)'\np = 'sum(v[1] div 7)'\n\
+        e = 'sum(v[2]) - 2 * sum(v[3])'\nu = 'avg(v[2]) + sum(v[3])'\n\
         [dimensions.'1 \"share\" & {k}']\nmembers = 'tokenize(@k)'\n[rollup]\nby = ['1 \"share\" & {k}']\n";
     let links = "<r><f k='Berlin'/><f k='Ulm' n='Own'/><f k='a'/><f k='DE'/><f k='lost'/><f k='t'/>\
         <s c='Berlin' p='Berlin' n='City'/><s c='Ulm' p='BW' n='Ulm!'/><c c='Berlin BW' p='DE' n='Germany'/>\

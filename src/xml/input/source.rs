@@ -67,18 +67,11 @@ impl Source {
     }
 
     /// What `file-path()` gives: the path as the user gave it, or a member's path in its archive.
-    #[allow(dead_code, reason = "the path language does not call it yet")]
     pub fn file_path(&self) -> &str {
         match &self.origin {
             Origin::Member(archive, index) => &archive.members[*index].path,
             _ => &self.name,
         }
-    }
-
-    /// What `file-name()` gives: the last part of `file_path`.
-    #[allow(dead_code, reason = "the path language does not call it yet")]
-    pub fn file_name(&self) -> &str {
-        self.file_path().rsplit(std::path::is_separator).next().unwrap_or_default()
     }
 
     /// The bytes that reading it adds to `Progress`: its size as stored.

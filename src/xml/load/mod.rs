@@ -22,6 +22,7 @@ use crate::limits::Limits;
 /// One document of a source.
 pub(crate) struct Loaded {
     original: Arc<Original>,
+    file_path: Box<str>,
     text: Text,
     /// Sorted, and the first is at offset 0.
     shifts: Vec<Shift>,
@@ -104,6 +105,10 @@ impl Visitor for Undeclared {
 }
 
 impl Loaded {
+    pub fn file_path(&self) -> &str {
+        &self.file_path
+    }
+
     pub fn text(&self) -> &str {
         match &self.text {
             Text::Unchanged(range) => &self.original.text[range.clone()],

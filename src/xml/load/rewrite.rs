@@ -72,7 +72,17 @@ pub(super) fn document(
     };
     let (end, asides) = (rewriter.content(at, &mut edited)?, rewriter.asides);
     let (text, shifts) = edited.finish(start.max(text[..end].trim_end_matches(is_padding).len()));
-    Ok((Loaded { original: original.clone(), text, shifts, asides, dtd }, end))
+    Ok((
+        Loaded {
+            original: original.clone(),
+            file_path: source.file_path().into(),
+            text,
+            shifts,
+            asides,
+            dtd,
+        },
+        end,
+    ))
 }
 
 /// Files joined end to end keep their byte-order marks.

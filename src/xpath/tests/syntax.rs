@@ -37,6 +37,12 @@ fn usual_forms_print_as_written() {
         "tokenize(@a, ',')[2]",
         "1.50",
         "text/text()",
+        "if (if) then then else else",
+        "(if (a) then b else c) + 1",
+        "a/(b * c)",
+        "a/b/name()",
+        "(a/(b | c))/d",
+        "/(a | b)",
     ] {
         assert_eq!(expr(text).to_string(), text);
     }
@@ -74,11 +80,11 @@ fn mistakes_are_named_at_their_offset() {
         ("a adn b", 2, "did you mean `and`"),
         ("a[cuont(b)]", 2, "did you mean `count`"),
         ("a/ancester::b", 2, "did you mean `ancestor`"),
-        ("a/name()", 2, "inside the call"),
+        ("a/child::name()", 9, "inside the call"),
         ("substring(a)", 0, "takes 2 to 3 arguments, not 1"),
         ("count('a')", 0, "needs nodes"),
         ("a | 1", 4, "needs nodes"),
-        ("tokenize(a)/b", 0, "list of strings"),
+        ("tokenize(a)/b", 0, "list of values"),
         ("'a'[1]", 0, "needs nodes"),
         ("matches(a, '(')", 0, "unclosed group"),
         ("matches(a, 'b', 'g')", 0, "unknown flag `g`"),

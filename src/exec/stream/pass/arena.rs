@@ -1,12 +1,16 @@
 //! The nodes that a pass holds: the open elements, and what has been kept below them, in document order.
 
-use std::sync::OnceLock;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::automaton::{RoleId, START};
 use super::shred::Columns;
 use super::text::{Buffer, HEAD, Key};
-use crate::error::{Error, Place};
+use crate::error::Error;
+use crate::exec::located::{DocumentId, Location};
+use crate::parallel::lock;
+use crate::xml::Source;
 use crate::xml::scan::{Locator, Position, Word};
 use crate::xpath::NodeKind;
 
@@ -143,7 +147,12 @@ pub(in crate::exec::stream) struct Arena {
     pub(super) runs: Vec<(NodeId, Columns)>,
     /// How many nodes are left of those that were copied from another arena.
     inherited: usize,
+    /// The nodes that some fact has added to an audited aggregate, each with the number of that. They are part
+    /// of the state that a guess has to match, so a node is seen again even from another thread.
+    claims: Mutex<BTreeSet<(NodeId, (usize, usize))>>,
+    pub(super) has_nested_facts: bool,
     file: String,
+    file_path: String,
     source: usize,
     generation: Generation,
     /// The elements by name and parent, and by name alone; sorted when a large subtree is first searched.
@@ -157,9 +166,6 @@ pub(in crate::exec::stream) struct Family(Generation, NodeId);
 /// There is more than the one that was asked for.
 pub(in crate::exec::stream) struct Several;
 
-/// Where a node stands, or else its offset in the piece of input that is being scanned.
-pub(in crate::exec::stream) type Location = Result<Place, usize>;
-
 impl Arena {
     /// The source's number and the node's offset, by which nodes of all inputs sort in document order.
     pub fn order(&self, node: NodeId) -> (usize, usize) {
@@ -170,9 +176,42 @@ impl Arena {
         &self.file
     }
 
+    pub(super) fn file_path(&self) -> &str {
+        &self.file_path
+    }
+
     pub fn location(&self, node: NodeId) -> Location {
-        let position = self.positions.get(node as usize).ok_or(self.entry(node).offset)?;
-        Ok(position.in_file(&self.file))
+        self.position(node).map(|position| position.in_file(&self.file))
+    }
+
+    /// Where a node stands, or else its offset. Under a guess, positions count from where that began.
+    pub fn position(&self, node: NodeId) -> Result<Position, usize> {
+        self.positions.get(node as usize).copied().ok_or(self.entry(node).offset)
+    }
+
+    /// Whether the node came with a guess, which until it is confirmed does not know where the node stands.
+    #[inline(always)]
+    pub fn is_inherited(&self, node: NodeId) -> bool {
+        (node as usize) < self.inherited
+    }
+
+    /// The root element above a node.
+    pub fn root_element(&self, node: NodeId) -> NodeId {
+        self.upwards(node).take_while(|&above| above != DOCUMENT).last().unwrap_or(node)
+    }
+
+    pub(super) fn document(&self) -> DocumentId {
+        DocumentId(self.generation.arena, self.generation.renewals)
+    }
+
+    /// Notes that a fact adds a node to an aggregate, and says whether one has before.
+    pub fn claim(&self, node: NodeId, aggregate: (usize, usize)) -> bool {
+        !lock(&self.claims).insert((node, aggregate))
+    }
+
+    /// Whether some of the facts that are being released together lie in one another.
+    pub fn has_nested_facts(&self) -> bool {
+        self.has_nested_facts
     }
 
     #[cold]
@@ -307,9 +346,10 @@ impl Arena {
         spelled.split(|&byte| byte == 0).nth(part).unwrap_or_default()
     }
 
-    pub(super) fn set_source(&mut self, source: usize, file: &str) {
-        self.source = source;
-        file.clone_into(&mut self.file);
+    pub(super) fn set_source(&mut self, number: usize, source: &Source) {
+        self.source = number;
+        source.name().clone_into(&mut self.file);
+        source.file_path().clone_into(&mut self.file_path);
     }
 
     /// Forgets all that was worked out from the nodes, because they have changed.
@@ -346,6 +386,11 @@ impl Arena {
         self.entries.truncate(nodes);
         self.positions.truncate(nodes);
         while self.runs.pop_if(|(first, _)| *first >= node).is_some() {}
+        let claims = self.claims.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if !claims.is_empty() {
+            std::hint::cold_path();
+            claims.split_off(&(node, (0, 0)));
+        }
         self.inherited = self.inherited.min(nodes);
         self.text.truncate(if keeps_text { self.text.len() } else { text });
         self.strings.truncate(strings);
@@ -422,6 +467,7 @@ impl Arena {
         self.entries.clear();
         self.entries.extend_from_slice(&other.entries[..self.inherited]);
         self.runs.clear();
+        self.claims = Mutex::new(lock(&other.claims).range(..(nodes, (0, 0))).copied().collect());
         self.positions.clear();
         self.positions.resize(self.inherited, Position::START);
         self.text.copy_from(&other.text, text);
@@ -433,6 +479,7 @@ impl Arena {
         let anywhere = |entry: &Entry| Entry { offset: 0, role: START, ..*entry };
         self.runs.is_empty()
             && self.entries.iter().map(anywhere).eq(other.entries.iter().map(anywhere))
+            && *lock(&self.claims) == *lock(&other.claims)
             && self.text.as_bytes() == other.text.as_bytes()
             && self.strings.as_bytes() == other.strings.as_bytes()
     }
@@ -446,5 +493,6 @@ impl Arena {
                 *position = position.counted_from(origin);
             }
         }
+        self.inherited = 0;
     }
 }

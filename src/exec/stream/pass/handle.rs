@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::arena::{Arena, DOCUMENT, NodeId};
+use crate::exec::located::{DocumentId, Located, Location};
 use crate::xpath::{Node, NodeKind};
 
 /// Below an element with more nodes than this, names are looked up and not walked over. Each of
@@ -48,7 +49,21 @@ impl<'a> Handle<'a> {
     }
 }
 
+impl Located for Handle<'_> {
+    fn location(self) -> Location {
+        self.arena.location(self.id)
+    }
+
+    fn document(self) -> DocumentId {
+        self.arena.document()
+    }
+}
+
 impl Node for Handle<'_> {
+    fn file_path(&self) -> &str {
+        self.arena.file_path()
+    }
+
     fn kind(self) -> NodeKind {
         self.arena.entry(self.id).kind
     }

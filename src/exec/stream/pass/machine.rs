@@ -4,7 +4,7 @@ use memchr::memmem::Finder;
 
 use super::progress::Progress;
 use super::projector::{Projector, Reading};
-use super::{Consumer, Pass};
+use super::{Anchor, Consumer, Pass};
 use crate::error::Result;
 use crate::xml::Source;
 use crate::xml::scan::{Bookmark, Checkpoint, Scanner, WINDOW};
@@ -66,7 +66,7 @@ impl<'a> Machine<'a> {
     pub fn restart(&mut self, number: usize, source: &'a Source) {
         self.scanner.restart(source);
         self.projector.progress.clear();
-        self.projector.progress.arena.set_source(number, source.name());
+        self.projector.progress.arena.set_source(number, source);
         self.projector.adopt();
     }
 
@@ -74,7 +74,7 @@ impl<'a> Machine<'a> {
     pub fn resume(&mut self, number: usize, source: &'a Source, guess: &Guess, offset: usize) {
         self.scanner.resume(source, &guess.scanner, offset);
         self.projector.progress.copy_from(&guess.progress, guess.depth);
-        self.projector.progress.arena.set_source(number, source.name());
+        self.projector.progress.arena.set_source(number, source);
         self.projector.adopt();
     }
 
@@ -118,6 +118,13 @@ impl<'a> Machine<'a> {
 }
 
 impl Baton {
+    /// What a guess that starts in this true state could not know.
+    pub fn anchor(&self) -> Anchor {
+        let arena = &self.progress.arena;
+        let (_, root_offset) = arena.order(arena.root_element(self.progress.current));
+        Anchor { origin: self.scanner.position(), root_offset }
+    }
+
     /// Takes the place of `earlier`, if that has come to the very state from which this one resumed.
     pub fn succeeds(&mut self, earlier: &Self, guess: &Guess) -> bool {
         let fits = earlier.scanner.is_at(&guess.scanner)

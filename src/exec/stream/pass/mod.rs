@@ -14,7 +14,7 @@ mod shred;
 mod text;
 mod worker;
 
-pub(super) use arena::{Arena, Family, Location, NodeId, Several};
+pub(super) use arena::{Arena, Family, NodeId, Several};
 pub(super) use handle::Handle;
 pub(super) use paths::{Found, Items, Path};
 pub(super) use selection::Selection;
@@ -31,7 +31,7 @@ use crate::error::{Error, Result};
 use crate::exec::Context;
 use crate::exec::supply::{BLOCK_BYTES, Supply};
 use crate::parallel;
-use crate::xml::scan::Locator;
+use crate::xml::scan::{Locator, Position};
 use crate::xml::{ReadOptions, Source};
 
 /// One thread's work on facts. Its effects go to a ledger first, because the facts that are read
@@ -59,7 +59,10 @@ pub(super) trait Consumer {
     }
 
     /// The chance to place the offsets that `Arena::location` gave since the last call.
-    fn locate(&mut self, _file: &str, _locator: &mut Locator<'_>) {}
+    fn locate(&mut self, _file: &str, _locator: &mut Locator<'_>, _: &mut Self::Ledger) {}
+
+    /// Tells a tentative ledger, whose guess has proved right, where in the source that guess began.
+    fn anchor(_: &mut Self::Ledger, _: Anchor) {}
 
     /// Takes in a ledger, and empties it.
     fn commit(&mut self, ledger: &mut Self::Ledger) -> Result<()>;
@@ -72,6 +75,15 @@ pub(super) trait Consumer {
     }
 
     fn finish(self) -> Result<Self::Output>;
+}
+
+/// Where a guess began.
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    /// The position that those under the guess count from.
+    pub origin: Position,
+    /// The offset of the root element that was open there.
+    pub root_offset: usize,
 }
 
 pub(super) struct Pass<'a> {

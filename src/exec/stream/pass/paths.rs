@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::arena::{Arena, DOCUMENT, Generation, NodeId, Several};
 use super::handle::Handle;
 use super::text::{Key, KnownName};
-use crate::number::{BadNumber, Decimal, DecimalMark};
+use crate::number::{Amount, BadNumber, Decimal, DecimalMark};
 use crate::text;
 use crate::xpath::{
     Axis, Comparison, Constant, Evaluator, Expr, Function, Item, NodeKind, NodeTest, Space, Start, Step,
@@ -33,8 +33,8 @@ impl Found {
 pub(in crate::exec::stream) struct Items {
     pub found: Vec<Found>,
     /// The text of each string or number.
-    computed: Vec<(String, Option<Decimal>)>,
-    pub(super) evaluator: Evaluator,
+    computed: Vec<(String, Option<Amount>)>,
+    pub evaluator: Evaluator,
     decimal: Option<DecimalMark>,
 }
 
@@ -53,7 +53,7 @@ impl Items {
         self.push_computed(text, None);
     }
 
-    fn push_computed(&mut self, text: String, number: Option<Decimal>) {
+    fn push_computed(&mut self, text: String, number: Option<Amount>) {
         self.found.push(Found::Computed(self.computed.len() as u32));
         self.computed.push((text, number));
     }
@@ -87,30 +87,36 @@ impl Items {
     }
 
     /// None for a blank value.
-    pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Decimal>, BadNumber> {
+    pub fn number(&self, arena: &Arena, item: Found) -> Result<Option<Amount>, BadNumber> {
         if let Found::Computed(at) = item
             && let (_, number @ Some(_)) = self.computed[at as usize]
         {
             return Ok(number);
         }
         let value = self.value(arena, item);
-        if value.is_empty() { Ok(None) } else { Decimal::parse(&value, self.decimal).map(Some) }
+        if value.is_empty() { Ok(None) } else { Amount::parse(&value, self.decimal).map(Some) }
+    }
+
+    /// The item as the XPath evaluator takes it.
+    pub fn item<'a>(&self, arena: &'a Arena, item: Found) -> Item<Handle<'a>> {
+        match item {
+            Found::Node(id) => Item::Node(Handle { arena, id }),
+            Found::Computed(at) => {
+                let (text, number) = &self.computed[at as usize];
+                number.map_or_else(|| Item::Text(text.clone()), Item::from)
+            }
+        }
     }
 
     #[inline(never)]
     fn evaluate(&mut self, expr: &Expr, arena: &Arena, from: Found) {
-        let context = match from {
-            Found::Node(id) => Item::Node(Handle { arena, id }),
-            Found::Computed(at) => match &self.computed[at as usize] {
-                (_, Some(number)) => Item::Number(*number),
-                (text, None) => Item::Text(text.clone()),
-            },
-        };
-        for item in self.evaluator.items(expr, &context, &unbound) {
+        for item in self.evaluator.items(expr, &self.item(arena, from), &unbound) {
             match item {
                 Item::Node(node) => self.found.push(Found::Node(node.id)),
                 Item::Text(text) => self.push_text(text),
-                Item::Number(number) => self.push_computed(number.to_string(), Some(number)),
+                Item::Number(_) | Item::Money(..) => {
+                    self.push_computed(item.value().into_owned(), item.computed())
+                }
             }
         }
     }
@@ -132,6 +138,8 @@ enum Shape<'a> {
         down: Vec<PlainStep<'a>>,
         latest: RefCell<Answer>,
     },
+    /// It reads no node: at most the name of the file.
+    Constant,
     General,
 }
 
@@ -154,6 +162,8 @@ pub(super) struct PlainStep<'a> {
 }
 
 impl NameTest {
+    pub const ANY: Self = Self(None);
+
     fn of(test: &NodeTest) -> Option<Self> {
         let NodeTest::Name(Space::Any, name) = test else { return None };
         Some(Self(name.as_deref().map(KnownName::new)))
@@ -173,6 +183,11 @@ impl<'a> Path<'a> {
     pub fn new(expr: &'a Expr) -> Self {
         let shape = match expr {
             Expr::Path(Start::Context, steps) => Shape::of(steps),
+            _ if expr.is_absolute()
+                && !expr.has_part(|part| matches!(part, Expr::Path(..) | Expr::Call(Function::Id, _))) =>
+            {
+                Some(Shape::Constant)
+            }
             _ => None,
         };
         let single_step = match &shape {
@@ -214,7 +229,7 @@ impl<'a> Path<'a> {
 
     /// Whether it gives the same from all the children of one node.
     pub fn is_same_for_siblings(&self) -> bool {
-        matches!(self.shape, Shape::UpAndDown { .. })
+        matches!(self.shape, Shape::UpAndDown { .. } | Shape::Constant)
     }
 
     /// The text of the one item that the path gives, if it gives any.
@@ -375,7 +390,9 @@ pub(super) enum Condition<'a> {
 
 impl<'a> Condition<'a> {
     pub fn new(expr: &'a Expr) -> Self {
-        let plain = |expr| Some(Path::new(expr)).filter(|path| !matches!(path.shape, Shape::General));
+        let plain = |expr| {
+            Some(Path::new(expr)).filter(|path| !matches!(path.shape, Shape::Constant | Shape::General))
+        };
         let compares = |path, comparison, constant| {
             Some(Self::Compares(plain(path)?, comparison, Constant::of(constant)?))
         };
@@ -404,7 +421,7 @@ impl<'a> Condition<'a> {
         match self {
             Self::Exists(path) => some(path, &|_, _| true),
             Self::Compares(path, comparison, constant) => some(path, &|items, item| {
-                Constant::Text(items.value(arena, item)).compare(*comparison, constant)
+                items.evaluator.compares_value(&items.value(arena, item), *comparison, constant)
             }),
             Self::All(parts) => all_hold(parts, items, arena, node),
             Self::Any(parts) => parts.iter().any(|part| part.holds(items, arena, node)),

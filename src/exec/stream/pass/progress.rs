@@ -111,6 +111,9 @@ impl Progress {
         }
         let first = self.waiting.iter().rposition(|fact| fact.node < node).map_or(0, |before| before + 1);
         self.arena.renew();
+        let holds_next =
+            |pair: &[Waiting]| (pair[0].node + 1..self.arena.end(pair[0].node)).contains(&pair[1].node);
+        self.arena.has_nested_facts = self.waiting[first..].windows(2).any(holds_next);
         let mut kept = first;
         for at in first..self.waiting.len() {
             let fact = self.waiting[at];

@@ -344,6 +344,6 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
             Some(offset) => (node, error.at(locator.position(offset).in_file(arena.file()))),
             None => (node, error),
         });
-        self.consumer.locate(arena.file(), locator);
+        self.consumer.locate(arena.file(), locator, self.ledger);
     }
 }

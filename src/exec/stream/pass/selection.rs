@@ -61,7 +61,7 @@ impl<'a> Selection<'a> {
     }
 
     /// All that it asks of a fact's content, if columns can tell. The rest is for `accepts_siblings`.
-    pub fn test(&self, reads: &mut Reads) -> Option<Test<'a>> {
+    pub fn test(&self, reads: &mut Reads) -> Option<Test> {
         let is_plain =
             |chain: &Vec<Link<'_>>| tests_names_only(chain[0].step) && chain[0].conditions.is_empty();
         if self.is_local {

@@ -112,11 +112,12 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         attempt: Option<Attempt>,
         span: &[Block],
     ) -> Result<Option<Arc<Guess>>> {
-        let ([own, _], mut done) = (&mut self.ledgers, 0);
+        let ([own, tentative], mut done) = (&mut self.ledgers, 0);
         if let Some(Attempt { guess, start, mut reached }) = attempt {
             self.machine.feed(&span[0].bytes()?[..start], self.consumer, own)?;
             let truth = self.machine.suspend();
             if reached.succeeds(&truth, &guess) {
+                C::anchor(tentative, truth.anchor());
                 self.machine.take_up(job.source, reached);
                 return Ok(Some(guess));
             }

@@ -1,12 +1,13 @@
 //! The forms in which a key alone decides all that lies above it: links and path strings.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::lineage::Lineage;
 use super::members::{MISSING, News, RowId};
 use super::spellings::Spellings;
 use crate::exec::stream::pass::Key;
-use crate::hierarchy::{LinkGraph, MemberId, prefixes};
+use crate::hierarchy::{LinkFault, LinkGraph, MemberId, prefixes};
 use crate::prefetch::prefetch;
 use crate::text;
 
@@ -23,6 +24,8 @@ struct Ancestry {
     /// Where they are in the lists of all ancestries.
     members: Range<u32>,
     edges: Range<u32>,
+    /// One more than the position of its key's fault among `faults`, or else 0.
+    fault: u32,
 }
 
 /// What each key reaches, worked out when it is first met.
@@ -33,6 +36,7 @@ pub(super) struct Ancestries<'a> {
     known: Vec<Ancestry>,
     members: Vec<RowId>,
     edges: Vec<(RowId, RowId)>,
+    faults: Vec<(LinkFault, Arc<str>)>,
     /// For each member of the link graph its id, or `MISSING` while it has none.
     link_ids: Vec<RowId>,
 }
@@ -41,9 +45,9 @@ impl<'a> Ancestries<'a> {
     pub fn new(above: Above<'a>) -> Self {
         let link_ids =
             if let Above::Links(links, _) = above { vec![MISSING; links.graph.len()] } else { Vec::new() };
-        let (keys, members, edges) = Default::default();
-        let known = vec![Ancestry { direct: MISSING, members: 0..0, edges: 0..0 }];
-        Self { above, keys, known, members, edges, link_ids }
+        let (keys, members, edges, faults) = Default::default();
+        let known = vec![Ancestry { direct: MISSING, members: 0..0, edges: 0..0, fault: 0 }];
+        Self { above, keys, known, members, edges, faults, link_ids }
     }
 
     /// A measure of the memory that it takes.
@@ -77,6 +81,19 @@ impl<'a> Ancestries<'a> {
             lineage.add_edge(child, parent);
         }
         *direct
+    }
+
+    /// Notes in the lineage whether the links know an ancestry's key, and what is amiss with it.
+    #[inline(always)]
+    pub fn observe(&self, ancestry: u32, lineage: &mut Lineage<'_>) {
+        match self.known[ancestry as usize].fault.checked_sub(1) {
+            None => lineage.is_linked |= matches!(self.above, Above::Links(..)),
+            Some(at) => {
+                let fault = &self.faults[at as usize];
+                lineage.is_linked |= fault.0 == LinkFault::Contested;
+                lineage.faults.push(fault.clone());
+            }
+        }
     }
 
     /// Announces `find`.
@@ -131,11 +148,17 @@ impl<'a> Ancestries<'a> {
                 }
             },
         }
+        let known_faults = self.faults.len();
+        if let Above::Links(links, _) = self.above {
+            self.faults
+                .extend(links.fault(&key, links.direct(&key)).map(|(fault, detail)| (fault, detail.into())));
+        }
+        let fault = if self.faults.len() > known_faults { self.faults.len() as u32 } else { 0 };
         let direct = members.first().copied().unwrap_or(MISSING);
         members.retain(|&id| lineage.keeps_edges || lineage.members.traits[id as usize].is_wanted);
         self.keys.insert(0, written, self.known.len() as u32);
         let (members, edges) = (append(&mut self.members, members), append(&mut self.edges, edges));
-        self.known.push(Ancestry { direct, members, edges });
+        self.known.push(Ancestry { direct, members, edges, fault });
         self.known.len() as u32 - 1
     }
 

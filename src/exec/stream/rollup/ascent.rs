@@ -19,7 +19,7 @@ pub(super) type Refusal = (u32, Error);
 
 #[derive(Default)]
 pub(super) struct Ascent {
-    ties: Ties,
+    pub ties: Ties,
     /// The record of the run's first fact.
     first_record: u32,
     /// The rows of the facts that were climbed last.
@@ -34,7 +34,7 @@ impl Ascent {
         &mut self,
         climb: &mut Climb<'_>,
         columns: &Columns,
-        keys: Option<&Keys<'_>>,
+        keys: Option<&Keys>,
         first_record: u32,
     ) {
         if let Some(keys) = keys {
@@ -71,6 +71,7 @@ impl Ascent {
     ) -> Result<()> {
         let before = ledger.overlapping;
         climb.climb(fact, items, ledger)?;
+        climb.observe(fact, facts, ledger)?;
         ledger.overlapping += (ledger.overlapping - before) * (facts.len() as u64 - 1);
         self.shares.clone_from(&climb.shares);
         let (rows, shares) = (climb.reached(), 0..self.shares.len() as u32);
@@ -91,13 +92,16 @@ impl Ascent {
     pub fn climb(
         &mut self,
         climb: &mut Climb<'_>,
-        (columns, keys): (&Columns, &Keys<'_>),
+        (columns, keys): (&Columns, &Keys),
         mut facts: &[u32],
         ledger: &mut ClimbLedger,
     ) -> Result<(), Refusal> {
         self.postings.clear();
         self.shares.clear();
         ledger.has_facts = true;
+        let overfull = self.ties.overfull.iter().find_map(|fact| facts.binary_search(fact).ok());
+        let refusal = overfull.map(|at| (facts[at], climb.reader.limits().too_many_combinations()));
+        facts = &facts[..overfull.unwrap_or(facts.len())];
         facts.iter().for_each(|&fact| ledger.evidence.keyed_in_runs |= self.ties.keyed[fact as usize]);
         let Lineage { keeps_edges, reports_edges, .. } = climb.lineage;
         let is_usual = matches!(climb.rows.wanted, Wanted::Every | Wanted::Level(_) | Wanted::Keys(_))
@@ -110,7 +114,7 @@ impl Ascent {
             if is_usual {
                 facts = &facts[self.climb_usual(climb, facts, ledger)..];
             }
-            let Some(&fact) = facts.split_off_first() else { return Ok(()) };
+            let Some(&fact) = facts.split_off_first() else { return refusal.map_or(Ok(()), Err) };
             self.climb_any(climb, (columns, keys), fact, ledger).map_err(|error| (fact, error))?;
         }
     }
@@ -186,7 +190,7 @@ impl Ascent {
     fn climb_any(
         &mut self,
         climb: &mut Climb<'_>,
-        (columns, keys): (&Columns, &Keys<'_>),
+        (columns, keys): (&Columns, &Keys),
         fact: u32,
         ledger: &mut ClimbLedger,
     ) -> Result<()> {

@@ -9,17 +9,21 @@ use super::forms::{Evidence, FormReader};
 use super::fusions::Few;
 use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
+use super::parentage::{Parentage, ParentageLedger};
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::{Error, Result};
 use crate::exec::stream::pass::{Family, Found, Key};
 use crate::exec::{Climbed, Context, refusals};
 use crate::number::Share;
 use crate::text;
+use crate::xml::Source;
 
 pub(super) struct Climb<'a> {
     pub rows: &'a Rows,
     pub reader: FormReader<'a>,
     pub lineage: Lineage<'a>,
+    pub parentage: Parentage,
+    sources: &'a [Source],
     flow: Flow,
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
@@ -45,13 +49,15 @@ pub(super) struct ClimbLedger {
     pub evidence: Evidence,
     pub overlapping: u64,
     pub has_facts: bool,
+    /// It outlives `clear`, since it may wait for positions.
+    pub parentage: ParentageLedger,
 }
 
 impl ClimbLedger {
     pub fn clear(&mut self) {
         self.news.clear();
         self.evidence.keyed.fill(false);
-        (self.evidence.keyed_in_runs, self.evidence.weighted) = (0, false);
+        (self.evidence.keyed_in_runs, self.evidence.weighted, self.evidence.linked) = (0, false, false);
         (self.overlapping, self.has_facts) = (0, false);
     }
 }
@@ -60,12 +66,30 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (flow, shares, fused, rivals, latest, climbed) = Default::default();
-        Self { rows, reader, lineage, flow, shares, fused, rivals, latest, climbed }
+        let (parentage, flow, shares, fused, rivals, latest, climbed) = Default::default();
+        Self {
+            rows,
+            reader,
+            lineage,
+            parentage,
+            sources: context.inputs.sources(),
+            flow,
+            shares,
+            fused,
+            rivals,
+            latest,
+            climbed,
+        }
     }
 
     pub fn ledger(&self) -> ClimbLedger {
-        ClimbLedger { news: Vec::new(), evidence: self.reader.evidence(), overlapping: 0, has_facts: false }
+        ClimbLedger {
+            news: Vec::new(),
+            evidence: self.reader.evidence(),
+            overlapping: 0,
+            has_facts: false,
+            parentage: ParentageLedger::default(),
+        }
     }
 
     pub fn members(&self) -> &Members<'a> {
@@ -266,6 +290,7 @@ impl<'a> Climb<'a> {
     }
 
     pub fn commit(&mut self, ledger: &mut ClimbLedger) {
+        self.parentage.commit(&mut ledger.parentage, &self.lineage.members);
         if !ledger.has_facts {
             return;
         }
@@ -275,6 +300,7 @@ impl<'a> Climb<'a> {
         let is_keyed = |at: &usize| keyed[*at] || keyed_in_runs.unbounded_shr(*at as u32) & 1 == 1;
         climbed.keyed.extend((0..keyed.len()).filter(is_keyed));
         climbed.weighted |= ledger.evidence.weighted;
+        climbed.linked |= ledger.evidence.linked;
         climbed.overlapping += ledger.overlapping;
         ledger.clear();
     }
@@ -284,13 +310,16 @@ impl<'a> Climb<'a> {
         if let Some(climbed) = other.climbed {
             self.climbed.get_or_insert_default().merge(climbed);
         }
-        self.lineage.members.absorb(other.lineage.members)
+        let ids = self.lineage.members.absorb(other.lineage.members);
+        self.parentage.absorb(other.parentage, &ids, &self.lineage.members);
+        ids
     }
 
     /// Moves what is known of members into `climbed`, and forgets their numbers.
     pub fn renumber(&mut self) {
         if let Some(climbed) = &mut self.climbed {
             self.lineage.members.export(climbed);
+            self.parentage.export(&self.lineage.members, self.sources, &mut climbed.namesakes);
         }
         (self.lineage, self.latest) = (Lineage::new(self.rows), (None, false));
         self.reader.renumber(&mut self.lineage);

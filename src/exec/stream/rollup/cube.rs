@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::ascent::Ascent;
+use super::auditing::{Auditing, Hosted, Passage};
 use super::climb::{Climb, ClimbLedger};
 use super::fact::{Fact, Watch};
 use super::grouping::{Grouping, Postings};
@@ -23,6 +24,7 @@ const MOST_POSTINGS: usize = 1 << 20;
 pub(super) struct Cube<'a> {
     pub limits: &'a Limits,
     pub selection: Selection<'a>,
+    pub auditing: Option<Auditing<'a>>,
     /// The fact's label, then one for each of `paths`, then those that pushes bind.
     labels: Vec<&'a Label>,
     pub paths: Vec<Path<'a>>,
@@ -78,7 +80,7 @@ impl<'a> Cube<'a> {
     pub fn new(
         rollup: &'a Rollup,
         paths: &'a FactPaths,
-        target: &'a Target,
+        (target, audit): (&'a Target, Option<&'a Hosted<'a>>),
         context: &'a Context<'a>,
         watches: &mut Vec<Watch>,
     ) -> Self {
@@ -101,6 +103,7 @@ impl<'a> Cube<'a> {
         Self {
             limits: &context.settings.read.limits,
             selection: Selection::new(target),
+            auditing: audit.map(|audit| Auditing::hosted(audit, slot_of)),
             paths: paths.labels.iter().map(|(_, path)| Path::new(path)).collect(),
             slots: vec![0..0; labels.len() + 1],
             climbs: all_rows().map(|rows| Climb::new(rows, context, watches)).collect(),
@@ -131,7 +134,7 @@ impl<'a> Cube<'a> {
     }
 
     #[inline(always)]
-    pub fn count(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) -> Result<()> {
+    pub fn count(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) -> Result<Passage> {
         self.facts += 1;
         self.bind_fact(fact, ledger);
         for ((path, slot), matched) in
@@ -142,9 +145,10 @@ impl<'a> Cube<'a> {
         }
         for ((climb, step), ledger) in self.climbs.iter_mut().zip(&self.steps).zip(&mut ledger.climbs) {
             climb.climb(fact, self.slots[step.members].clone(), ledger)?;
+            climb.observe(fact, &[0], ledger)?;
             match step.pushes_to {
                 Some(slot) => self.slots[slot] = push(climb, fact),
-                None if step.is_slice && climb.reached().is_empty() => return Ok(()),
+                None if step.is_slice && climb.reached().is_empty() => return Ok(Passage::SlicedOut),
                 None => {}
             }
         }
@@ -156,10 +160,10 @@ impl<'a> Cube<'a> {
             let posted = grouping.post(|axis| self.climbs[axis].reach(), record, postings, self.limits);
             ledger.posted += posted.map_err(|error| fact.refuse(error))?;
         }
-        if ledger.posted == before {
-            return Ok(());
+        if ledger.posted > before {
+            self.measures.read(fact, &self.slots, record, &mut ledger.records)?;
         }
-        self.measures.read(fact, &self.slots, record, &mut ledger.records)
+        Ok(Passage::Counted)
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::members::{MISSING, RowId};
 use crate::algebra::{Rows, Wanted};
 use crate::error::Result;
 use crate::exec::refusals;
-use crate::hierarchy::{MemberGraph, MemberId};
+use crate::hierarchy::{MemberGraph, MemberId, divide_weights};
 use crate::number::{Decimal, Share};
 
 /// A member that the fact reaches, by its position.
@@ -114,6 +114,7 @@ impl Flow {
 
         self.direct.clear();
         self.weights.clear();
+        divide_weights(&mut lineage.weights, &lineage.key_counts)?;
         for (at, &id) in lineage.direct.iter().enumerate() {
             let vessel = &mut self.vessels[position(id) as usize];
             let weight = lineage.weights.get(at);

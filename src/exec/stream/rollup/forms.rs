@@ -2,14 +2,20 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::ancestries::{Above, Ancestries};
 use super::fact::{Fact, Subject, Watch};
 use super::lineage::{Ladder, Lineage};
 use super::members::{LevelId, MISSING, RowId};
+use super::parentage::{add_descents, sole};
 use crate::algebra::{Form, Hierarchy, Overlap, Reducer, Rows, pulled_key};
 use crate::error::Result;
-use crate::exec::stream::pass::{Found, NodeId, Path, Several};
+use crate::exec::lineage::{LineageBuilder, Read};
+use crate::exec::scoped_links::ScopedLinks;
+use crate::exec::stream::pass::{Found, Handle, NodeId, Path, Several};
 use crate::exec::{Context, Tally, refusals};
+use crate::limits::Limits;
 use crate::number::{Decimal, Share};
 
 /// Which of a hierarchy's paths have given a value.
@@ -19,6 +25,8 @@ pub(super) struct Evidence {
     /// The same from runs of facts, a bit for each.
     pub keyed_in_runs: u64,
     pub weighted: bool,
+    /// Whether the links know some key.
+    pub linked: bool,
 }
 
 struct KeyPaths<'a> {
@@ -38,6 +46,9 @@ struct Enclosing {
 
 pub(super) struct FormReader<'a> {
     hierarchy: &'a Hierarchy,
+    context: &'a Context<'a>,
+    /// For a hierarchy whose members depend on their ancestors or on their document, and so cannot be numbered by key.
+    scoped_links: Option<ScopedLinks>,
     paths: Vec<KeyPaths<'a>>,
     /// The head of the attribute that holds the key, if a member needs nothing else.
     chain_key: Option<u128>,
@@ -48,7 +59,7 @@ pub(super) struct FormReader<'a> {
     weight: Option<Path<'a>>,
     pub ancestries: Option<Ancestries<'a>>,
     /// Counts the skipped values of a pull, or else the absent weights.
-    watch: usize,
+    pub watch: usize,
     /// A stack of the members that keys have named.
     named: Vec<RowId>,
     enclosing: Vec<Enclosing>,
@@ -64,7 +75,7 @@ impl<'a> FormReader<'a> {
         });
         let above = match &hierarchy.form {
             Form::Separated(_, separator) => Some(Above::Prefixes(separator)),
-            Form::Linked(..) => Some(Above::Links(context.links(hierarchy), &hierarchy.name)),
+            Form::Linked(..) => Some(Above::Links(&context.links(hierarchy).graph, &hierarchy.name)),
             _ => None,
         };
         let watch = match hierarchy.form {
@@ -74,6 +85,8 @@ impl<'a> FormReader<'a> {
         let paths: Vec<_> = paths.collect();
         Self {
             hierarchy,
+            context,
+            scoped_links: (hierarchy.is_qualified() || hierarchy.has_file_scope()).then(ScopedLinks::default),
             chain_key: paths
                 .first()
                 .filter(|paths| paths.caption.is_none())
@@ -110,8 +123,17 @@ impl<'a> FormReader<'a> {
         self.paths[path].level
     }
 
+    pub fn limits(&self) -> &'a Limits {
+        &self.context.settings.read.limits
+    }
+
     pub fn evidence(&self) -> Evidence {
-        Evidence { keyed: vec![false; self.paths.len().max(1)], keyed_in_runs: 0, weighted: false }
+        Evidence {
+            keyed: vec![false; self.paths.len().max(1)],
+            keyed_in_runs: 0,
+            weighted: false,
+            linked: false,
+        }
     }
 
     /// `items` is where the fact's member items are on the stack.
@@ -135,6 +157,9 @@ impl<'a> FormReader<'a> {
         for at in items {
             let (item, before) = (fact.items.found[at], lineage.direct.len());
             match (&self.hierarchy.form, item.node().filter(|&node| fact.arena.is_element(node))) {
+                _ if let Some(scoped) = &self.scoped_links => {
+                    self.built(scoped, fact, item, lineage, evidence)?
+                }
                 (Form::NestedUp(_), Some(top)) if self.chain::<true>(fact, top, lineage, evidence) => {}
                 (Form::NestedDown(_), Some(top)) if self.chain::<false>(fact, top, lineage, evidence) => {}
                 (Form::NestedUp(_), Some(top)) => self.nested::<true>(fact, top, lineage, evidence),
@@ -149,7 +174,50 @@ impl<'a> FormReader<'a> {
             }
         }
         evidence.weighted |= some_given;
-        if some_given && some_absent { fact.sight(self.watch, 0, fact.node, String::new()) } else { Ok(()) }
+        evidence.linked |= lineage.is_linked;
+        if some_given && some_absent { fact.sight(self.watch, 0, fact.node, String::new) } else { Ok(()) }
+    }
+
+    /// Reads one member item as the reference does, and numbers what that gives.
+    #[inline(never)]
+    fn built(
+        &self,
+        scoped: &ScopedLinks,
+        fact: &mut Fact<'_>,
+        item: Found,
+        lineage: &mut Lineage<'_>,
+        evidence: &mut Evidence,
+    ) -> Result<()> {
+        let (evaluator, limits) = (&fact.items.evaluator, self.limits());
+        let links = scoped.graph(
+            self.hierarchy,
+            Some(Handle { arena: fact.arena, id: fact.node }),
+            evaluator,
+            self.context,
+        );
+        let mut builder = LineageBuilder::new(evaluator, limits, self.hierarchy, links);
+        builder.attach(&fact.items.item(fact.arena, item)).map_err(|error| fact.refuse(error))?;
+        let Read { lineage: read, captions, keyed, is_linked, faults, .. } = builder.finish()?;
+        let number = |id| {
+            let member = read.graph.member(id);
+            let level = lineage.members.level(member.level.as_str().into());
+            let id = lineage.members.keyed(level, &member.key);
+            lineage.reach(id);
+            id
+        };
+        let ids: Vec<RowId> = read.graph.ids().map(number).collect();
+        read.graph
+            .edges()
+            .for_each(|(child, parent)| lineage.add_edge(ids[child.index()], ids[parent.index()]));
+        lineage.direct.extend(read.direct.iter().map(|(id, _)| ids[id.index()]));
+        for (id, caption) in captions {
+            fact.items.push_text(caption);
+            lineage.captions.extend(fact.items.found.pop().map(|caption| (ids[id.index()], caption)));
+        }
+        keyed.into_iter().for_each(|path| evidence.keyed[path] = true);
+        lineage.is_linked |= is_linked;
+        lineage.faults.extend(faults.into_iter().map(|(fault, detail)| (fault, detail.into())));
+        Ok(())
     }
 
     /// `levels` for its usual shape, with one key at most on each. What it leaves undone when it
@@ -162,14 +230,18 @@ impl<'a> FormReader<'a> {
         lineage: &mut Lineage<'_>,
         evidence: &mut Evidence,
     ) -> Result<(), Several> {
-        let mut ladder = Ladder::default();
+        let (mut ladder, mut line) = (Ladder::default(), SmallVec::<[RowId; 8]>::new());
         for (paths, keyed) in self.paths.iter().zip(&mut evidence.keyed) {
             if let Some(key) = paths.key.sole_text(fact.items, fact.arena, item)? {
                 let id = lineage.members.written(paths.level, key);
                 *keyed |= id != MISSING;
                 ladder.step::<true>(id, lineage);
+                if lineage.watches_namesakes && id != MISSING {
+                    line.push(id);
+                }
             }
         }
+        add_descents(&line, &lineage.members, &mut lineage.descents);
         ladder.finish::<true>(lineage);
         Ok(())
     }
@@ -183,7 +255,7 @@ impl<'a> FormReader<'a> {
         lineage: &mut Lineage<'_>,
         evidence: &mut Evidence,
     ) {
-        let mut below = 0..0;
+        let (mut below, mut line) = (0..0, SmallVec::<[RowId; 8]>::new());
         self.named.clear();
         for path in 0..self.paths.len() {
             let first = self.named.len();
@@ -194,7 +266,9 @@ impl<'a> FormReader<'a> {
                 members => lineage.connect(&self.named[below], members),
             }
             below = first..self.named.len();
+            line.extend(sole(&self.named[first..]).filter(|_| lineage.watches_namesakes));
         }
+        add_descents(&line, &lineage.members, &mut lineage.descents);
     }
 
     /// `nested` for its usual shape: one element inside another, each with its key in an attribute.
@@ -280,6 +354,7 @@ impl<'a> FormReader<'a> {
             let written = fact.items.text(fact.arena, key);
             if let Some(ancestries) = &mut self.ancestries {
                 let found = ancestries.find(written, lineage);
+                found.into_iter().for_each(|ancestry| ancestries.observe(ancestry, lineage));
                 self.named.extend(found.map(|ancestry| ancestries.attach(ancestry, lineage)));
             } else if let id @ 1.. = lineage.members.written(level, written) {
                 lineage.reach(id);
@@ -326,8 +401,10 @@ impl<'a> FormReader<'a> {
         };
         let value = || fact.items.value(fact.arena, weight);
         let refusal = match fact.items.number(fact.arena, weight) {
-            Ok(Some(number)) if number.is_negative() => refusals::negative_weight(&value(), self.hierarchy),
-            Ok(number) => return Ok(number),
+            Ok(Some(amount)) if amount.value.is_negative() => {
+                refusals::negative_weight(&value(), self.hierarchy)
+            }
+            Ok(amount) => return Ok(amount.map(|amount| amount.value)),
             Err(problem) => refusals::bad_weight(problem, &value(), self.hierarchy),
         };
         Err(fact.blame(if weight.node().is_some() { weight } else { item }, refusal))

@@ -73,6 +73,11 @@ impl Grouping {
         Self { axes, ..Self::default() }
     }
 
+    /// Whether a fact has a cell here, given the climbs on which it has rows.
+    pub fn spans(&self, has_rows: impl Fn(usize) -> bool) -> bool {
+        self.axes.iter().copied().all(has_rows)
+    }
+
     /// A measure of the memory that its numbering takes.
     pub fn entries(&self) -> usize {
         self.combinations.all.keys.len() + self.parts.keys.len()

@@ -1,8 +1,12 @@
 //! The members that one fact reaches on one dimension. Stamps tell which are met again, so nothing is cleared.
 
+use std::sync::Arc;
+
 use super::members::{MISSING, Members, News, RowId};
+use super::parentage::Descent;
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::exec::stream::pass::Found;
+use crate::hierarchy::LinkFault;
 use crate::number::Decimal;
 
 pub(super) struct Lineage<'a> {
@@ -20,6 +24,8 @@ pub(super) struct Lineage<'a> {
     pub direct: Vec<RowId>,
     /// For each of `direct`, if the fact's weights were read.
     pub weights: Vec<Decimal>,
+    /// For each of `weights`, among how many keys it is still to be divided.
+    pub key_counts: Vec<usize>,
     /// Child and parent, with repeats; empty unless `keeps_edges`.
     pub edges: Vec<(RowId, RowId)>,
     pub keeps_edges: bool,
@@ -29,6 +35,13 @@ pub(super) struct Lineage<'a> {
     pub keeps_direct: bool,
     pub captions: Vec<(RowId, Found)>,
     pub news: Vec<News>,
+    pub watches_namesakes: bool,
+    /// Empty unless `watches_namesakes`.
+    pub descents: Vec<Descent>,
+    /// Whether the links know some key of the fact's.
+    pub is_linked: bool,
+    /// What is amiss with its keys in the links, with the words that show it.
+    pub faults: Vec<(LinkFault, Arc<str>)>,
 }
 
 /// A fact reaches `parent`: from `child`, or directly if that is `MISSING`.
@@ -82,12 +95,17 @@ impl<'a> Lineage<'a> {
             level_stamps,
             direct,
             weights,
+            key_counts: Vec::new(),
             edges,
             keeps_edges: rows.overlap == Overlap::Split || matches!(rows.wanted, Wanted::Children(_)),
             reports_edges: rows.wanted == Wanted::Every,
             keeps_direct: rows.wanted == Wanted::Direct,
             captions,
             news,
+            watches_namesakes: rows.watches_namesakes(),
+            descents: Vec::new(),
+            is_linked: false,
+            faults: Vec::new(),
         }
     }
 
@@ -101,6 +119,15 @@ impl<'a> Lineage<'a> {
         self.edges.clear();
         self.captions.clear();
         self.news.clear();
+        self.key_counts.clear();
+        self.start_observing();
+    }
+
+    #[inline(always)]
+    pub fn start_observing(&mut self) {
+        self.descents.clear();
+        self.faults.clear();
+        self.is_linked = false;
     }
 
     #[inline(always)]
@@ -135,7 +162,7 @@ impl<'a> Lineage<'a> {
         self.level_stamps.resize(self.members.level_count(), 0);
     }
 
-    /// Gives a weight to the direct members of one item, which start at `first`: once to each.
+    /// Gives a weight to the direct members of one item, which start at `first`, to be divided among them.
     pub fn weigh(&mut self, first: usize, weight: Decimal) {
         if self.direct.len() > first + 1 {
             let mut attached = self.direct.split_off(first);
@@ -144,6 +171,7 @@ impl<'a> Lineage<'a> {
             self.direct.append(&mut attached);
         }
         self.weights.resize(self.direct.len(), weight);
+        self.key_counts.resize(self.direct.len(), self.direct.len() - first);
     }
 
     /// A member repeated inside itself is not its own parent.

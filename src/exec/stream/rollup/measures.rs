@@ -61,6 +61,8 @@ pub(super) struct Measures<'a> {
     /// The record of no facts.
     pub empty: Vec<i128>,
     picks: Vec<Pick>,
+    /// The numbers of the latest run that have a currency sign: the fact, the watch of the series, and the sign.
+    pub currencies: Vec<(u32, usize, char)>,
 }
 
 impl<'a> Measures<'a> {
@@ -98,7 +100,7 @@ impl<'a> Measures<'a> {
             let is_extreme = |reducer| matches!(reducer, Reducer::Min | Reducer::Max);
             series.extremes = wanted(series.label, &is_extreme).map(|_| columns(&mut empty, &[i128::MIN; 2]));
         }
-        Self { measuring, series, added, empty, picks: Vec::new() }
+        Self { measuring, series, added, empty, picks: Vec::new(), currencies: Vec::new() }
     }
 
     /// Fills the last of the records, which is empty. `slots` has the place of each label's items on the stack.
@@ -131,7 +133,7 @@ impl<'a> Measures<'a> {
 
     /// Adds a record for each fact of a run. `labels` is in the order of the slots.
     #[inline(never)]
-    pub fn read_run(&mut self, run: &Columns, labels: &[Option<Values<'_>>], records: &mut Records) {
+    pub fn read_run(&mut self, run: &Columns, labels: &[Option<Values>], records: &mut Records) {
         let (Records { columns, extras }, width) = (records, self.empty.len());
         let (start, first, known_extras) = (columns.len(), (columns.len() / width) as u32, extras.len());
         columns.extend(&self.empty);
@@ -140,6 +142,7 @@ impl<'a> Measures<'a> {
             columns.extend_from_within(start..columns.len().min(start + missing));
         }
         let columns = &mut columns[start..];
+        self.currencies.clear();
         for series in &mut self.series {
             let Some(Some(Values { numbers, texts, .. })) = labels.get(series.slot) else { continue };
             if let Some(route) = numbers {
@@ -151,6 +154,10 @@ impl<'a> Measures<'a> {
                     {
                         series.set_aside(number, first + from, &self.measuring, extras);
                     }
+                    if let Some(sign) = entries[to as usize].currency() {
+                        std::hint::cold_path();
+                        self.currencies.push((from, series.watch, sign));
+                    }
                 }
             }
             if let Some(route) = texts {
@@ -161,6 +168,7 @@ impl<'a> Measures<'a> {
                 }
             }
         }
+        self.currencies.sort_unstable();
         extras[known_extras..].sort_by_key(|extra| extra.record);
     }
 

@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use super::fusions::{Few, Fusions};
 use super::spellings::Spellings;
-use crate::algebra::{Rows, Wanted};
+use crate::algebra::{QUALIFIER, Rows, Wanted};
 use crate::exec::Climbed;
 use crate::exec::stream::pass::Key;
 use crate::hierarchy::{Member, Row};
@@ -58,6 +58,8 @@ pub(super) struct Members<'a> {
     /// Some levels with short names, by a hash of the name.
     recent_levels: [(u128, LevelId); 64],
     fused: Fusions,
+    /// For a parent and a member, the member whose key is both of theirs.
+    qualified: HashMap<(RowId, RowId), RowId>,
     further_edges: HashSet<(RowId, RowId)>,
     captions: HashMap<RowId, String>,
 }
@@ -77,6 +79,7 @@ impl<'a> Members<'a> {
             levels,
             recent_levels: [(0, 0); _],
             fused,
+            qualified: HashMap::new(),
             further_edges,
             captions,
         }
@@ -171,6 +174,18 @@ impl<'a> Members<'a> {
             let id = self.add(row, Traits { level, is_wanted, is_drilled, ..Traits::default() });
             self.keys.insert(level, key.into(), id);
             id
+        })
+    }
+
+    /// The member that is `own` together with its ancestors. `parent` is qualified already, or `MISSING`.
+    pub fn qualified(&mut self, parent: RowId, own: RowId) -> RowId {
+        if parent == MISSING {
+            return own;
+        }
+        self.qualified.get(&(parent, own)).copied().unwrap_or_else(|| {
+            let key = [&self.member(parent).key, QUALIFIER, &self.member(own).key].concat();
+            let id = self.keyed(self.traits[own as usize].level, &key);
+            *self.qualified.entry((parent, own)).or_insert(id)
         })
     }
 

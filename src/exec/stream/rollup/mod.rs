@@ -8,6 +8,7 @@
 
 mod ancestries;
 mod ascent;
+mod auditing;
 mod climb;
 mod cube;
 mod fact;
@@ -20,37 +21,49 @@ mod measures;
 mod members;
 mod naming;
 mod numbering;
+mod observe;
+mod parentage;
 mod recipe;
 mod run;
 mod slots;
 mod spellings;
 mod ties;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
+pub(super) use self::auditing::AuditPlan;
+use self::auditing::{Auditing, Passage};
 use self::cube::{Cube, CubeLedger};
-use self::fact::{Fact, Subject, Watch, occurrences};
+use self::fact::{Fact, Watch};
+use self::parentage::ParentageLedger;
 pub(super) use self::recipe::Recipe;
-use super::pass::{Arena, Columns, Consumer, Items, NodeId};
+use super::pass::{Anchor, Arena, Columns, Consumer, Items, NodeId};
 use crate::algebra::streamable::Projection;
 use crate::algebra::{FactPaths, Rollup};
 use crate::error::{Error, Result};
-use crate::exec::{Cell, Context, Findings};
+use crate::exec::{Cell, Context, Findings, Settings};
 use crate::xml::scan::Locator;
 
 pub(super) struct Rollups<'a> {
     cubes: Vec<Cube<'a>>,
-    recipes: &'a [Option<Recipe<'a>>],
+    /// The audits that are targets of their own, behind those of the rollups.
+    audits: Vec<Auditing<'a>>,
+    recipes: &'a [Option<Recipe>],
     items: Items,
     watches: Vec<Watch>,
-    skips_bad_values: bool,
+    settings: &'a Settings,
 }
 
 pub(super) struct Ledger {
     cubes: Vec<CubeLedger>,
     sightings: Vec<u64>,
     is_tentative: bool,
+}
+
+impl Ledger {
+    fn parentages(&mut self) -> impl Iterator<Item = &mut ParentageLedger> {
+        self.cubes.iter_mut().flat_map(|cube| &mut cube.climbs).map(|climb| &mut climb.parentage)
+    }
 }
 
 /// What some of the facts came to.
@@ -62,22 +75,27 @@ pub(super) struct Partial<'a> {
 impl<'a> Rollups<'a> {
     pub fn new(
         rollups: &'a [(&'a Rollup, FactPaths)],
-        recipes: &'a [Option<Recipe<'a>>],
+        recipes: &'a [Option<Recipe>],
+        audits: &'a AuditPlan<'a>,
         projection: &'a Projection,
         context: &'a Context<'a>,
     ) -> Self {
         let mut watches = Vec::new();
-        let parts = rollups.iter().zip(&projection.targets);
+        let parts = rollups.iter().zip(&projection.targets).zip(&audits.hosted);
         let cubes = parts
-            .map(|((rollup, paths), target)| Cube::new(rollup, paths, target, context, &mut watches))
+            .map(|(((rollup, paths), target), audit)| {
+                Cube::new(rollup, paths, (target, audit.as_ref()), context, &mut watches)
+            })
             .collect();
+        let apart = audits.apart.iter().zip(&projection.targets[rollups.len()..]);
         let settings = context.settings;
         Self {
             cubes,
+            audits: apart.map(|(audit, target)| Auditing::apart(audit, target)).collect(),
             recipes,
             items: Items::new(settings.decimal),
             watches,
-            skips_bad_values: settings.skip_bad_values,
+            settings,
         }
     }
 }
@@ -95,18 +113,22 @@ impl<'a> Consumer for Rollups<'a> {
     }
 
     fn fact(&mut self, arena: &Arena, target: usize, node: NodeId, ledger: &mut Ledger) -> Result<()> {
-        let Self { cubes, items, watches, skips_bad_values, .. } = self;
-        let (cube, own) = (&mut cubes[target], &mut ledger.cubes[target]);
+        let Self { cubes, audits, items, watches, settings, .. } = self;
         items.clear();
-        if !cube.selection.accepts(items, arena, node) {
-            return Ok(());
+        let (sightings, is_tentative) = (&mut ledger.sightings, ledger.is_tentative);
+        let fact = &mut Fact { arena, node, items, watches, sightings, is_tentative, settings };
+        let rollups = cubes.len();
+        let Some((cube, own)) = cubes.get_mut(target).zip(ledger.cubes.get_mut(target)) else {
+            return audits[target - rollups].examine(fact, Passage::Rejected);
+        };
+        let is_accepted = cube.selection.accepts(fact.items, arena, node);
+        let passage = if is_accepted { cube.count(fact, own)? } else { Passage::Rejected };
+        if let Some(auditing) = &mut cube.auditing
+            && (fact.items.evaluator.take_doubted()
+                || passage > Passage::Rejected && auditing.suspects(fact, &cube.slots))
+        {
+            auditing.examine(fact, passage)?;
         }
-        let (sightings, is_tentative, skips_bad_values) =
-            (&mut ledger.sightings, ledger.is_tentative, *skips_bad_values);
-        cube.count(
-            &mut Fact { arena, node, items, watches, sightings, is_tentative, skips_bad_values },
-            own,
-        )?;
         cube.bound(is_tentative, own)
     }
 
@@ -118,26 +140,23 @@ impl<'a> Consumer for Rollups<'a> {
         columns: &Columns,
         ledger: &mut Ledger,
     ) -> Result<(), (NodeId, Error)> {
-        let (Self { cubes, recipes, items, watches, .. }, sightings) = (self, &mut ledger.sightings);
+        let (Self { cubes, recipes, items, watches, settings, .. }, sightings) =
+            (self, &mut ledger.sightings);
         let (cube, own, is_tentative) = (&mut cubes[target], &mut ledger.cubes[target], ledger.is_tentative);
         let recipe = recipes[target].as_ref().expect("only a target with a recipe is in the layout");
         items.clear();
-        // No value that it reads can be bad.
-        let mut fact = Fact {
-            arena,
-            node: nodes.start,
-            items,
-            watches,
-            sightings,
-            is_tentative,
-            skips_bad_values: false,
-        };
+        let mut fact = Fact { arena, node: nodes.start, items, watches, sightings, is_tentative, settings };
         let counted = cube.count_run(&mut fact, nodes, (columns, recipe), own);
         counted.and_then(|()| cube.bound(is_tentative, own)).map_err(|error| (fact.node, error))
     }
 
-    fn locate(&mut self, file: &str, locator: &mut Locator<'_>) {
+    fn locate(&mut self, file: &str, locator: &mut Locator<'_>, ledger: &mut Ledger) {
         self.watches.iter_mut().for_each(|watch| watch.locate(file, locator));
+        ledger.parentages().for_each(|parentage| parentage.locate(locator));
+    }
+
+    fn anchor(ledger: &mut Ledger, anchor: Anchor) {
+        ledger.parentages().for_each(|parentage| parentage.anchor(anchor.origin));
     }
 
     fn commit(&mut self, ledger: &mut Ledger) -> Result<()> {
@@ -149,6 +168,7 @@ impl<'a> Consumer for Rollups<'a> {
 
     fn discard(ledger: &mut Ledger) {
         ledger.cubes.iter_mut().for_each(CubeLedger::clear);
+        ledger.parentages().for_each(ParentageLedger::discard);
         ledger.sightings.fill(0);
     }
 
@@ -165,9 +185,10 @@ impl Partial<'_> {
     /// Takes in what other facts came to.
     pub fn merge(&mut self, other: Self) -> Result<()> {
         self.cubes.iter_mut().zip(other.cubes).try_for_each(|(own, other)| own.absorb(other))?;
-        for (watch, other) in self.watches.iter_mut().zip(other.watches) {
-            watch.count += other.count;
-            watch.keep(other.first);
+        for Watch { subject, count, first } in other.watches {
+            let own = Watch::of(&mut self.watches, subject);
+            self.watches[own].count += count;
+            self.watches[own].keep(first);
         }
         Ok(())
     }
@@ -182,21 +203,7 @@ impl Partial<'_> {
             all
         };
         let mut findings = of_each.into_iter().reduce(revisited).unwrap_or_default();
-        // Several parts of a plan may have read the same values: the one that met the most stands for them.
-        let keenest = |subject| {
-            let mut by_label = BTreeMap::new();
-            for watch in self.watches.iter().filter(|watch| watch.subject == subject) {
-                let kept = by_label.entry(&watch.label).or_insert(watch);
-                *kept = std::cmp::max_by_key(watch, *kept, |watch| watch.count);
-            }
-            by_label
-        };
-        findings.skipped = occurrences(keenest(Subject::Skipped).into_values());
-        for (label, watch) in keenest(Subject::AbsentWeight) {
-            if let Some(climbed) = findings.climbs.get_mut(label) {
-                climbed.absent_weights = occurrences([watch]);
-            }
-        }
+        fact::report(&self.watches, &mut findings);
         Ok(findings)
     }
 }

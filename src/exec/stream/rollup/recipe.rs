@@ -7,37 +7,32 @@ use crate::xpath::{Expr, Label};
 
 static ITSELF: Expr = Expr::CONTEXT;
 
-pub(in crate::exec::stream) struct Recipe<'a> {
-    pub(super) test: Test<'a>,
+pub(in crate::exec::stream) struct Recipe {
+    pub(super) test: Test,
     /// For the fact's label, and then for each of its paths. None for a path that leads out of the fact.
-    pub(super) labels: Vec<Option<Values<'a>>>,
+    pub(super) labels: Vec<Option<Values>>,
     /// For `using`, and then `by`. None where the members lie outside the fact, and so in the arena.
-    pub(super) climbs: Vec<Option<Keys<'a>>>,
+    pub(super) climbs: Vec<Option<Keys>>,
 }
 
 /// What a label is bound to.
-pub(super) struct Values<'a> {
-    pub numbers: Option<Route<'a>>,
-    pub texts: Option<Route<'a>>,
+pub(super) struct Values {
+    pub numbers: Option<Route>,
+    pub texts: Option<Route>,
     /// Only to see whether there are any.
-    pub nodes: Route<'a>,
+    pub nodes: Route,
 }
 
-pub(super) struct Keys<'a> {
+pub(super) struct Keys {
     /// From a fact to its member items, or in a nested form to all their elements.
-    pub owners: Route<'a>,
+    pub owners: Route,
     /// From there to the keys and the captions of each level. Empty if the elements carry their keys.
-    pub levels: Vec<(Route<'a>, Option<Route<'a>>)>,
+    pub levels: Vec<(Route, Option<Route>)>,
     pub has_captions: bool,
 }
 
-impl<'a> Recipe<'a> {
-    pub fn new(
-        rollup: &'a Rollup,
-        paths: &'a FactPaths,
-        target: &'a Target,
-        reads: &mut Reads,
-    ) -> Option<Self> {
+impl Recipe {
+    pub fn new(rollup: &Rollup, paths: &FactPaths, target: &Target, reads: &mut Reads) -> Option<Self> {
         let own = std::iter::once((&rollup.fact, &ITSELF));
         let labels: Vec<(&Label, Path<'_>)> = own
             .chain(paths.labels.iter().map(|(label, path)| (label, path)))
@@ -48,7 +43,7 @@ impl<'a> Recipe<'a> {
         let climbs: Vec<_> =
             all_rows().map(|rows| Keys::new(rows, path_of(&rows.members)?, reads)).collect::<Option<_>>()?;
         let test = Selection::new(target).test(reads)?;
-        let values = |(label, path): &(&Label, Path<'a>)| {
+        let values = |(label, path): &(&Label, Path<'_>)| {
             let climbed = all_rows().zip(&climbs).filter(|(rows, _)| rows.members == **label);
             let members = climbed.filter_map(|(_, keys)| keys.as_ref()).next().map(|keys| &keys.owners);
             let aggregates = rollup.measures.iter().flat_map(|measure| measure.formula.aggregates());
@@ -59,11 +54,11 @@ impl<'a> Recipe<'a> {
     }
 }
 
-impl<'a> Values<'a> {
+impl Values {
     fn new(
-        path: &Path<'a>,
+        path: &Path<'_>,
         reducers: &[Reducer],
-        members: Option<&Route<'a>>,
+        members: Option<&Route>,
         reads: &mut Reads,
     ) -> Option<Option<Self>> {
         if path.is_same_for_siblings() {
@@ -74,18 +69,24 @@ impl<'a> Values<'a> {
             true => reads.route(FACTS, path, content).map(Some),
             false => Some(None),
         };
-        let (numbers, texts) = (route(Content::Number, true)?, route(Content::Text, false)?);
+        let (numbers, texts) = (route(Content::Number, true)?, route(Content::CountedText, false)?);
         let any = numbers.as_ref().or(texts.as_ref()).or(members).cloned();
         Some(Some(Self { nodes: any.or_else(|| reads.route(FACTS, path, Content::Nodes))?, numbers, texts }))
     }
 }
 
-impl<'a> Keys<'a> {
-    fn new(rows: &'a Rows, members: &Path<'a>, reads: &mut Reads) -> Option<Option<Self>> {
+impl Keys {
+    fn new(rows: &Rows, members: &Path<'_>, reads: &mut Reads) -> Option<Option<Self>> {
         let (form, is_plain) = (&rows.hierarchy.form, matches!(rows.wanted, Wanted::Values { .. }));
         let (namings, is_nested) =
             (form.namings(), !is_plain && matches!(form, Form::NestedUp(_) | Form::NestedDown(_)));
         let is_weighted = rows.hierarchy.weight.is_some() && rows.overlap == Overlap::Split;
+        // Of the qualified forms, columns can give only `levels` with no captions.
+        let is_qualified = !is_plain && rows.hierarchy.is_qualified();
+        let has_captions = !is_plain && namings.iter().any(|naming| naming.caption.is_some());
+        if is_qualified && (is_nested || has_captions) || rows.hierarchy.has_file_scope() {
+            return None;
+        }
         if is_weighted || rows.overlap == Overlap::Push || !(1..=u64::BITS as usize).contains(&namings.len())
         {
             return None;
@@ -98,7 +99,6 @@ impl<'a> Keys<'a> {
         {
             return Some(None);
         }
-        let has_captions = !is_plain && namings.iter().any(|naming| naming.caption.is_some());
         if is_nested
             && !has_captions
             && let Some(key) = Path::new(&namings[0].key).attribute_name()
@@ -108,11 +108,11 @@ impl<'a> Keys<'a> {
         }
         let owners =
             reads.route(FACTS, members, if is_nested { Content::Elements(None) } else { Content::Nodes })?;
-        let mut texts = |path: &'a Expr| reads.route(owners.end(), &Path::new(path), Content::Text);
+        let mut texts = |path: &Expr| reads.route(owners.end(), &Path::new(path), Content::Text);
         let levels = if is_plain {
             vec![(texts(&ITSELF)?, None)]
         } else {
-            let level = |naming: &'a Naming| {
+            let level = |naming: &Naming| {
                 let captions = if let Some(caption) = &naming.caption { Some(texts(caption)?) } else { None };
                 Some((texts(&naming.key)?, captions))
             };

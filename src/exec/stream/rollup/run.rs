@@ -19,7 +19,7 @@ const FACTS_AT_ONCE: usize = 64;
 
 struct Run<'r> {
     columns: &'r Columns,
-    recipe: &'r Recipe<'r>,
+    recipe: &'r Recipe,
     first_node: NodeId,
     first_record: u32,
 }
@@ -30,7 +30,7 @@ impl Cube<'_> {
         &mut self,
         fact: &mut Fact<'_>,
         nodes: Range<NodeId>,
-        (columns, recipe): (&Columns, &Recipe<'_>),
+        (columns, recipe): (&Columns, &Recipe),
         ledger: &mut CubeLedger,
     ) -> Result<()> {
         let passed = recipe.test.passed(columns, FACTS);
@@ -57,6 +57,9 @@ impl Cube<'_> {
             // A refusal stands unless a later stage refuses an earlier fact.
             let climbed = self.climb_facts(fact, &run, &mut facts, ledger);
             self.post_facts(fact, &run, &facts, ledger)?;
+            if !self.measures.currencies.is_empty() {
+                self.sight_currencies(fact, &run, &facts)?;
+            }
             if let Err((at, error)) = climbed {
                 fact.node = run.first_node + at;
                 return Err(fact.refuse(error));
@@ -78,7 +81,11 @@ impl Cube<'_> {
             let Some(&first) = facts.first() else { break };
             fact.node = run.first_node + first;
             let climbed = match &run.recipe.climbs[at] {
-                Some(keys) => ascent.climb(climb, (run.columns, keys), facts, ledger),
+                Some(keys) => ascent.climb(climb, (run.columns, keys), facts, ledger).and_then(|()| {
+                    climb
+                        .observe_run(ascent, (fact, run.first_node), facts, ledger)
+                        .map_err(|error| (first, error))
+                }),
                 None => {
                     (ascent.climb_outside(climb, (fact, self.slots[step.members].clone()), facts, ledger))
                         .map_err(|error| (first, error))
@@ -127,11 +134,28 @@ impl Cube<'_> {
         if ledger.is_full() { self.make_room(fact.is_tentative, ledger) } else { Ok(()) }
     }
 
+    /// Notes the currency signs of those of `facts` that have reached some cell.
+    #[inline(never)]
+    fn sight_currencies(&self, fact: &mut Fact<'_>, run: &Run<'_>, facts: &[u32]) -> Result<()> {
+        let signs = &self.measures.currencies;
+        let from_first = &signs[signs.partition_point(|(at, ..)| Some(at) < facts.first())..];
+        for &(at, watch, sign) in from_first.iter().take_while(|(at, ..)| Some(at) <= facts.last()) {
+            let has_rows = |axis: usize| !self.ascents[axis].reach(at).rows.is_empty();
+            if facts.binary_search(&at).is_ok()
+                && self.groupings.iter().any(|grouping| grouping.spans(has_rows))
+            {
+                fact.node = run.first_node + at;
+                fact.sight_currency(watch, sign)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Finds what lies outside the facts, which is the same for all, and notes which labels have matched.
     fn bind_labels(
         &mut self,
         fact: &mut Fact<'_>,
-        (columns, recipe): (&Columns, &Recipe<'_>),
+        (columns, recipe): (&Columns, &Recipe),
         passed: &[bool],
         ledger: &mut CubeLedger,
     ) {

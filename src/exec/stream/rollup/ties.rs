@@ -3,8 +3,9 @@
 use super::ancestries::Ancestries;
 use super::forms::FormReader;
 use super::lineage::{Lineage, Tie};
-use super::members::{LevelId, MISSING, RowId};
+use super::members::{LevelId, MISSING, Members, RowId};
 use super::naming::{Naming, levels_of};
+use super::parentage::sole;
 use super::recipe::Keys;
 use crate::algebra::{Form, Rows, Wanted};
 use crate::exec::stream::pass::{Columns, Entry, FACTS, Grouped, Pick, Route};
@@ -19,6 +20,11 @@ pub(super) struct Ties {
     pub keyed: Vec<u64>,
     /// Filled only if some level has captions.
     pub captions: Grouped<(RowId, Entry)>,
+    /// If namesakes are watched for: the members that are alone on their level, for each item of each fact, from the
+    /// bottom up. `MISSING` ends those of an item.
+    sole_members: Grouped<RowId>,
+    /// The facts whose qualified members are more than the limit allows.
+    pub overfull: Vec<u32>,
     /// For each level, the members that each owner names.
     named: Vec<Grouped<RowId>>,
     owners: Vec<Pick>,
@@ -34,7 +40,7 @@ impl Ties {
     pub fn read(
         &mut self,
         columns: &Columns,
-        keys: &Keys<'_>,
+        keys: &Keys,
         rows: &Rows,
         reader: &mut FormReader<'_>,
         lineage: &mut Lineage<'_>,
@@ -82,11 +88,71 @@ impl Ties {
             None => self.plain_values(),
             Some(Form::NestedUp(_)) => self.nested::<true>(elements, needs_edges),
             Some(Form::NestedDown(_)) => self.nested::<false>(elements, needs_edges),
+            _ if rows.hierarchy.is_qualified() => {
+                self.qualified_levels(&mut lineage.members, reader.limits().combinations)
+            }
             _ => self.levels(needs_edges),
+        }
+        if lineage.watches_namesakes {
+            self.sole_members.fill(self.keyed.len(), &self.owners, |item, line| {
+                self.named
+                    .iter()
+                    .filter_map(|named| sole(named.of(item.to)))
+                    .for_each(|member| line.push(member));
+                line.push(MISSING);
+            });
         }
         if keys.has_captions {
             self.pair_captions(columns, keys, reader.ancestries.as_ref());
         }
+    }
+
+    /// For each of a fact's member items, the members that are alone on their level.
+    #[inline(always)]
+    pub fn lines(&self, fact: u32) -> impl Iterator<Item = &[RowId]> {
+        self.sole_members.of(fact).split(|&member| member == MISSING)
+    }
+
+    /// `levels`, where a key makes one member under each of its parents, and there may be `most` on one level.
+    #[inline(never)]
+    fn qualified_levels(&mut self, members: &mut Members<'_>, most: usize) {
+        let (named, keyed, mut parents, mut children) =
+            (&self.named[..], &mut self.keyed[..], Vec::new(), Vec::new());
+        self.overfull.clear();
+        self.of_facts.fill(keyed.len(), &self.owners, |item, ties| {
+            let start = ties.len();
+            parents.clear();
+            parents.push(MISSING);
+            for (level, keys) in named
+                .iter()
+                .map(|named| named.of(item.to))
+                .enumerate()
+                .rev()
+                .filter(|(_, keys)| !keys.is_empty())
+            {
+                if parents.len().saturating_mul(keys.len()) > most {
+                    return self.overfull.push(item.from);
+                }
+                keyed[item.from as usize] |= 1 << level;
+                for (&key, &parent) in
+                    keys.iter().flat_map(|key| parents.iter().map(move |parent| (key, parent)))
+                {
+                    let child = members.qualified(parent, key);
+                    children.push(child);
+                    ties.extend((parent != MISSING).then_some(Tie { child, parent }));
+                }
+                std::mem::swap(&mut parents, &mut children);
+                children.clear();
+            }
+            ties.extend(
+                parents
+                    .iter()
+                    .filter(|&&direct| direct != MISSING)
+                    .map(|&parent| Tie { child: MISSING, parent }),
+            );
+            // Ties lead upwards from the direct members.
+            ties[start..].reverse();
+        });
     }
 
     fn plain_values(&mut self) {
@@ -165,8 +231,8 @@ impl Ties {
     }
 
     /// Captions pair off with keys when there are as many; else a lone key takes the first.
-    fn pair_captions(&mut self, columns: &Columns, keys: &Keys<'_>, ancestries: Option<&Ancestries<'_>>) {
-        let given = |route: &Route<'_>| {
+    fn pair_captions(&mut self, columns: &Columns, keys: &Keys, ancestries: Option<&Ancestries<'_>>) {
+        let given = |route: &Route| {
             let (mut given, entries) = (Grouped::default(), columns.entries(route.end()));
             route.pick(columns, &mut self.picks);
             given.fill(columns.len(keys.owners.end()), &self.picks, |pick, given| {

@@ -2,7 +2,7 @@
 
 mod runs;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -68,9 +68,9 @@ fn paced_in(context: Context<'_>, job: &Job, pace: Pace) -> String {
     });
     let describe = |rollups: &Vec<Rollup>| {
         let mut cells = vec![Cells::default(); rollups.len()];
-        let Findings { climbs, matched, skipped, .. } =
+        let Findings { climbs, matched, skipped, currencies, concerns, .. } =
             run_at(pace, rollups, &context, &mut |rollup, cell| cells[rollup].take(cell))?;
-        let mut text = format!("{matched:?} {skipped:?}");
+        let mut text = format!("{matched:?} {skipped:?} {currencies:?} {concerns:?}");
         for (rollup, cells) in rollups.iter().zip(cells) {
             let finish =
                 |(key, tallies): (_, Vec<_>)| (key, Measuring::new(&rollup.measures).finish(&tallies));
@@ -81,6 +81,8 @@ fn paced_in(context: Context<'_>, job: &Job, pace: Pace) -> String {
             let captions: BTreeMap<_, _> = climbed.captions.into_iter().collect();
             let counts = (climbed.overlapping, climbed.absent_weights, climbed.keyed, climbed.reached);
             text += &format!("{edges:?} {captions:?} {counts:?} {}", climbed.weighted);
+            let namesakes: BTreeSet<_> = climbed.namesakes.found().collect();
+            text += &format!("{namesakes:?} {:?} {}", climbed.link_faults, climbed.linked);
         }
         Ok(text)
     };
@@ -232,7 +234,11 @@ impl Consumer for Probe {
 fn probe(job: &Job, pace: Pace, shreds: bool) -> Probe {
     let mut projection = Projection::default();
     let planned = [(rollup_of(job), projection.add_rollup(rollup_of(job)).unwrap())];
-    let layout = &if shreds { shredding(&planned, &projection, None).0 } else { Layout::new(None) };
+    let layout = &if shreds {
+        shredding(&planned, &AuditPlan::default(), &projection, None).0
+    } else {
+        Layout::new(None)
+    };
     let sources = job.inputs.sources();
     let pass = Pass {
         projection: &projection,
@@ -445,7 +451,9 @@ fn numberings_that_start_afresh_lose_nothing() {
 fn links_are_read_as_the_tree_reads_them() {
     for seed in 0..10 {
         let mut rng = Rng::with_seed(seed);
-        let document = warehouse(&mut rng, Shape::Complex);
+        let mut document = || warehouse(&mut rng, Shape::Complex);
+        let document =
+            [document(), document(), document()].map(|one| format!("<?xml version='1.0'?>{one}")).concat();
         let query =
             RandomQuery { by: vec!["code"], arrangement: String::new(), ..RandomQuery::new(&mut rng) }
                 .to_string();
@@ -453,11 +461,11 @@ fn links_are_read_as_the_tree_reads_them() {
         let context = Context::new(&job.inputs, &job.settings, Vec::new());
         for link in links::linked_hierarchies(job.plan())[0].form.links() {
             let LinkSource::Xml { each, fields, .. } = &link.source else { panic!("held in the input") };
-            let mut expected = tree::link_pairs(each, fields, &context).unwrap();
+            let mut expected = tree::link_pairs(each, fields, true, &context).unwrap();
             for list in [&mut expected.pairs, &mut expected.child_captions, &mut expected.parent_captions] {
                 *list = list.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
             }
-            assert_eq!(link_pairs_at(guessing(2, 90), each, fields, &context).unwrap(), Some(expected));
+            assert_eq!(link_pairs_at(guessing(2, 90), each, fields, true, &context).unwrap(), Some(expected));
         }
     }
 }

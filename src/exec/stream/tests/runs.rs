@@ -50,7 +50,18 @@ impl Records<'_> {
     }
 
     fn number(&mut self) -> &'static str {
-        let odd = ["", " 7 ", "-3", "1e2", "0.1234567890123456", "99999999999999999999", "n/a", "1<i/>2"];
+        let odd = [
+            "",
+            " 7 ",
+            "-3",
+            "1e2",
+            "0.1234567890123456",
+            "99999999999999999999",
+            "n/a",
+            "1<i/>2",
+            "$4",
+            "<i>1</i><i>2</i>",
+        ];
         if self.rng.u8(..12) == 0 { one(self.rng, &odd) } else { one(self.rng, &["1", "2.50", "30"]) }
     }
 
@@ -83,8 +94,15 @@ impl Records<'_> {
     }
 }
 
-const CONDITIONS: &[&str] =
-    &["@k = 'a'", "t != 'b'", "not(a)", "v > 1 and t", "a[@j = 'b']/t or @j", "descendant::t = 'c'"];
+const CONDITIONS: &[&str] = &[
+    "@k = 'a'",
+    "t != 'b'",
+    "not(a)",
+    "v > 1 and t",
+    "a[@j = 'b']/t or @j",
+    "descendant::t = 'c'",
+    "@k > 0 or v",
+];
 
 fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
     let condition = if rng.u8(..4) == 0 { format!("[{}]", one(rng, CONDITIONS)) } else { String::new() };
@@ -94,7 +112,7 @@ fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
         if rng.u8(..3) == 0 { format!("label = '{}'\n", one(rng, &["@j", "t"])) } else { String::new() };
     let from = format!("members = {:?}\n", if rng.u8(..4) == 0 { "." } else { &elements });
     let links = "links = [{ each = '/w/r', child = '@id', parent = 'n', level = 'top' }]";
-    let (text, by): (String, &[&str]) = match rng.u8(..9) {
+    let (text, by): (String, &[&str]) = match rng.u8(..11) {
         0 => (format!("members = '{}'", one(rng, &["t", "a/@k", "descendant::t", "../n"])), &["", "=a"]),
         1 => (format!("{from}{label}key = {key:?}"), &["", "=a"]),
         2 | 3 => (format!("{from}{label}key = {key:?}\nnested = 'up'"), &["", ".a", ".b", "/a", "=b"]),
@@ -106,9 +124,13 @@ fn dimension(rng: &mut Rng, name: &str) -> (String, Vec<String>) {
             &["", ".id"],
         ),
         _ => {
-            let levels =
-                format!("{{ name = 'low', key = {key:?} }}, {{ name = 'high', key = '@j', label = 't' }}");
-            (format!("{from}levels = [{levels}]"), &["", ".high", "/a"])
+            let high = one(rng, &["key = '@j', label = 't'", "key = '@j'", "key = 't'"]);
+            let levels = format!("{{ name = 'low', key = {key:?} }}, {{ name = 'high', {high} }}");
+            (
+                format!("{from}qualified = {}\nlevels = [{levels}]", rng.bool())
+                    .replace("qualified = false\n", ""),
+                &["", ".high", ".low", "/a"],
+            )
         }
     };
     (format!("[dimensions.{name}]\n{text}\n"), vec![format!("{name}{}", one(rng, by))])
@@ -121,8 +143,15 @@ fn query(rng: &mut Rng, fact: &str) -> String {
     if rng.u8(..3) == 0 && !facts.contains('[') {
         writeln!(text, "where = {:?}", one(rng, CONDITIONS)).unwrap();
     }
-    let measures =
-        ["sum(v)", "avg(a/v)", "max(descendant::v)", "count(t)", "count-distinct(a/@k)", "count(v)"];
+    let measures = [
+        "sum(v)",
+        "avg(a/v)",
+        "max(descendant::v)",
+        "count(t)",
+        "count-distinct(a/@k)",
+        "count(v)",
+        "count(a)",
+    ];
     writeln!(
         text,
         "measures = {{ n = 'count()', a = '{}', b = '{}' }}",
@@ -150,7 +179,7 @@ fn facts_in_runs(query: &str, document: &str) -> (usize, usize) {
 #[test]
 fn runs_of_facts_give_what_the_tree_gives() {
     let (mut in_runs, mut facts, mut answered) = (0, 0, 0);
-    for seed in 0..150 {
+    for seed in 0..156 {
         let mut rng = Rng::with_seed(seed);
         let fact = one(&mut rng, &["f", "f", "f", "a-fact-with-a-long-name"]);
         let (document, query) = (Records::document(&mut rng, fact), query(&mut rng, fact));

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::twig::{Condition, Link, Twig};
 use super::{Hit, sorted_set};
 use crate::pattern::Route;
-use crate::xpath::{Axis, Constant, Evaluator, Node, Step, Type, Variables};
+use crate::xpath::{Axis, Evaluator, Node, Step, Type, Variables};
 
 pub(super) struct Search<'a, N> {
     pub evaluator: &'a Evaluator,
@@ -31,7 +31,7 @@ impl<N: Node> Search<'_, N> {
         conditions.iter().all(|condition| match condition {
             Condition::Exists(link) => self.exists(link, hit),
             Condition::Value(comparison, constant) => {
-                Constant::Text(hit.item().value()).compare(*comparison, constant)
+                self.evaluator.compares(&hit.item(), *comparison, constant)
             }
             Condition::Not(denied) => !self.all_hold(denied, hit),
             Condition::Any(alternatives) => alternatives.iter().any(|all| self.all_hold(all, hit)),

@@ -85,14 +85,15 @@ declare function olap:range($number as xs:decimal?, $bounds as xs:decimal*) as x
     else $low || " to under " || $high
 };
 
-(: Gives one item's weight to each of its direct members. :)
+(: Divides one item's weight equally among its direct members. :)
 declare function olap:weighted($mentions as map(*)*, $weight-items as item()*) as map(*)* {
   $mentions,
-  for $member in distinct-values($mentions[?direct]?member)
+  let $members := distinct-values($mentions[?direct]?member)
+  for $member in $members
   let $weight := olap:decimals($weight-items)
   return
     if (count($weight) gt 1 or $weight < 0) then error(xs:QName("olap:weight"), "a weight must be one number, and not negative")
-    else map { "member": $member, "weight": $weight }
+    else map { "member": $member, "weight": olap:divide($weight, count($members)) }
 };
 
 (: All that is known of each member that one fact reaches. :)

@@ -44,10 +44,74 @@ declare function olap:tokenize($items as item()*, $pattern as xs:string?, $flags
   return if (exists($pattern)) then tokenize($text, $pattern, $flags) else tokenize($text)
 };
 
-(: The number of XPath 1.0, which conditions compute with: a double, or NaN. :)
+(: The first of the sequences that has a value, or else the last. :)
+declare function olap:coalesce($arguments as array(item()*)) as item()* {
+  $arguments(((1 to array:size($arguments))[exists(olap:values($arguments(.)))], array:size($arguments))[1])
+};
+
+(: The number that XPath 1.0 reads in a text: a double, or NaN. :)
+declare function olap:xpath-double($text as xs:string) as xs:double {
+  if (matches($text, "^\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*$")) then number($text) else number(())
+};
+
+(: The number that conditions compute with: as a measure reads it, and failing that as XPath does. :)
 declare function olap:double($items as item()*) as xs:double {
-  let $text := olap:value($items)
-  return if (matches($text, "^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$")) then number($text) else number(())
+  if (head($items) instance of xs:decimal) then number(head($items))
+  else (local:decimal(olap:value($items)) ! number(string(.)), olap:xpath-double(olap:value($items)))[1]
+};
+
+declare function olap:doubles($items as item()*) as xs:double* {
+  $items[olap:value(.) ne ""] ! olap:double(.)
+};
+
+(: Arithmetic in a condition. Decimals of up to nine places are combined exactly, so that 0.1 + 0.2 = 0.3 holds. :)
+declare function olap:compute($left as xs:double, $operator as xs:string, $right as xs:double) as xs:double {
+  let $exact := ($left, $right)[abs(.) lt 1e15][. ne 0] ! olap:plain-decimal(string(.))[round(., 9) eq .]
+  let $operands := if (count($exact) eq 2) then $exact else ($left, $right)
+  return number(string(
+    switch ($operator)
+      case "+" return $operands[1] + $operands[2]
+      case "-" return $operands[1] - $operands[2]
+      case "*" return $operands[1] * $operands[2]
+      case "mod" return $operands[1] mod $operands[2]
+      default return if (count($exact) eq 2) then olap:divide($exact[1], $exact[2]) else $left div $right
+  ))
+};
+
+declare function olap:sum-doubles($numbers as xs:double*) as xs:double {
+  fold-left($numbers, 0e0, olap:compute(?, "+", ?))
+};
+
+declare function olap:mean-double($numbers as xs:double*) as xs:double {
+  olap:compute(olap:sum-doubles($numbers), "div", count($numbers))
+};
+
+declare function olap:round-double($number as xs:double, $places as xs:double) as xs:double {
+  let $one := Q{http://www.w3.org/2005/xpath-functions/math}pow(10, $places - $places mod 1)
+  return olap:compute(round(olap:compute($number, "*", $one)), "div", $one)
+};
+
+(: An ISO date or date-time: its date as written and, if it has a time, the instant. No zone means UTC. :)
+declare function olap:moment($item as item()) as map(*)? {
+  let $pattern := "^([0-9]{4}-[0-9]{2}-[0-9]{2})([T ]([0-9]{2}:[0-9]{2})(:[0-9]{2}(\.[0-9]+)?)?)? ?(Z|UTC|GMT|([-+][0-9]{2}):?([0-9]{2})?)?$"
+  for $text in olap:value($item)[matches(., $pattern)]
+  let $part := function($group) { replace($text, $pattern, "$" || $group)[. ne ""] }
+  let $zone := ($part(7) ! (. || ":" || ($part(8), "00")[1]), "Z")[1]
+  let $instant := $part(3) ! ($part(1) || "T" || . || ($part(4), ":00")[1] || $zone)
+  where $part(1) castable as xs:date and $instant castable as xs:dateTime?
+  return map { "date": xs:date($part(1)), "instant": xs:dateTime($instant) }
+};
+
+(: Whether some pair of items stands in this order: two dates in time, and all else as numbers. :)
+declare function olap:in-order($lefts as item()*, $order as xs:string, $rights as item()*) as xs:boolean {
+  some $left in $lefts, $right in $rights satisfies
+    let $moments := (olap:moment($left), olap:moment($right))
+    let $pair :=
+      if (count($moments?instant) eq 2) then $moments?instant
+      else if (count($moments) eq 2) then $moments?date
+      else (olap:double($left), olap:double($right))
+    return (if (starts-with($order, "<")) then $pair[1] lt $pair[2] else $pair[1] gt $pair[2])
+      or ends-with($order, "=") and $pair[1] eq $pair[2]
 };
 
 (: A double as XPath 1.0 writes it, with no exponent. :)
@@ -77,6 +141,23 @@ declare function olap:marked-decimal($text as xs:string, $mark as xs:string) as 
   let $grouped := "^[-+&#x2212;]?[1-9][0-9]{0,2}(" || $gap || "[0-9]{2,3})*" || $gap || "[0-9]{3}([" || $mark || "][0-9]*)?([eE].[0-9]*)?$"
   let $bare := if (matches($text, $grouped)) then replace($text, $gap, "") else $text
   return if (contains($bare, $other)) then () else olap:plain-decimal(translate($bare, $mark, "."))
+};
+
+(: An amount as accounting programs write it: with a currency sign, a trailing minus or parentheses, or over a power of ten. :)
+declare function olap:amount($text as xs:string, $read as function(xs:string) as xs:decimal?) as xs:decimal? {
+  let $parts := replace("^" || $text, "^\^([-+&#x2212;()\p{Sc}\p{Z}\s]*)(.*?)([-+&#x2212;()\p{Sc}\p{Z}\s]*)$", ?, "s")
+  let $digits := $parts("$2")
+  let $marks := translate(replace($parts("$1#$3"), "[\p{Sc}\p{Z}\s]", ""), "&#x2212;", "-")
+  let $signs := string-length(replace($text, "\P{Sc}", ""))
+  let $size :=
+    if (matches($digits, "^(0|[1-9][0-9]*)/10*$")) then
+      olap:plain-decimal(substring-before($digits, "/") || "e-" || string-length(substring-after($digits, "/1")))
+    else $read($digits)
+  return
+    if ($signs gt 1 or $marks eq "(#)" and $signs eq 0 and matches($digits, "^[0-9]{1,2}$")) then ()
+    else if ($marks = ("#", "+#")) then $size
+    else if ($marks = ("-#", "#-", "(#)")) then -$size
+    else ()
 };
 
 (: The exact numbers of measures and weights. :)
@@ -118,6 +199,33 @@ declare function olap:mean($numbers as xs:decimal*) as xs:decimal? {
 (: Takes off the last places, where thirds that add up to 1 have lost a little. :)
 declare function olap:settled($number as xs:decimal?) as xs:decimal? {
   round($number * 10000000000.0, 18) * 0.0000000001
+};
+
+(: Halves go up, as in XPath. :)
+declare function olap:round-half-up($number as xs:decimal?, $places as xs:decimal?) as xs:decimal? {
+  $places ! round(olap:settled($number), xs:integer(.))
+};
+
+(: Between aggregates, `false()` stands for a sum of no values. :)
+declare function olap:or-empty-sum($sum as xs:decimal?) as item() {
+  ($sum, false())[1]
+};
+
+declare function olap:defined($value as item()?) as xs:decimal? {
+  $value[. instance of xs:decimal]
+};
+
+(: In + and -, an empty sum is 0 unless both are empty. All other arithmetic on an empty value is empty. :)
+declare function olap:combine($left as item()?, $operator as xs:string, $right as item()?) as item()? {
+  let $a := olap:defined($left)
+  let $b := olap:defined($right)
+  return
+    if (empty($left) or empty($right) or $operator = ("div", "mod") and empty($b)) then ()
+    else if ($operator = ("+", "-") and exists(($a, $b))) then sum(($a, if ($operator eq "+") then $b else -$b))
+    else if (empty($a) or empty($b)) then false()
+    else if ($operator eq "*") then $a * $b
+    else if ($operator eq "div") then olap:divide($a, $b)
+    else olap:remainder(olap:settled($a), olap:settled($b))
 };
 
 (: Halves go away from zero. :)

@@ -6,9 +6,11 @@ use indexmap::IndexSet;
 use smol_str::SmolStr;
 
 use super::super::text::{HEAD, Key};
-use crate::number::{Decimal, DecimalMark};
+use super::layout::{Column, Content};
+use crate::number::{Amount, Decimal, DecimalMark};
 use crate::text;
 use crate::xml::scan::{Ahead, Taken, Templates};
+use crate::xpath::Constant;
 
 pub(in crate::exec::stream) type ColumnId = usize;
 
@@ -27,9 +29,9 @@ const BLANK: u16 = u16::MAX;
 /// One node, with its text or its number if the column has those. No run has more entries than 16 bits count.
 #[derive(Clone, Copy)]
 pub(in crate::exec::stream) struct Entry {
-    /// A short text filled up with NUL, the place of a long one in `Columns::long`, or the units of a number.
+    /// A short text filled up with NUL, the place of a long one in `Columns::long`, or the units and currency of a number.
     head: [u8; HEAD],
-    /// The length of the text, or the scale of the number or `BLANK`.
+    /// The length of the text, the scale of the number or `BLANK`, or a verdict as 0 or 1.
     length: u16,
     /// For an element, which of `Columns::names` it has.
     pub name: u16,
@@ -48,9 +50,27 @@ impl Entry {
     }
 
     #[inline(always)]
-    fn set_number(&mut self, number: Option<Decimal>) {
-        self.head = number.map_or(0, Decimal::units).to_le_bytes();
-        self.length = number.map_or(BLANK, |number| number.scale().into());
+    pub fn currency(&self) -> Option<char> {
+        match (u128::from_le_bytes(self.head) >> 64) as u32 {
+            0 => None,
+            sign => char::from_u32(sign),
+        }
+    }
+
+    /// For a column of verdicts.
+    #[inline(always)]
+    pub fn holds(&self) -> bool {
+        self.length == 1
+    }
+
+    /// The units must fit 64 bits.
+    #[inline(always)]
+    fn set_amount(&mut self, amount: Option<Amount>) {
+        let packed = |Amount { value, currency }| {
+            u128::from(value.units() as u64) | u128::from(currency.unwrap_or('\0')) << 64
+        };
+        self.head = amount.map_or(0, packed).to_le_bytes();
+        self.length = amount.map_or(BLANK, |amount| amount.value.scale().into());
     }
 
     #[inline(always)]
@@ -108,15 +128,15 @@ pub(in crate::exec::stream::pass) struct Action {
 /// Fills columns.
 pub(in crate::exec::stream::pass) struct Shredder {
     pub columns: Columns,
-    /// For each column its parent, which comes before it, and whether it holds numbers.
-    kinds: Vec<(ColumnId, bool)>,
+    /// The parent of each column comes before it.
+    kinds: Vec<Column>,
     decimal: Option<DecimalMark>,
     /// How many facts the next run should have at most. Those behind a bad number are read in vain.
     pub appetite: usize,
 }
 
 impl Shredder {
-    pub(super) fn new(kinds: Vec<(ColumnId, bool)>, decimal: Option<DecimalMark>) -> Self {
+    pub(super) fn new(kinds: Vec<Column>, decimal: Option<DecimalMark>) -> Self {
         Self { columns: Columns::default(), kinds, decimal, appetite: usize::MAX }
     }
 
@@ -127,7 +147,7 @@ impl Shredder {
         entries.iter_mut().for_each(Vec::clear);
         long.clear();
         add_entries(templates, ahead, entries, long);
-        match (1..self.kinds.len()).filter_map(|column| self.read_numbers(column)).min() {
+        match (1..self.kinds.len()).filter_map(|column| self.read_values(column)).min() {
             Some(facts) => {
                 self.appetite = 2 * facts + 2;
                 self.truncate(facts);
@@ -136,18 +156,40 @@ impl Shredder {
         }
     }
 
-    /// Turns texts into numbers, and gives the first fact for which that fails.
-    fn read_numbers(&mut self, column: ColumnId) -> Option<usize> {
-        self.kinds[column].1.then_some(())?;
-        let mark = if self.decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
-        let Columns { entries, long, .. } = &mut self.columns;
-        let failed = entries[column].iter_mut().position(|entry| {
-            let written = entry.text(long);
-            let number = written.short_number(mark).map(Some).or_else(|| any_number(written, self.decimal));
-            number.map(|number| entry.set_number(number)).is_none()
-        })?;
+    /// Turns texts into numbers and verdicts, and gives the first fact with a value that is bad or doubtful.
+    fn read_values(&mut self, column: ColumnId) -> Option<usize> {
+        let (decimal, Columns { entries, long, .. }) = (self.decimal, &mut self.columns);
+        let mark = if decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
+        let Column { content, inner, .. } = &self.kinds[column];
+        let failed = match content {
+            Content::Number => entries[column].iter_mut().position(|entry| {
+                let written = entry.text(long);
+                let amount = written
+                    .short_number(mark)
+                    .map(|number| Some(number.into()))
+                    .or_else(|| any_number(written, decimal));
+                amount.map(|amount| entry.set_amount(amount)).is_none()
+            }),
+            Content::Verdict(comparison, constant) => entries[column].iter_mut().position(|entry| {
+                let written = entry.text(long);
+                let (holds, is_doubtful) = if let Constant::Number(bound) = *constant
+                    && let Some(number) = written.short_number(mark)
+                {
+                    (comparison.of_numbers(number.to_f64(), bound), false)
+                } else {
+                    let verdict = comparison.of_value(&text::value(written.as_str()), constant, decimal);
+                    (verdict.holds, verdict.is_doubtful())
+                };
+                entry.length = holds.into();
+                is_doubtful
+            }),
+            Content::CountedText if inner.iter().any(|&inner| !entries[inner].is_empty()) => {
+                entries[column].iter().position(|entry| entry.text(long).is_blank())
+            }
+            Content::CountedText | Content::Text | Content::Nodes | Content::Elements(_) => None,
+        }?;
         let up = |&(column, at): &(ColumnId, usize)| {
-            (column != FACTS).then(|| (self.kinds[column].0, entries[column][at].owner as usize))
+            (column != FACTS).then(|| (self.kinds[column].parent, entries[column][at].owner as usize))
         };
         std::iter::successors(Some((column, failed)), up).last().map(|(_, fact)| fact)
     }
@@ -155,7 +197,7 @@ impl Shredder {
     fn truncate(&mut self, facts: usize) {
         let entries = &mut self.columns.entries;
         entries[FACTS].truncate(facts);
-        for (column, &(parent, _)) in self.kinds.iter().enumerate().skip(1) {
+        for (column, &Column { parent, .. }) in self.kinds.iter().enumerate().skip(1) {
             let owners = entries[parent].len() as u16;
             while entries[column].pop_if(|entry| entry.owner >= owners).is_some() {}
         }
@@ -208,8 +250,8 @@ fn add_slowly(mut entry: Entry, text: Taken<'_>, entries: &mut Vec<Entry>, long:
 
 /// The inner option is empty for a blank value. A bad number needs its place, and a huge one more room.
 #[inline(never)]
-fn any_number(written: Key<'_>, decimal: Option<DecimalMark>) -> Option<Option<Decimal>> {
+fn any_number(written: Key<'_>, decimal: Option<DecimalMark>) -> Option<Option<Amount>> {
     let value = text::value(written.as_str());
-    let fits = |number: &Decimal| i64::try_from(number.units()).is_ok();
-    if value.is_empty() { Some(None) } else { Decimal::parse(&value, decimal).ok().filter(fits).map(Some) }
+    let fits = |amount: &Amount| i64::try_from(amount.value.units()).is_ok();
+    if value.is_empty() { Some(None) } else { Amount::parse(&value, decimal).ok().filter(fits).map(Some) }
 }

@@ -108,13 +108,13 @@ impl Arrival<'_> {
     fn add_entry(&mut self, standing: Standing, attribute: Option<&NameTest>) -> Option<()> {
         let (Standing { column, owner, above, .. }, spot) = (standing, &mut self.spot);
         let content = &self.layout.columns[column].content;
-        let is_value = matches!(content, Content::Text | Content::Number);
+        let is_value = content.is_value();
         spot.last_register = spot.last_register.checked_add(u8::from(!is_value))?;
         let own = if is_value { SPARE_REGISTER } else { spot.last_register };
         let action = Action { column: column.try_into().ok()?, name: self.name, owner, above, own };
         match (attribute, content) {
             (Some(test), _) => self.interest.attributes.push((test.name().map(Box::from), action)),
-            (_, Content::Text | Content::Number) => self.interest.text.push(action),
+            _ if is_value => self.interest.text.push(action),
             (_, Content::Elements(Some(key))) => self.interest.sole_attributes.push((key.clone(), action)),
             _ => self.interest.start.push(action),
         }

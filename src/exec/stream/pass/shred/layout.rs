@@ -4,10 +4,10 @@ use super::super::paths::{Condition, NameTest, Path};
 use super::columns::{ColumnId, FACTS, Shredder};
 use super::route::{Leg, Route, Test};
 use crate::number::DecimalMark;
-use crate::xpath::Axis;
+use crate::xpath::{Axis, Comparison, Constant};
 
 /// What a column has of each node.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 pub(in crate::exec::stream) enum Content {
     /// Only that it is there. Other columns may start from it.
     Nodes,
@@ -15,7 +15,17 @@ pub(in crate::exec::stream) enum Content {
     /// each has that as its text, or else none; no other column may then start from it.
     Elements(Option<Box<str>>),
     Text,
+    /// Texts that are counted. A blank one may be an element with other content, which an audit has to see.
+    CountedText,
     Number,
+    /// Whether the value stands in this comparison.
+    Verdict(Comparison, Constant<'static>),
+}
+
+impl Content {
+    pub(super) fn is_value(&self) -> bool {
+        !matches!(self, Self::Nodes | Self::Elements(_))
+    }
 }
 
 #[derive(Clone)]
@@ -23,8 +33,10 @@ pub(super) struct Column {
     pub parent: ColumnId,
     pub steps: Vec<(Axis, NameTest)>,
     pub content: Content,
-    /// Those that read it.
+    /// The targets that read this column.
     pub targets: Vec<usize>,
+    /// For `CountedText`, the columns of the attributes and the children of its elements.
+    pub inner: Vec<ColumnId>,
 }
 
 #[derive(Clone)]
@@ -37,7 +49,13 @@ pub(in crate::exec::stream) struct Layout {
 
 impl Layout {
     pub fn new(decimal: Option<DecimalMark>) -> Self {
-        let facts = Column { parent: FACTS, steps: Vec::new(), content: Content::Nodes, targets: Vec::new() };
+        let facts = Column {
+            parent: FACTS,
+            steps: Vec::new(),
+            content: Content::Nodes,
+            targets: Vec::new(),
+            inner: Vec::new(),
+        };
         Self { columns: vec![facts], targets: Vec::new(), decimal }
     }
 
@@ -55,8 +73,7 @@ impl Layout {
     }
 
     pub(in crate::exec::stream::pass) fn shredder(&self) -> Shredder {
-        let kinds = self.columns.iter().map(|column| (column.parent, column.content == Content::Number));
-        Shredder::new(kinds.collect(), self.decimal)
+        Shredder::new(self.columns.clone(), self.decimal)
     }
 }
 
@@ -68,7 +85,7 @@ pub(in crate::exec::stream) struct Reads {
 
 impl Reads {
     /// None unless the path leads plainly downwards.
-    pub fn route<'a>(&mut self, from: ColumnId, path: &Path<'a>, content: Content) -> Option<Route<'a>> {
+    pub fn route<'a>(&mut self, from: ColumnId, path: &Path<'a>, content: Content) -> Option<Route> {
         let (mut route, mut steps) = (Route::at(from), Vec::new());
         for step in path.downward_steps()? {
             (!matches!(content, Content::Elements(_)) || step.axis != Axis::Attribute).then_some(())?;
@@ -89,20 +106,22 @@ impl Reads {
         &mut self,
         column: ColumnId,
         conditions: &[Condition<'a>],
-    ) -> Option<Test<'a>> {
+    ) -> Option<Test> {
         self.tests(column, conditions).map(Test::All)
     }
 
-    fn tests<'a>(&mut self, column: ColumnId, conditions: &[Condition<'a>]) -> Option<Vec<Test<'a>>> {
+    fn tests<'a>(&mut self, column: ColumnId, conditions: &[Condition<'a>]) -> Option<Vec<Test>> {
         let test = |condition: &Condition<'a>| {
             Some(match condition {
                 Condition::All(parts) => self.test(column, parts)?,
                 Condition::Any(parts) => Test::Any(self.tests(column, parts)?),
                 Condition::Not(part) => Test::Not(Box::new(self.test(column, std::slice::from_ref(part))?)),
                 Condition::Exists(path) => Test::Exists(self.route(column, path, Content::Nodes)?),
-                Condition::Compares(path, comparison, constant) => {
-                    Test::Compares(self.route(column, path, Content::Text)?, *comparison, constant.clone())
-                }
+                Condition::Compares(path, comparison, constant) => Test::Holds(self.route(
+                    column,
+                    path,
+                    Content::Verdict(*comparison, constant.clone().into_owned()),
+                )?),
                 Condition::General(_) => return None,
             })
         };
@@ -110,11 +129,21 @@ impl Reads {
     }
 
     fn column(&mut self, parent: ColumnId, steps: Vec<(Axis, NameTest)>, content: Content) -> ColumnId {
+        let mut inner = Vec::new();
+        if content == Content::CountedText && steps.last().is_none_or(|(axis, _)| *axis != Axis::Attribute) {
+            for axis in [Axis::Attribute, Axis::Child] {
+                inner.push(self.column(
+                    parent,
+                    [&steps[..], &[(axis, NameTest::ANY)]].concat(),
+                    Content::Nodes,
+                ));
+            }
+        }
         let columns = &mut self.layout.columns;
         let is_same =
             |known: &Column| (known.parent, &known.steps, &known.content) == (parent, &steps, &content);
         let id = columns.iter().rposition(is_same).unwrap_or_else(|| {
-            columns.push(Column { parent, steps, content, targets: Vec::new() });
+            columns.push(Column { parent, steps, content, targets: Vec::new(), inner });
             columns.len() - 1
         });
         columns[id].targets.push(self.target);

@@ -1,20 +1,18 @@
 //! Paths and predicates, evaluated for all the entries of a column at once.
 
 use super::columns::{ColumnId, Columns};
-use crate::text;
-use crate::xpath::{Comparison, Constant};
 
 /// A path, as the columns that it goes through.
 #[derive(Clone)]
-pub(in crate::exec::stream) struct Route<'a> {
+pub(in crate::exec::stream) struct Route {
     from: ColumnId,
-    pub(super) legs: Vec<Leg<'a>>,
+    pub(super) legs: Vec<Leg>,
 }
 
 #[derive(Clone)]
-pub(super) struct Leg<'a> {
+pub(super) struct Leg {
     pub column: ColumnId,
-    pub test: Option<Test<'a>>,
+    pub test: Option<Test>,
 }
 
 /// An entry at the end of a route, and the one at its start that leads there.
@@ -24,7 +22,7 @@ pub(in crate::exec::stream) struct Pick {
     pub to: u32,
 }
 
-impl Route<'_> {
+impl Route {
     pub(super) fn at(from: ColumnId) -> Self {
         Self { from, legs: Vec::new() }
     }
@@ -59,15 +57,16 @@ impl Route<'_> {
 }
 
 #[derive(Clone)]
-pub(in crate::exec::stream) enum Test<'a> {
+pub(in crate::exec::stream) enum Test {
     All(Vec<Self>),
     Any(Vec<Self>),
     Not(Box<Self>),
-    Exists(Route<'a>),
-    Compares(Route<'a>, Comparison, Constant<'a>),
+    Exists(Route),
+    /// Some verdict at the end of the route is true.
+    Holds(Route),
 }
 
-impl Test<'_> {
+impl Test {
     /// For each entry of the column that it was made for.
     pub fn passed(&self, columns: &Columns, column: ColumnId) -> Vec<bool> {
         let mut passed = vec![matches!(self, Self::All(_) | Self::Not(_)); columns.len(column)];
@@ -83,14 +82,12 @@ impl Test<'_> {
                 route.pick(columns, &mut picks);
                 picks.iter().for_each(|pick| passed[pick.from as usize] = true);
             }
-            Self::Compares(route, comparison, constant) => {
+            Self::Holds(route) => {
                 route.pick(columns, &mut picks);
-                for pick in picks {
-                    let written = columns.text(&columns.entries(route.end())[pick.to as usize]);
-                    let passes =
-                        || Constant::Text(text::value(written.as_str())).compare(*comparison, constant);
-                    passed[pick.from as usize] = passed[pick.from as usize] || passes();
-                }
+                let verdicts = columns.entries(route.end());
+                picks
+                    .iter()
+                    .for_each(|pick| passed[pick.from as usize] |= verdicts[pick.to as usize].holds());
             }
         }
         passed
