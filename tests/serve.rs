@@ -37,7 +37,11 @@ impl Server {
         scratch.write("private.csv", "c,p\na,SECRET\n");
         scratch.write("private.dtd", "SECRET");
         let mut command = Command::new(XOLAP);
-        command.args(["serve", query]).args(options).current_dir(scratch.root());
+        command
+            .args(["serve", query])
+            .args(options)
+            .current_dir(scratch.root())
+            .env("TMPDIR", scratch.root());
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut address = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut address).unwrap();
@@ -287,12 +291,16 @@ fn a_broken_query_gets_its_place() {
     server.still_answers();
 }
 
+fn endless_edit() -> Value {
+    let endless =
+        (0..5).fold("1".to_owned(), |inner, _| format!("count((. | ../*)[{inner} + position() > 0])"));
+    json!({ "text": QUERY.replace("/r/f", &format!("//g[{endless} > 0]")) })
+}
+
 #[test]
 fn a_run_that_never_ends_is_stopped() {
     let server = Server::start("q.toml", &["--timeout", "1"]);
-    let endless =
-        (0..5).fold("1".to_owned(), |inner, _| format!("count((. | ../*)[{inner} + position() > 0])"));
-    let reply = server.run(json!({ "text": QUERY.replace("/r/f", &format!("//g[{endless} > 0]")) }));
+    let reply = server.run(endless_edit());
     assert_eq!(reply["error"]["help"], "raise the limit with --timeout", "{reply}");
     assert_eq!(
         server.get(&format!("/?token={}", server.token), &format!("Host: {}", server.host)).status,
@@ -305,4 +313,25 @@ fn a_pipe_is_refused_at_the_start() {
     let scratch = Scratch::new();
     scratch.write("q.toml", "facts = '/r'");
     scratch.pipe(&["serve", "q.toml", "-"], b"<r/>").refused(&["read only once", "xolap report"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_removes_the_folder_of_a_run() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let mut server = Server::start("q.toml", &[]);
+    let entries = || std::fs::read_dir(server.scratch.root()).unwrap().count();
+    let before = entries();
+    let body = endless_edit().to_string();
+    let mut waiting = TcpStream::connect(&server.host).unwrap();
+    let head = format!("POST /run?token={} HTTP/1.1\r\nHost: {}", server.token, server.host);
+    write!(waiting, "{head}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    let has_folder = (0..5000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        entries() > before
+    });
+    assert!(has_folder);
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", server.process.id())]).status().unwrap();
+    assert_eq!((server.process.wait().unwrap().signal(), entries()), (Some(15), before));
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::algebra::{Datum, NumberKind, Table};
 use crate::number::Decimal;
+use crate::text::counted;
 
 /// How measures are stored in Arrow and Parquet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,7 +83,12 @@ impl ColumnType {
                 } else {
                     Self::Decimal { precision: 2 * precision, scale: wanted }
                 };
-                Some((needed, format!("up to {whole_digits} digits before the point and {places} after it")))
+                let cause = if whole_digits + wanted <= precision {
+                    format!("a value with {}", counted(places.into(), "decimal place"))
+                } else {
+                    format!("values with up to {whole_digits} digits before the point and {places} after it")
+                };
+                Some((needed, cause))
             }
             _ => None,
         }
