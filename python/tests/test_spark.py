@@ -264,7 +264,9 @@ def test_a_file_rewritten_between_the_passes_fails_the_job(
 
     monkeypatch.setattr(xolap.spark, "_with_links", rewriting)
     with pytest.raises(xolap.InputError, match=r"rewritten\.xml: the file changed"):
-        xolap.spark.run(spark, QUERY, "viewfs://test/root/rewritten.xml" if is_remote else file, by="buyer.club")
+        xolap.spark.run(
+            spark, QUERY, "viewfs://test/root/rewritten.xml" if is_remote else file, by="buyer.club"
+        )
 
 
 def test_tasks_get_equal_bytes() -> None:

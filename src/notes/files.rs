@@ -17,7 +17,7 @@ pub(crate) enum Topic {
     Repaired(Repair),
     /// The file is not read in the encoding that it declares.
     Encoding,
-    /// Bytes follow the end of the file's compressed data.
+    /// Bytes follow the end of the file's compressed data or archive.
     TrailingBytes,
     /// The file was found in a folder or archive, and is not XML.
     PassedOver,
@@ -68,7 +68,7 @@ impl Topic {
         match self {
             Self::Skipped => each("skipped ", &format!("that could not be read, {} in all", findings.len())),
             Self::Encoding => each("", "had a declared encoding overruled"),
-            Self::TrailingBytes => each("", "had bytes after the compressed data, which were ignored"),
+            Self::TrailingBytes => each("", "had bytes after the end of the data, which were ignored"),
             Self::Repaired(repair) => vec![Note::Warning(repair.summary(first, findings))],
             Self::PassedOver => {
                 let others = match findings.len() - 1 {

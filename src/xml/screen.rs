@@ -89,16 +89,15 @@ impl Inputs {
     #[cold]
     fn hinted(&self, error: Error, options: &ReadOptions) -> Error {
         let is_at_fault = |source: &&Source| is_about(&error, source.name());
-        let Some(source) = self.sources().iter().find(is_at_fault) else { return error };
+        let Some(source) = self.sources().iter().find(is_at_fault).filter(|_| !options.skips_bad_files)
+        else {
+            return error;
+        };
         let until = error.place().map(|place| Position { line: place.line, column: place.column });
         let quiet = ReadOptions { notes: Notes::default(), ..options.clone() };
         let again =
             check(source, &quiet, &mut Scanner::new(source, &quiet), &mut vec![0; BLOCK_BYTES], until);
-        if !options.skips_bad_files && again.as_ref() == Err(&error) {
-            error.with_more_help(HINT)
-        } else {
-            error
-        }
+        if again.as_ref() == Err(&error) { error.with_more_help(HINT) } else { error }
     }
 }
 

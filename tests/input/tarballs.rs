@@ -55,8 +55,14 @@ fn archives_may_be_joined_updated_and_padded() {
     let one = tar(&[("a.xml", SALES.as_bytes())]);
     assert_clean(&run_on([gzip(&one), gzip(&tar(&[("b.xml", SALES.as_bytes())]))].concat(), &[]), 2);
     assert_clean(&run_on(tar(&[("a.xml", b"<old"), ("a.xml", SALES.as_bytes())]), &[]), 1);
-    for junk in [1, 700] {
-        assert_clean(&run_on([&one[..], &b"x".repeat(junk)].concat(), &[]), 1);
+    assert_clean(&run_on([&one[..], b"\n"].concat(), &[]), 1);
+
+    let mut wiped = tar(&[("a.xml", SALES.as_bytes()), ("b.xml", SALES.as_bytes())]);
+    wiped[1024..1536].fill(0);
+    for archive in [[&one[..], b"signed"].concat(), wiped] {
+        let outcome = run_on(archive, &[]);
+        assert_eq!(outcome.ok(), totals(1));
+        outcome.says(&["warning: a.xml: other bytes follow the end of the tar archive"]);
     }
 }
 

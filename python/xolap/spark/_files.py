@@ -102,7 +102,9 @@ class _Hadoop:
             if (folder := pending.pop()).isDirectory():
                 path = folder.getPath()
                 yield from self._matches(system, f"{_literal(path.toString())}/{deep[2] or '*'}")
-                pending += (child for child in system.listStatus(path) if not _is_hidden(child.getPath().getName()))
+                pending += (
+                    child for child in system.listStatus(path) if not _is_hidden(child.getPath().getName())
+                )
 
     def _below(self, system: Any, status: Any, *, is_named: bool) -> Iterator[Stored]:
         path = status.getPath()

@@ -260,7 +260,7 @@ impl<'a> Finder<'a> {
         };
         if is_tar(head.head()) {
             if !is_compressed {
-                return tarball::index(name, store()?).map(Some);
+                return tarball::index(name, store()?, &self.options.notes).map(Some);
             }
             if self.defers_unpacking && source.on_disk().is_some() && tarball::holds_xml(source) {
                 return Err(Error::input(format!("{name}: the tar archive has not been unpacked")));

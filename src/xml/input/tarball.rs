@@ -14,16 +14,17 @@ use super::paths::{extension, is_hidden};
 use super::raw::{Slice, Stream, fill, read_error};
 use super::source::{Origin, Source, Store};
 use crate::error::{Error, Result};
+use crate::notes::{Finding, Notes, Topic};
 use crate::xml::ReadOptions;
 
 const BLOCK: usize = 512;
 
 /// A plain archive, of which only the headers are read.
-pub(super) fn index(name: &str, store: Store) -> Result<Archive> {
+pub(super) fn index(name: &str, store: Store, notes: &Notes) -> Result<Archive> {
     let opened = store.open().map_err(|error| Error::io(name, &error))?;
     let mut members = Members::default();
     let tape = Tape::new(Medium::File(opened.file.clone()));
-    let read = each_file(name, tape, |path, range, _| {
+    let read = each_file(name, tape, notes, |path, range, _| {
         members.add(path, range);
         Ok(ControlFlow::Continue(()))
     });
@@ -34,10 +35,15 @@ pub(super) fn index(name: &str, store: Store) -> Result<Archive> {
 /// Whether a compressed archive has a member called `.xml`. It is unpacked only as far as the first.
 pub(super) fn holds_xml(source: &Source) -> bool {
     let (Ok((stream, _)), mut has_one) = (source.peek(), false) else { return false };
-    let read = each_file(&source.name, Tape::new(Medium::Stream(Box::new(stream))), |path, _, _| {
-        has_one = extension(&path) == "xml" && !path.split('/').any(is_hidden);
-        Ok(if has_one { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-    });
+    let read = each_file(
+        &source.name,
+        Tape::new(Medium::Stream(Box::new(stream))),
+        &Notes::default(),
+        |path, _, _| {
+            has_one = extension(&path) == "xml" && !path.split('/').any(is_hidden);
+            Ok(if has_one { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        },
+    );
     read.is_ok() && has_one
 }
 
@@ -59,21 +65,26 @@ impl Unpacked {
         let (stream, _) = decompressed(stream, name, source.size, &options.notes)
             .map_err(|error| read_error(name, error))?;
         let (mut members, mut buffer) = (Members::default(), vec![0; 1 << 18]);
-        let read = each_file(name, Tape::new(Medium::Stream(Box::new(stream))), |path, _, mut content| {
-            let start = end;
-            loop {
-                let count = fill(&mut content, &mut buffer)?;
-                file.write_all(&buffer[..count]).map_err(|error| io::Error::other(unwritable(error)))?;
-                // Of a picture or the like, the start is enough to pass it over or to refuse it.
-                let is_no_text = end == start && format::binary(&buffer[..count]).is_some();
-                end += count as u64;
-                if count < buffer.len() || is_no_text {
-                    break;
+        let read = each_file(
+            name,
+            Tape::new(Medium::Stream(Box::new(stream))),
+            &options.notes,
+            |path, _, mut content| {
+                let start = end;
+                loop {
+                    let count = fill(&mut content, &mut buffer)?;
+                    file.write_all(&buffer[..count]).map_err(|error| io::Error::other(unwritable(error)))?;
+                    // Of a picture or the like, the start is enough to pass it over or to refuse it.
+                    let is_no_text = end == start && format::binary(&buffer[..count]).is_some();
+                    end += count as u64;
+                    if count < buffer.len() || is_no_text {
+                        break;
+                    }
                 }
-            }
-            members.add(path, start..end);
-            Ok(ControlFlow::Continue(()))
-        });
+                members.add(path, start..end);
+                Ok(ControlFlow::Continue(()))
+            },
+        );
         options.progress.restart();
         opened.map_or(read.clone(), |opened| opened.vouch(name, read))?;
         let content = Store::Spooled(copy);
@@ -102,6 +113,7 @@ impl Members {
 fn each_file(
     name: &str,
     mut tape: Tape,
+    notes: &Notes,
     mut visit: impl FnMut(String, Range<u64>, &mut dyn Read) -> io::Result<ControlFlow<()>>,
 ) -> Result<()> {
     let (mut archive, mut end) = (tar::Archive::new(&mut tape), 0);
@@ -137,8 +149,15 @@ fn each_file(
         {
             Err(read_error(name, error))
         }
-        // `tar` never looks behind the block of zeros that closes an archive. A compressor's checksum is yet to come.
-        Err(_) if is_closed && !tape.was_header => tape.drain().map_err(|error| read_error(name, error)),
+        // `tar` never looks behind the zeros that close an archive. But they could be a header that was wiped out.
+        Err(_) if is_closed && !tape.was_header => {
+            if !tape.was_padding {
+                let text = format!("{name}: other bytes follow the end of the tar archive, and are ignored");
+                notes.about_file(Topic::TrailingBytes, Finding::new(name, text));
+            }
+            // A compressor's checksum is yet to come.
+            tape.drain().map_err(|error| read_error(name, error))
+        }
         Err(_) if !tape.has_ended => refusal("damaged (a header is not valid)"),
         _ => refusal("cut off (truncated)"),
     }
@@ -156,12 +175,21 @@ struct Tape {
     last_zero_block: Option<u64>,
     /// Whether the bytes that were read last look like a header.
     was_header: bool,
+    /// Whether they were the last, and only white space or zeros.
+    was_padding: bool,
     has_ended: bool,
 }
 
 impl Tape {
     fn new(medium: Medium) -> Self {
-        Self { medium, position: 0, last_zero_block: None, was_header: false, has_ended: false }
+        Self {
+            medium,
+            position: 0,
+            last_zero_block: None,
+            was_header: false,
+            was_padding: false,
+            has_ended: false,
+        }
     }
 
     fn drain(&mut self) -> io::Result<()> {
@@ -185,6 +213,8 @@ impl Read for Tape {
         }
         if count > 0 {
             self.was_header = is_tar(&buffer[..count]);
+            self.was_padding =
+                count < BLOCK && buffer[..count].iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
         }
         self.has_ended |= count < buffer.len();
         self.position += count as u64;

@@ -1,13 +1,15 @@
 //! Files that are read whole: queries, plans, rules, DTDs and link tables.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::charset::Encoding;
 use super::compression::decompressed;
 use super::encoding::evident;
 use super::raw::read_error;
+use super::stamp::{Opened, Stamp};
 use super::{format, paths};
 use crate::error::{Error, Place, Result};
 use crate::notes::Notes;
@@ -57,7 +59,10 @@ fn read_bytes(path: &Path, notes: &Notes) -> Result<(String, Vec<u8>)> {
     let name = path.display().to_string();
     let unreadable = |error| read_error(&name, error);
     let file = File::open(path).map_err(|error| paths::missing(path, &error))?;
-    let (mut stream, _) = decompressed(Box::new(file), &name, None, notes).map_err(unreadable)?;
+    let stamp = file.metadata().ok().filter(Metadata::is_file).as_ref().map(Stamp::of);
+    let opened = Opened { file: Arc::new(file), stamp };
+    let (mut stream, _) =
+        decompressed(Box::new(opened.file.clone()), &name, None, notes).map_err(unreadable)?;
     if let Some((what, help)) = format::binary(stream.head()) {
         return Err(Error::input(format!("{name}: is {what}, not text")).with_help(help));
     }
@@ -65,7 +70,7 @@ fn read_bytes(path: &Path, notes: &Notes) -> Result<(String, Vec<u8>)> {
         return Err(Error::input(format!("{name}: is binary data, not text")));
     }
     let mut bytes = Vec::new();
-    stream.read_to_end(&mut bytes).map_err(unreadable)?;
+    opened.vouch(&name, stream.read_to_end(&mut bytes).map_err(unreadable))?;
     Ok((name, bytes))
 }
 
