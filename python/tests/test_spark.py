@@ -36,7 +36,9 @@ QUERY = {
         "year": {"key": "@year"},
         "buyer": {
             "key": "@buyer",
-            "links": [{"each": "//member", "child": "@buyer", "parent": "@club", "level": "club"}],
+            "links": [
+                {"each": "//member", "child": "@buyer", "parent": "@club", "level": "club", "scope": "all"}
+            ],
         },
     },
     "rollup": {"by": ["tag.1", "year"], "totals": "cube"},
@@ -233,8 +235,8 @@ def test_files_as_they_come(spark: SparkSession, root: Path) -> None:
     rng, folder = random.Random(10), root / "messy"
     folder.mkdir()
     (folder / "a.xml").write_bytes(shop(rng).replace(b"club0", b"R&D"))
-    (folder / "b.xml").write_bytes(shop(rng).replace(b"club", b"lost")[:-3])
-    (folder / "c.xml").write_bytes(shop(rng).replace(b"club", b"R&D\x04"))
+    (folder / "b.xml").write_bytes(shop(rng).replace(b'"club', b'"lost')[:-3])
+    (folder / "c.xml").write_bytes(shop(rng).replace(b'"club', b'"R&D\x04'))
     (folder / "d.xml").symlink_to("absent.xml")
     (folder / "latest.xml").symlink_to("a.xml")
     (root / "member.xml").write_bytes(shop(rng))

@@ -156,6 +156,8 @@ impl<'a> Scanner<'a> {
         let bytes = joined.as_deref().unwrap_or(bytes);
         self.buffer.keep(0..whole);
         self.stalled = self.stalled.min(whole);
+        // An unfinished character may yet be dropped, so it must not count towards the length of a token.
+        let (bytes, unfinished) = bytes.split_at(bytes.len() - unfinished_character(bytes));
 
         let (mut kept, mut done, gaps) = (Vec::new(), 0, &mut self.removed.gaps);
         for forbidden in recover::forbidden_characters(bytes) {
@@ -170,11 +172,12 @@ impl<'a> Scanner<'a> {
                 _ => gaps.push(Gap { offset, extent: Position { line: 1, column: 2 } }),
             }
         }
-        if done == 0 {
-            return self.feed_as_it_is(bytes, visitor);
+        if done > 0 {
+            kept.extend_from_slice(&bytes[done..]);
         }
-        kept.extend_from_slice(&bytes[done..]);
-        self.feed_as_it_is(&kept, visitor)
+        self.feed_as_it_is(if done > 0 { &kept } else { bytes }, visitor)?;
+        self.buffer.extend(unfinished);
+        Ok(())
     }
 
     /// Makes room when one token fills the longest window, or else refuses it.
