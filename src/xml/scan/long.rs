@@ -40,7 +40,10 @@ impl Parser<'_> {
             [b'<', b'?', ..] if !visitor.reads_comments() => {
                 let target = leading_name(&token[2..]);
                 let has_data = target != "xml" && token[2 + target.len()..].starts_with(is_space);
-                worthwhile(content_from("<? ".len() + target.len()).filter(|_| has_data))
+                // What stays in front must not join what stays behind into a line end or `?>`.
+                let mut data = token.char_indices().skip_while(|&(at, _)| at < "<?".len() + target.len());
+                let last_kept = data.find(|&(_, c)| !matches!(c, '\r' | '?')).filter(|_| has_data);
+                worthwhile(last_kept.and_then(|(at, c)| content_from(at + c.len_utf8())))
             }
             [b'<', b'!', b'[', ..] if in_content => {
                 let part = worthwhile(content_from("<![CDATA[".len()))?;
