@@ -5,6 +5,7 @@ mod audit;
 mod kinds;
 mod ordering;
 mod plan;
+mod printing;
 mod rollup;
 mod rows;
 mod schema;

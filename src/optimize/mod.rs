@@ -24,10 +24,9 @@ mod reshape;
 mod rules;
 mod saturate;
 mod spine;
+mod stage;
 #[cfg(test)]
 mod tests;
-
-use std::fmt;
 
 pub(crate) use self::cost::{CostModel, Statistics};
 pub(crate) use self::derivation::Step;
@@ -38,40 +37,11 @@ use self::rules::Context;
 pub(crate) use self::rules::{Rule, RuleSet};
 pub(crate) use self::saturate::Budget;
 use self::saturate::{Rewrite, Search};
+pub(crate) use self::stage::Stage;
 use crate::algebra::Plan;
-use crate::algebra::term::vocabulary::Keyword;
 use crate::algebra::term::{Decoder, Encode, Term};
 use crate::error::Result;
 use crate::pattern::{Constraints, Pattern};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Stage {
-    Normalize,
-    Minimize,
-    Fuse,
-    Physical,
-}
-
-impl Stage {
-    /// Fusion brings branches together that may then prove redundant.
-    const ALL: [Self; 5] = [Self::Normalize, Self::Minimize, Self::Fuse, Self::Minimize, Self::Physical];
-
-    /// Dropping a branch can leave a pattern to be normalized again.
-    fn uses(self, rule: &Rule) -> bool {
-        rule.stage == self || (self, rule.stage) == (Self::Minimize, Self::Normalize)
-    }
-
-    /// Whether it only ever shrinks a term, one rewrite at a time.
-    fn is_directed(self) -> bool {
-        matches!(self, Self::Normalize | Self::Minimize)
-    }
-}
-
-impl fmt::Display for Stage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.word())
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
@@ -170,7 +140,7 @@ impl<'r> Round<'r> {
         context: &Context<'_>,
         costs: &CostModel<'_>,
     ) -> Result<Self> {
-        let rules: Vec<&Rule> = rules.iter().filter(|rule| stage.uses(rule)).collect();
+        let rules: Vec<&Rule> = rules.iter().filter(|rule| stage.uses_rules_of(rule.stage)).collect();
         let (rewrites, stopped) = Search::run(graph, first, &rules, stage.is_directed(), context);
         check::users_rewrites(&rewrites)?;
         let root = graph.add(first);

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use toml::Spanned;
 
-use super::file::{DimensionTable, LevelTable, LinkTable, Placed, Words};
-use super::request::Reader;
+use super::file::{DimensionTable, LevelTable, LinkTable, Words};
+use super::reader::Reader;
+use super::source::Placed;
 use crate::algebra::{Form, Hierarchy, Link, LinkFields, LinkSource, Naming, Scope, pulled_key};
 use crate::error::{Error, Result};
 use crate::number::Decimal;

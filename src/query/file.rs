@@ -7,16 +7,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 
-use super::source::Source;
+use super::source::{Placed, Source, unplaced};
 use crate::error::{Error, Result};
-
-/// Text that remembers where in the file it stands.
-pub(crate) type Placed = Spanned<String>;
-
-/// Text that comes from a flag and not from the file.
-pub(crate) fn unplaced<T>(value: T) -> Spanned<T> {
-    Spanned::new(0..0, value)
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Query {

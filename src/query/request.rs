@@ -1,11 +1,12 @@
 //! What a query asks for, with every name looked up and every path parsed.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::file::{Placed, Query, RollupTable, unplaced};
+use super::file::{Query, RollupTable};
 use super::formula::{self, Scope};
-use super::source::Source;
+use super::reader::Reader;
+use super::source::{Placed, unplaced};
 use super::{Dimension, Operand};
 use crate::algebra::{Aggregate, Formula, Overlap, Reducer, Wanted};
 use crate::error::{Error, Result};
@@ -14,7 +15,7 @@ use crate::number::DecimalMark;
 use crate::pattern::Constraints;
 use crate::text;
 use crate::time::DateOrder;
-use crate::xpath::{self, Expr, Function, Label, Syntax, Type};
+use crate::xpath::{Expr, Label, Syntax};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Request {
@@ -118,55 +119,7 @@ impl Query {
     }
 }
 
-/// Reads the parts of one query, and places their errors.
-pub(super) struct Reader<'a> {
-    query: &'a Query,
-    pub source: &'a Source,
-    pub folder: &'a Path,
-    syntax: Syntax<'a>,
-}
-
 impl Reader<'_> {
-    pub fn path(&self, path: &Placed) -> Result<Expr> {
-        self.unplaced_path(path.get_ref()).map_err(|error| self.source.at(path, error))
-    }
-
-    fn unplaced_path(&self, text: &str) -> Result<Expr> {
-        let in_path = format!("in the path {}", text::quoted(text));
-        let mut path = xpath::parse(text, &self.syntax).map_err(|error| error.context(&in_path))?;
-        // Each call gets the query's order of day and month, so that a plan needs no such setting.
-        if let Some(order) = &self.query.table.dates {
-            path.rewrite(&mut |part| match part {
-                Expr::Call(Function::Date | Function::Seconds, arguments) if arguments.len() == 1 => {
-                    arguments.push(Expr::Text(order.get_ref().clone()));
-                }
-                _ => {}
-            });
-        }
-        if path.reads_position() {
-            let error = Error::query(format!("{in_path}: position() and last() mean nothing here"));
-            return Err(error.with_help("use them in a predicate, as in book[position() < 3]"));
-        }
-        match path.variables().into_iter().next() {
-            Some(label) => Err(Error::query(format!("{in_path}: unknown variable `{label}`"))),
-            None => Ok(path),
-        }
-    }
-
-    pub fn optional_path(&self, path: Option<&Placed>) -> Result<Option<Expr>> {
-        path.map(|path| self.path(path)).transpose()
-    }
-
-    pub fn node_path(&self, key: &str, path: &Placed) -> Result<Expr> {
-        let expr = self.path(path)?;
-        if expr.gives() == Type::Nodes {
-            return Ok(expr);
-        }
-        Err(self
-            .source
-            .at(path, Error::query(format!("`{key}` must select nodes, and `{}` does not", path.get_ref()))))
-    }
-
     fn input(&self, input: &str) -> PathBuf {
         if input == "-" { input.into() } else { self.folder.join(input) }
     }

@@ -2,8 +2,17 @@
 
 use std::ops::Range;
 
-use super::file::Placed;
+use toml::Spanned;
+
 use crate::error::{Error, Place, Result};
+
+/// Text that remembers where in the file it stands.
+pub(crate) type Placed = Spanned<String>;
+
+/// Text that comes from a flag and not from the file.
+pub(crate) fn unplaced<T>(value: T) -> Spanned<T> {
+    Spanned::new(0..0, value)
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Source {

@@ -1,50 +1,11 @@
 //! Runs expressions over the states of a projection in place of nodes, to learn what they may read.
 
-use super::{Chain, Move, NodeClass, Projection, Rank, RankTest, StateId};
+use super::holds::{Base, Hold, Spot};
+use super::{Chain, Move, NodeClass, Projection, Rank, RankTest};
 use crate::xpath::{Axis, Expr, Function, NodeTest, Space, Start, Step};
 
 /// Only paths that go up and down many times come near this.
 const MOST_STATES: usize = 4096;
-
-/// An ancestor of a fact, or the fact itself: so many parents above `base`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Hold {
-    pub base: Base,
-    pub parents: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Base {
-    Fact,
-    /// The fact's nearest ancestor of this local name.
-    Nearest(String),
-    /// The outermost element of this local name, from the root element to the fact.
-    Outermost(String),
-    RootElement,
-    Document,
-}
-
-impl Hold {
-    fn at(base: Base) -> Self {
-        Self { base, parents: 0 }
-    }
-
-    fn parent(&self) -> Self {
-        Self { base: self.base.clone(), parents: self.parents + 1 }
-    }
-
-    fn outermost(name: Option<&String>) -> Self {
-        Self::at(name.map_or(Base::RootElement, |name| Base::Outermost(name.clone())))
-    }
-}
-
-/// Nodes that a path may have come to: their state, and the highest ancestor of the fact that
-/// they may be, or lie in.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Spot {
-    pub state: StateId,
-    within: Hold,
-}
 
 type Spots = Result<Vec<Spot>, String>;
 

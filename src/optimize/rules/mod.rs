@@ -5,12 +5,15 @@ mod functions;
 mod guards;
 mod load;
 mod parse;
+mod template;
 
 use std::fmt;
 
 pub(super) use context::Context;
 pub(crate) use load::RuleSet;
+pub(super) use template::Template;
 
+use self::template::Builtin;
 use super::Stage;
 use super::graph::Graph;
 use super::matcher::Matcher;
@@ -35,30 +38,12 @@ pub(crate) struct Rule {
     variables: usize,
 }
 
-/// One side of a rule, with its variables numbered.
-#[derive(Clone, Debug)]
-pub(super) enum Template {
-    Variable(usize),
-    Segment(usize),
-    Form(Head, Vec<Template>),
-    Call(&'static Builtin<Term>, Vec<Template>),
-}
-
 #[derive(Clone, Debug)]
 struct Condition {
     guard: &'static Builtin<bool>,
     /// False after `not`.
     wanted: bool,
     arguments: Vec<Template>,
-}
-
-/// A guard, which says yes or no, or a function, which gives a term where it is defined.
-#[derive(Debug)]
-pub(super) struct Builtin<T> {
-    /// The name and the arguments.
-    usage: &'static str,
-    /// Gives nothing for arguments of the wrong kind, and then the rule does not apply.
-    run: fn(&[Term], &Graph, &Context<'_>) -> Option<T>,
 }
 
 impl Rule {

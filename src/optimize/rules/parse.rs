@@ -230,13 +230,3 @@ fn comment_above(gap: &str, starts_file: bool) -> String {
     sentences.reverse();
     sentences.join(" ")
 }
-
-impl Keyword for Stage {
-    const WHAT: &'static str = "a stage";
-    const WORDS: &'static [(&'static str, Self)] = &[
-        ("normalize", Self::Normalize),
-        ("minimize", Self::Minimize),
-        ("fuse", Self::Fuse),
-        ("physical", Self::Physical),
-    ];
-}

@@ -8,6 +8,7 @@
 mod cases;
 mod containment;
 mod draft;
+mod host;
 mod loosen;
 mod minimal;
 mod prove;
@@ -17,32 +18,14 @@ mod sort;
 mod values;
 
 pub(crate) use containment::{Containment, containment};
+pub(crate) use host::Host;
 
 use self::cases::{Outcome, Question};
 use self::prove::Budget;
-use super::{Anchor, Branch, Constraints, Pattern, Route};
-use crate::xpath::Step;
+use super::{Branch, Constraints, Pattern};
 
 /// The steps that one guard of a rewrite may spend beyond plain simulation.
 const GUARD_STEPS: u64 = 50_000;
-
-/// The node that a list of branches hangs from.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Host<'a> {
-    Document,
-    Unknown,
-    Step(&'a Step),
-}
-
-impl<'a> Host<'a> {
-    pub fn of_route(route: &'a Route) -> Self {
-        if let Route::Step(step) = route { Self::Step(step) } else { Self::Unknown }
-    }
-
-    pub fn of_anchor(anchor: &Anchor) -> Self {
-        if *anchor == Anchor::Document { Self::Document } else { Self::Unknown }
-    }
-}
 
 /// Whether `candidate` holds wherever all of `kept` do, as simulation shows in quadratic time.
 /// A label in `candidate` has to stand on the node that has it in `kept`.

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::{Ladder, union};
+use super::Ladder;
 use crate::algebra::{Form, Hierarchy, JoinKind, JoinOn, Naming, Overlap, Plan, Rows, Wanted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::pattern::{Anchor, Binding, Branch, Edge, Mark, Pattern};
-use crate::query::lower::Lowering;
+use crate::query::lower::{Lowering, union};
 use crate::text;
 use crate::xpath::{Axis, Comparison, Expr, Label, NodeTest, Space, Start, Step};
 

@@ -4,30 +4,16 @@
 //! A fact with no full chain is then lost, and one with several counts several times.
 
 mod chains;
-
-use std::path::PathBuf;
+mod ladder;
 
 use self::chains::{Chains, Labels};
+pub(crate) use self::ladder::Ladder;
 use super::Request;
 use super::lower::{Lowering, union};
 use crate::algebra::{JoinKind, JoinOn, Plan, Program};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::xpath::Label;
-
-/// What the data has to tell about a dimension's full chain of levels.
-#[derive(Clone, Debug)]
-pub(crate) enum Ladder {
-    /// Nothing, since the query lists the levels or there is only one.
-    Declared,
-    /// The names of the nested elements, outermost first, and whether others may stand between them.
-    Elements { names: Vec<String>, has_wrappers: bool },
-    /// The number of parts in a full path string.
-    Parts(usize),
-    /// A document with a `/hierarchy/path[@from]/member[@level][@key][@parent]` for each way up the
-    /// links. A full path has the `required` ones among `levels`.
-    Paths { file: PathBuf, levels: Vec<String>, required: Vec<String> },
-}
 
 pub(crate) struct Classic {
     pub program: Program,

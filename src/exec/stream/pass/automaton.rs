@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::arena::Treatment;
 use super::text::HEAD;
+use super::treatment::Treatment;
 use crate::algebra::streamable::{Edge, Move, NodeClass, Projection, StateId};
 
 pub(super) type RoleId = u32;

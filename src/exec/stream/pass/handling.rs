@@ -1,7 +1,7 @@
 //! What to do at a start tag, remembered by the tag's shape and its parent's role.
 
-use super::arena::Treatment;
 use super::automaton::{Automaton, IGNORED, RoleId};
+use super::treatment::Treatment;
 use crate::xml::scan::Tag;
 
 const REMEMBERED: usize = 256;

@@ -1,7 +1,7 @@
 //! Where a pass stands in a document: the arena, and the facts that wait in it.
 
-use super::Consumer;
 use super::arena::{Arena, DOCUMENT, NodeId};
+use super::consumer::Consumer;
 use super::shred::Columns;
 use crate::algebra::streamable::{Base, Hold, RankTest};
 use crate::error::{Error, Result};

@@ -1,13 +1,14 @@
 //! Builds the arena from events, hands each fact to the consumer once all that it needs has passed,
 //! and drops what no fact can need any more.
 
-use super::Consumer;
-use super::arena::{Arena, DOCUMENT, NodeId, Opening, Treatment};
+use super::arena::{Arena, DOCUMENT, NodeId, Opening};
 use super::automaton::{Automaton, IGNORED, RoleId, START};
+use super::consumer::Consumer;
 use super::handling::{Handling, Handlings};
 use super::progress::Progress;
 use super::shred::{Action, FACTS, Guidance, Layout, Shredder, Spot};
 use super::text::HEAD;
+use super::treatment::Treatment;
 use crate::algebra::streamable::Projection;
 use crate::error::Result;
 use crate::limits::Limits;
@@ -44,7 +45,7 @@ impl<'a> Projector<'a> {
             treatment,
             layout,
             templates: Templates::default(),
-            shredder: layout.shredder(),
+            shredder: Shredder::new(layout),
             record_name: String::new(),
         }
     }

@@ -5,6 +5,7 @@
 //! those nodes alone, so nothing is built that only the structure would have ruled out.
 
 mod answers;
+mod hit;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -12,11 +13,11 @@ mod twig;
 mod write;
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 pub(crate) use answers::missing_answer;
 pub(crate) use write::{Shown, write_tree};
 
+use self::hit::{Hit, sorted_set};
 use self::search::Search;
 use self::twig::{Link, Twig};
 use crate::error::Result;
@@ -27,56 +28,12 @@ use crate::xpath::{Evaluator, Item, Label, Node, Variables};
 /// Each label of the pattern, in the order of [`Pattern::labels`], with what it is bound to.
 pub(crate) type Witness<N> = Vec<(Label, Vec<Item<N>>)>;
 
-/// An item with an identity. Nodes have their own; a string or number has that of where it was made.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Hit<N> {
-    Node(N),
-    Made(Rc<Made<N>>),
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Made<N> {
-    from: Option<Hit<N>>,
-    ordinal: (usize, usize),
-    item: Item<N>,
-}
-
-impl<N: Node> Hit<N> {
-    fn new(item: Item<N>, from: Option<&Self>, ordinal: (usize, usize)) -> Self {
-        match item {
-            Item::Node(node) => Self::Node(node),
-            item => Self::Made(Rc::new(Made { from: from.cloned(), ordinal, item })),
-        }
-    }
-
-    fn item(&self) -> Item<N> {
-        match self {
-            Self::Node(node) => Item::Node(*node),
-            Self::Made(made) => made.item.clone(),
-        }
-    }
-
-    /// The node that it is, or was made from.
-    fn source(&self) -> Option<N> {
-        match self {
-            Self::Node(node) => Some(*node),
-            Self::Made(made) => made.from.as_ref()?.source(),
-        }
-    }
-}
-
 /// A witness of a part of the pattern: hits by the number of their label, sorted.
 type Row<N> = Vec<(usize, Hit<N>)>;
 
 fn bound<N>(row: &Row<N>, slot: usize) -> impl Iterator<Item = &Hit<N>> {
     let from_first = &row[row.partition_point(|(other, _)| *other < slot)..];
     from_first.iter().take_while(move |(other, _)| *other == slot).map(|(_, hit)| hit)
-}
-
-fn sorted_set<T: Ord>(mut all: Vec<T>) -> Vec<T> {
-    all.sort();
-    all.dedup();
-    all
 }
 
 /// Keep one for all the nodes that a pattern starts from: what it learns of a document is reused.

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::super::automaton::{Automaton, IGNORED, RoleId};
 use super::super::paths::NameTest;
-use super::columns::{Action, ColumnId, EMPTY_REGISTER, FACTS, Names, Register, SPARE_REGISTER};
+use super::columns::{ColumnId, FACTS, Names};
 use super::layout::{Content, Layout};
+use super::shredder::{Action, EMPTY_REGISTER, Register, SPARE_REGISTER};
 use crate::xml::scan::{Guide, Interest};
 use crate::xpath::Axis;
 

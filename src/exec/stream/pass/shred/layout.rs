@@ -1,7 +1,7 @@
 //! Which columns there are: a tree of them, each reached from its parent by steps that test only names.
 
 use super::super::paths::{Condition, NameTest, Path};
-use super::columns::{ColumnId, FACTS, Shredder};
+use super::columns::{ColumnId, FACTS};
 use super::route::{Leg, Route, Test};
 use crate::number::DecimalMark;
 use crate::xpath::{Axis, Comparison, Constant};
@@ -44,7 +44,7 @@ pub(in crate::exec::stream) struct Layout {
     pub(super) columns: Vec<Column>,
     /// Those whose facts may come as columns.
     pub(super) targets: Vec<usize>,
-    decimal: Option<DecimalMark>,
+    pub(super) decimal: Option<DecimalMark>,
 }
 
 impl Layout {
@@ -70,10 +70,6 @@ impl Layout {
 
     pub(in crate::exec::stream::pass) fn is_empty(&self) -> bool {
         self.targets.is_empty()
-    }
-
-    pub(in crate::exec::stream::pass) fn shredder(&self) -> Shredder {
-        Shredder::new(self.columns.clone(), self.decimal)
     }
 }
 

@@ -9,9 +9,10 @@ mod columns;
 mod guide;
 mod layout;
 mod route;
+mod shredder;
 
-pub(super) use columns::{Action, Shredder};
 pub(in crate::exec::stream) use columns::{Columns, Entry, FACTS};
 pub(super) use guide::{Guidance, Spot};
 pub(in crate::exec::stream) use layout::{Content, Layout, Reads};
 pub(in crate::exec::stream) use route::{Grouped, Pick, Route, Test};
+pub(super) use shredder::{Action, Shredder};

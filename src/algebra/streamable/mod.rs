@@ -5,13 +5,17 @@
 
 mod facts;
 mod graph;
+mod holds;
+mod projection;
 mod reads;
 
 pub(crate) use facts::{Chain, FactStep, Rank, RankTest};
 pub(crate) use graph::{Edge, Move, NodeClass, State, StateId};
-pub(crate) use reads::{Base, Hold};
+pub(crate) use holds::{Base, Hold};
+pub(crate) use projection::{Projection, Target};
 
-use self::reads::{Reads, Spot};
+use self::holds::Spot;
+use self::reads::Reads;
 use super::{
     Audit, FactPaths, Form, LinkFields, LinkSource, Naming, Overlap, Rollup, Rows, Scope, Wanted, may_doubt,
 };
@@ -20,37 +24,6 @@ use crate::xpath::{Expr, Start};
 /// Says why a rollup needs the whole tree, if it does.
 pub(crate) fn check(rollup: &Rollup) -> Result<(), String> {
     Projection::default().add_rollup(rollup).map(drop)
-}
-
-/// The nodes that some rollups or links may read, as an automaton over the names on the way to them.
-/// It errs towards keeping a node: predicates and namespaces play no part in it.
-#[derive(Debug)]
-pub(crate) struct Projection {
-    /// The first stands for the document node.
-    pub states: Vec<State>,
-    pub targets: Vec<Target>,
-    /// The tests of position that can be decided by counting siblings as they pass.
-    pub rank_tests: Vec<RankTest>,
-    /// Whether any path reads prefixes or namespaces.
-    pub reads_namespaces: bool,
-}
-
-/// The facts of one rollup, or the nodes that hold one link.
-#[derive(Debug)]
-pub(crate) struct Target {
-    /// A fact is at the end of any of these.
-    pub chains: Vec<Chain>,
-    /// The ancestors that must close before a fact is evaluated.
-    pub holds: Vec<Hold>,
-    /// Where the chains end.
-    facts: Vec<Spot>,
-}
-
-impl Default for Projection {
-    fn default() -> Self {
-        let states = vec![State::default()];
-        Self { states, targets: Vec::new(), rank_tests: Vec::new(), reads_namespaces: false }
-    }
 }
 
 impl Projection {
