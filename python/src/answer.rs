@@ -15,8 +15,12 @@ pub struct Answer(pub xolap::Answer);
 
 #[pyfunction]
 pub fn run(py: Python<'_>, request: Request, native: bool) -> PyResult<Answer> {
-    let numbers = if native { Numbers::Native } else { Numbers::Exact };
-    interruptibly(py, move |cancel| Ok(request.optimize(cancel)?.run()?.with_numbers(numbers))).map(Answer)
+    interruptibly(py, move |cancel| Ok(request.optimize(cancel)?.run()?.with_numbers(numbers(native))))
+        .map(Answer)
+}
+
+pub fn numbers(native: bool) -> Numbers {
+    if native { Numbers::Native } else { Numbers::Exact }
 }
 
 #[pymethods]

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::answer::Answer;
+use crate::answer::{Answer, numbers};
 use crate::calls::{detached, interruptibly};
 use crate::request::{Given, Request};
 
@@ -62,9 +62,12 @@ impl SplitPlan {
         detached(py, || into.take_in(partial))
     }
 
-    fn finish(&self, py: Python<'_>, merged: &mut Partial) -> PyResult<Answer> {
+    fn finish(&self, py: Python<'_>, merged: &mut Partial, native: bool) -> PyResult<Answer> {
         let (plan, merged) = (self.0.clone(), merged.0.take().ok_or_else(empty)?);
-        interruptibly(py, |cancel| plan.cancel_on(cancel).finish(merged)).map(Answer)
+        interruptibly(py, move |cancel| {
+            Ok(plan.cancel_on(cancel).finish(merged)?.with_numbers(numbers(native)))
+        })
+        .map(Answer)
     }
 }
 

@@ -178,6 +178,39 @@ def test_no_facts_give_a_total_and_a_warning(spark: SparkSession, shops: Path) -
     assert "nearest name is `sale`" in warned[0]
 
 
+def test_native_numbers_are_longs_and_doubles(spark: SparkSession, shops: Path) -> None:
+    frame = xolap.spark.run(spark, QUERY, shops, numbers="native")
+    types = dict(frame.dtypes)
+    assert (types["tag"], types["buyers"], types["total"]) == ("string", "bigint", "double")
+    exact = xolap.run(QUERY, shops).to_dict()
+    rows = frame.collect()
+    assert [row["buyers"] for row in rows] == exact["buyers"]
+    assert [row["total"] for row in rows] == [float(total or 0) for total in exact["total"]]
+
+
+def test_what_misleads_only_across_tasks_is_warned_of(spark: SparkSession, tmp_path: Path) -> None:
+    for name, county, price in (("a", "Kent", "$5"), ("b", "Fife", "$7"), ("c", "Kent", "€9")):
+        (tmp_path / f"{name}.xml").write_text(
+            f'<r><up child="x" parent="{county}"/><sale town="Newtown" county="{county}" item="x">'
+            f"<price>{price}</price></sale></r>",
+            encoding="utf-8",
+        )
+    query = {
+        "facts": "/r/sale",
+        "measures": {"total": "sum(price)", "net": "sum(price - discount)"},
+        "dimensions": {
+            "place": {"levels": [{"name": "town", "key": "@town"}, {"name": "county", "key": "@county"}]},
+            "item": {"key": "@item", "links": [{"each": "/r/up", "child": "@child", "parent": "@parent"}]},
+        },
+        "rollup": {"by": ["place.town", "item"]},
+    }
+    _, _, warned = same(spark, query, [tmp_path / "a.xml", tmp_path / "b.xml"], tasks=2)
+    for advice in ("coalesce(discount, 0)", "qualified = true", 'scope = "file"'):
+        assert any(advice in warning for warning in warned), warned
+    with pytest.raises(xolap.InputError, match="€"):
+        xolap.spark.run(spark, query, [tmp_path / "a.xml", tmp_path / "c.xml"], tasks=2)
+
+
 def test_a_query_that_cannot_stream_runs_in_a_tree_of_merges(
     spark: SparkSession, shops: Path, monkeypatch: pytest.MonkeyPatch
 ) -> None:

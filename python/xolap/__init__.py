@@ -17,7 +17,7 @@ from . import _native, _request
 from ._errors import Error, FileError, InputError, LimitError, QueryError, ResultWarning, announce
 from ._reports import Explanation, Minimized, Report
 from ._request import FilePath, Inputs, Options, Query
-from ._result import Numbers, Result
+from ._result import Numbers, Result, is_native
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
@@ -54,10 +54,9 @@ def run(
     `inputs` replace the query's own: files, folders, globs, or the bytes of a file; one, or a list.
     With `numbers="native"`, data frames get integers for counts and floats for the other measures.
     """
-    if numbers not in ("exact", "native"):
-        raise QueryError(f"`numbers` is {numbers!r}", help="expected one of: exact, native")
+    native = is_native(numbers)
     with _request.request(query, inputs, options) as request:
-        answer = _native.run(request, numbers == "native")
+        answer = _native.run(request, native)
     announce(answer.run_notes())
     return Result(answer)
 

@@ -8,7 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from . import _native
-from ._errors import announce
+from ._errors import QueryError, announce
 
 if TYPE_CHECKING:
     import pandas
@@ -18,6 +18,12 @@ Format: TypeAlias = Literal["csv", "raw-csv", "json", "xml", "parquet", "arrow"]
 Numbers: TypeAlias = Literal["exact", "native"]
 
 _ROWS_SHOWN = 60
+
+
+def is_native(numbers: Numbers) -> bool:
+    if numbers not in ("exact", "native"):
+        raise QueryError(f"`numbers` is {numbers!r}", help="expected one of: exact, native")
+    return numbers == "native"
 
 
 class Result:

@@ -17,10 +17,11 @@ except ModuleNotFoundError as missing:
     raise ModuleNotFoundError(
         "xolap.spark needs pyspark: pip install 'xolap[spark]'", name="pyspark"
     ) from missing
-from pyspark.sql.types import DecimalType, StringType, StructField, StructType
+from pyspark.sql.types import StructField, StructType
 
 from .. import _native, _request
 from .._errors import InputError, QueryError, announce
+from .._result import Numbers, is_native
 from . import _tasks
 from ._files import Files, Place
 
@@ -41,17 +42,20 @@ def run(
     inputs: _request.Inputs | None = None,
     *,
     tasks: int | None = None,
+    numbers: Numbers = "exact",
     **options: Unpack[_request.Options],
 ) -> DataFrame:
     """Runs a query now, and gives its rows, in order, with the columns of `xolap.run`.
 
     `inputs` are files, folders or globs, on any file system that Spark reads. `tasks` is how many tasks
     share the files that are on a mounted disk; by default the cores and the bytes decide.
+    With `numbers="native"`, counts are longs and the other measures doubles.
     """
     if not hasattr(spark, "_jsc") or type(spark).__module__.startswith("pyspark.sql.connect"):
         raise QueryError("xolap needs a classic Spark session, and this one is Spark Connect's")
     if tasks is not None and tasks < 1:
         raise QueryError("`tasks` must be at least 1")
+    native = is_native(numbers)
     context = spark.sparkContext
     threads = options.get("threads") or int(context.getConf().get("spark.task.cpus", "1"))
 
@@ -67,7 +71,7 @@ def run(
             plan = _with_links(plan, files, threads)
         shipped = context.broadcast(bytes(plan))
         parts = files.map_partitions(partial(_tasks.scan, shipped, threads))
-        finished = _merged(parts).mapPartitions(partial(_tasks.finish, shipped, files.count))
+        finished = _merged(parts).mapPartitions(partial(_tasks.finish, shipped, files.count, native))
         # The rows stay on an executor. Only the header, which the schema needs, comes to the driver.
         finished.persist(StorageLevel.MEMORY_AND_DISK)
         [header] = finished.flatMap(_tasks.headers).collect()
@@ -75,9 +79,7 @@ def run(
     if options.get("deny_warnings") and (denied := [text for is_warning, text in header.notes if is_warning]):
         raise InputError("\n  and: ".join(denied), help="`deny_warnings` makes each warning an error")
     announce(header.notes)
-    fields = [
-        StructField(name, DecimalType(*kind) if kind else StringType()) for name, kind in header.columns
-    ]
+    fields = [StructField(name, data_type) for name, data_type in header.columns]
     return spark.createDataFrame(finished.flatMap(_tasks.rows), StructType(fields), verifySchema=False)
 
 

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from pyspark.sql.types import DataType, DecimalType, DoubleType, LongType, StringType
+
 from .. import _errors, _native
 from .._request import Given
-from .._result import Value
 
 if TYPE_CHECKING:
     from pyspark import Broadcast
 
 # A file's place among all the inputs, and the file.
 Numbered: TypeAlias = tuple[int, Given]
-Rows: TypeAlias = list[tuple[Value, ...]]
+Field: TypeAlias = str | Decimal | int | float | None
+Rows: TypeAlias = list[tuple[Field, ...]]
 
 # Content that Spark has read is scanned once this much has gathered.
 _BATCH_BYTES = 32 << 20
@@ -33,7 +35,7 @@ class Part(NamedTuple):
 
 
 class Header(NamedTuple):
-    columns: list[tuple[str, tuple[int, int] | None]]
+    columns: list[tuple[str, DataType]]
     notes: list[tuple[bool, str]]
 
 
@@ -63,18 +65,20 @@ def merge(parts: Iterable[Part]) -> Iterator[Part]:
             yield Part(count, bytes(partial))
 
 
-def finish(shipped: Broadcast[bytes], expected: int, parts: Iterable[Part]) -> Iterator[Header | Rows]:
+def finish(
+    shipped: Broadcast[bytes], expected: int, native: bool, parts: Iterable[Part]
+) -> Iterator[Header | Rows]:
     with reporting():
         count, partial = _merged(parts)
         if count != expected:
             raise _errors.FileError(f"Spark read {count} files of the {expected} that were listed")
-        answer = _native.SplitPlan(shipped.value, 1).finish(partial)
-    columns = [(name, kind if kind and kind[0] <= _DIGITS else None) for name, kind in answer.columns()]
+        answer = _native.SplitPlan(shipped.value, 1).finish(partial, native)
+    columns, values = [], []
+    for at, ((name, decimal), type_name) in enumerate(zip(answer.columns(), answer.types(), strict=True)):
+        data_type, read = _spark_type(type_name, decimal)
+        columns.append((name, data_type))
+        values.append([None if text is None else read(text) for text in answer.texts(at)])
     yield Header(columns, answer.notes())
-    values = [
-        [Decimal(text) if kind and text else text for text in answer.texts(at)]
-        for at, (_, kind) in enumerate(columns)
-    ]
     for start in range(0, len(answer), _BATCH_ROWS):
         yield list(zip(*(column[start : start + _BATCH_ROWS] for column in values), strict=True))
 
@@ -85,6 +89,17 @@ def headers(finished: Header | Rows) -> list[Header]:
 
 def rows(finished: Header | Rows) -> Rows:
     return [] if isinstance(finished, Header) else finished
+
+
+def _spark_type(type_name: str, decimal: tuple[int, int] | None) -> tuple[DataType, Callable[[str], Field]]:
+    """A column's type, and what makes a value of that type from its text."""
+    if type_name == "int64":
+        return LongType(), int
+    if type_name == "float64":
+        return DoubleType(), float
+    if decimal and decimal[0] <= _DIGITS:
+        return DecimalType(*decimal), Decimal
+    return StringType(), str
 
 
 def _merged(parts: Iterable[Part]) -> tuple[int, _native.Partial]:
