@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::doctype::{cached_dtd, doctype_length};
 use super::Dtd;
-use super::doctype::doctype_length;
 use crate::error::{Error, ErrorKind, Result};
 use crate::notes::Repair;
 use crate::xml::{ReadOptions, Source, recover};
@@ -39,7 +39,7 @@ impl Dtd {
             Some((head, length)) => {
                 // The DTD file that it names is still read, unless the fault is in the naming.
                 let build =
-                    |head: &str| source.dtds().get_or_build(head, is_standalone, true, source, options);
+                    |head: &str| cached_dtd(head, is_standalone, true, source, options);
                 let dtd = match build(&(String::from_utf8_lossy(&bytes[..head]) + ">")) {
                     Err(error) if is_in_document(&error) => build("")?,
                     built => built?,

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::cache::CacheKey;
 use super::Dtd;
 use super::cursor::Cursor;
 use super::locate::Reach;
@@ -32,14 +33,14 @@ impl Dtd {
         };
         let text = std::str::from_utf8(&bytes[..length])
             .map_err(|error| not_utf8().at_offset(error.valid_up_to()))?;
-        let dtd = source.dtds().get_or_build(text, is_standalone, false, source, options)?;
+        let dtd = cached_dtd(text, is_standalone, false, source, options)?;
         Ok(Some((dtd, length)))
     }
 
     /// For a document with no DOCTYPE: the file named with `--dtd`, or else no declarations.
     pub fn without_doctype(source: &Source, options: &ReadOptions) -> Result<Arc<Self>> {
         match options.dtd {
-            Some(_) => source.dtds().get_or_build("", false, false, source, options),
+            Some(_) => cached_dtd("", false, false, source, options),
             None => Ok(Arc::default()),
         }
     }
@@ -109,59 +110,25 @@ pub(super) fn doctype_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-/// The DTDs last built for a set of inputs, so that ten thousand files which share one parse it once.
-#[derive(Clone, Default)]
-pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<Cached>>>);
 
-struct Cached {
-    doctype: String,
+
+
+/// The DTD that a DOCTYPE of `source` declares. `lacks_subset` says that a broken subset has been taken out of `doctype`.
+pub(super) fn cached_dtd(
+    doctype: &str,
     is_standalone: bool,
     lacks_subset: bool,
-    folder: String,
-    dtd: Arc<Dtd>,
-}
-
-impl DtdCache {
-    const CAPACITY: usize = 8;
-
-    /// `lacks_subset` says that a broken one has been taken out of `doctype`.
-    pub(super) fn get_or_build(
-        &self,
-        doctype: &str,
-        is_standalone: bool,
-        lacks_subset: bool,
-        source: &Source,
-        options: &ReadOptions,
-    ) -> Result<Arc<Dtd>> {
-        // By name, so that it also tells apart the folders in an archive.
-        let folder = source
-            .folder()
-            .map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
-        let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_same = |old: &&Cached| {
-            old.doctype == doctype
-                && (old.is_standalone, old.lacks_subset) == (is_standalone, lacks_subset)
-                && old.folder == folder
-        };
-        if let Some(hit) = cache.iter().find(is_same) {
-            return Ok(hit.dtd.clone());
-        }
+    source: &Source,
+    options: &ReadOptions,
+) -> Result<Arc<Dtd>> {
+    // By name, so that it also tells apart the folders in an archive.
+    let folder = source.folder().map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
+    let key = CacheKey { doctype: doctype.to_owned(), is_standalone, lacks_subset, folder: folder.to_owned() };
+    source.dtds().get_or_build(key, || {
         let mut dtd = build(doctype, is_standalone, source, options)?;
         if lacks_subset {
             dtd.unread = Some("the document's own DTD, which is broken and was passed over".to_owned());
         }
-        let dtd = Arc::new(dtd);
-        cache.truncate(Self::CAPACITY - 1);
-        cache.insert(
-            0,
-            Cached {
-                doctype: doctype.to_owned(),
-                is_standalone,
-                lacks_subset,
-                folder: folder.to_owned(),
-                dtd: dtd.clone(),
-            },
-        );
         Ok(dtd)
-    }
+    })
 }

@@ -1,5 +1,6 @@
 //! Document type definitions: entities, attribute defaults and types, and content models.
 
+mod cache;
 mod broken;
 mod budget;
 mod cursor;
@@ -17,7 +18,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 pub(crate) use budget::Budget;
-pub(super) use doctype::DtdCache;
+pub(super) use cache::DtdCache;
 pub(crate) use entities::Replacement;
 
 /// The declarations in force for one document. Threads can share it.

@@ -9,7 +9,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::compression::Compression;
 use super::raw::{Slice, Stream, Watched};
-use super::source::Store;
+use super::store::Store;
 use crate::error::{Error, Result};
 use crate::xml::ReadOptions;
 

@@ -1,5 +1,6 @@
 //! From the paths that a user names to streams of UTF-8: folders and globs, archives, compression, encodings.
 
+mod store;
 mod archive;
 mod charset;
 mod compression;

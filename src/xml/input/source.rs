@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::store::Store;
 use super::archive::Archive;
 use super::charset::Encoding;
 use super::compression::decompressed;
@@ -37,21 +38,7 @@ pub(super) enum Origin {
     Unreadable(Option<PathBuf>, Error),
 }
 
-#[derive(Clone)]
-pub(super) enum Store {
-    /// Opened only while it is read, since there may be more files than handles.
-    Path(PathBuf, Option<Stamp>),
-    Spooled(Arc<File>),
-}
 
-impl Store {
-    pub fn open(&self) -> io::Result<Opened> {
-        Ok(match self {
-            Self::Path(path, stamp) => Opened { file: Arc::new(File::open(path)?), stamp: *stamp },
-            Self::Spooled(file) => Opened { file: file.clone(), stamp: None },
-        })
-    }
-}
 
 impl Source {
     /// The content of a file that is already in memory.

@@ -1,5 +1,6 @@
 //! Whole documents in memory, in a form that roxmltree parses: no DTD, entities expanded, defaults written out.
 
+mod loaded;
 mod aside;
 mod origin;
 mod rewrite;
@@ -11,6 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
+pub(crate) use self::loaded::Loaded;
 use self::origin::{Original, Shift};
 use self::rewrite::Context;
 use super::dtd::{AttributeKind, Budget, Dtd};
@@ -19,22 +21,7 @@ use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
 use crate::limits::Limits;
 
-/// One document of a source.
-pub(crate) struct Loaded {
-    original: Arc<Original>,
-    file_path: Box<str>,
-    text: Text,
-    /// Sorted, and the first is at offset 0.
-    shifts: Vec<Shift>,
-    /// In the order of their elements.
-    pub asides: Vec<Aside>,
-    dtd: Arc<Dtd>,
-}
 
-enum Text {
-    Unchanged(Range<usize>),
-    Rewritten(String),
-}
 
 /// The documents of a source, in order.
 pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>> {
@@ -104,47 +91,3 @@ impl Visitor for Undeclared {
     }
 }
 
-impl Loaded {
-    pub fn file_path(&self) -> &str {
-        &self.file_path
-    }
-
-    pub fn text(&self) -> &str {
-        match &self.text {
-            Text::Unchanged(range) => &self.original.text[range.clone()],
-            Text::Rewritten(text) => text,
-        }
-    }
-
-    /// roxmltree's tree of `text`.
-    pub fn parse(&self) -> Result<roxmltree::Document<'_>> {
-        roxmltree::Document::parse(self.text()).map_err(|error| {
-            let (text, position) = (self.text(), error.pos());
-            let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
-            let column: usize =
-                text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum();
-            let cause = error.to_string().replace(&format!(" at {position}"), "");
-            Error::input(cause).at(self.place(line + column))
-        })
-    }
-
-    /// Where byte `offset` of `text` stands in the file. What came from an entity stands at its reference.
-    pub fn place(&self, offset: usize) -> Place {
-        let shift = &self.shifts[self.shifts.partition_point(|shift| shift.text <= offset) - 1];
-        self.original.place(shift.original + if shift.is_copy { offset - shift.text } else { 0 })
-    }
-
-    pub fn place_of(&self, attribute: &AsideAttribute) -> Place {
-        self.original.place(attribute.offset)
-    }
-
-    /// The element and attribute names, as written, of the attributes that the DTD declares to be IDs.
-    pub fn id_attributes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.dtd.attribute_lists().flat_map(|(element, attributes)| {
-            attributes
-                .iter()
-                .filter(|attribute| attribute.kind == AttributeKind::Id)
-                .map(move |id| (element, id.name.as_str()))
-        })
-    }
-}

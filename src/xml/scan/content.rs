@@ -4,13 +4,14 @@
 
 use memchr::{memchr, memchr2, memmem};
 
-use super::event::{Visitor, Word};
+use super::visitor::{Visitor, emit, emit_text, placed};
+use super::event::{Word};
 use super::lexical::{Cursor, Halt, Origin, Parsed};
-use super::plain::{Workspace, placed};
+use super::parser::{Parser, Workspace};
 use super::repairs::Repairs;
 use super::shapes::Shapes;
 use super::state::{Phase, State};
-use super::tag::TagBuffer;
+use super::tag_buffer::TagBuffer;
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::text::brief;
@@ -19,22 +20,6 @@ use crate::xml::dtd::{Budget, Replacement};
 use crate::xml::recover::{self, Mended};
 use crate::xml::{ReadOptions, Source};
 
-pub(super) struct Parser<'a> {
-    pub state: State,
-    pub source: &'a Source,
-    pub options: &'a ReadOptions,
-    pub budget: Budget,
-    pub repairs: Repairs,
-    /// The attributes of the coming tag whose values were too long to hold, and have been cut short.
-    pub shortened: Vec<String>,
-    /// Whether the input ends with this window.
-    pub is_last: bool,
-    pub shapes: Box<Shapes>,
-    pub workspace: Box<Workspace>,
-    pub tag: TagBuffer,
-    /// Only tests turn the plain loop off, to compare it with this parser.
-    pub general_only: bool,
-}
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
@@ -264,35 +249,5 @@ fn inside_entity(name: &str, halt: Halt) -> Halt {
     })
 }
 
-pub(super) fn emit<V: Visitor>(text: &str, offset: usize, may_hold_cr: bool, visitor: &mut V) -> Result<()> {
-    if visitor.wants_text() { emit_text(text.into(), offset, may_hold_cr, visitor) } else { Ok(()) }
-}
 
-#[inline(always)]
-pub(super) fn emit_text<V: Visitor>(
-    text: Word<'_>,
-    offset: usize,
-    may_hold_cr: bool,
-    visitor: &mut V,
-) -> Result<()> {
-    if text.len() == 0 {
-        return Ok(());
-    }
-    let emitted =
-        if may_hold_cr { emit_lines(text.as_str(), offset, visitor) } else { visitor.text(text, offset) };
-    emitted.map_err(|error| placed(error, offset))
-}
 
-#[inline(never)]
-fn emit_lines<V: Visitor>(text: &str, mut offset: usize, visitor: &mut V) -> Result<()> {
-    for (index, piece) in text.split('\r').enumerate() {
-        if index > 0 && !piece.starts_with('\n') {
-            visitor.text("\n".into(), offset - 1)?;
-        }
-        if !piece.is_empty() {
-            visitor.text(piece.into(), offset)?;
-        }
-        offset += piece.len() + 1;
-    }
-    Ok(())
-}

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::content::{Parser, emit};
-use super::event::Visitor;
+use super::parser::Parser;
+use super::visitor::{Visitor, emit};
 use super::lexical::{Cursor, Origin};
 use super::state::Phase;
 use crate::error::Result;

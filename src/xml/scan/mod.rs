@@ -5,6 +5,11 @@
 //! `tag`, `prolog`), a tight loop (`plain`) for text and for tags like those that it has accepted (`shapes`),
 //! and templates of whole records (`records`) for a visitor that wants only some of their values.
 
+mod masks;
+mod line_ends;
+mod visitor;
+mod parser;
+mod tag_buffer;
 mod classify;
 mod content;
 mod doctype;
@@ -25,7 +30,8 @@ mod state;
 mod tag;
 mod window;
 
-pub(crate) use event::{Deaf, Tag, Visitor, Word, head_of, keep_bytes};
+pub(crate) use event::{Tag, Word, head_of, keep_bytes};
+pub(crate) use visitor::{Deaf, Visitor};
 pub(crate) use position::{Locator, Position};
 pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};

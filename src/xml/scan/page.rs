@@ -1,10 +1,7 @@
 //! A window as the plain loop reads it. Its arrays are so long that any 16-bit position lies inside
 //! them, which spares the loop every check of bounds without `unsafe`.
 
-use super::classify::{BLOCK, Bitmap, Masks};
-
-/// The most bytes that a page may use, padding included.
-pub(super) const PAGE: usize = 1 << u16::BITS;
+use super::masks::{BLOCK, Bitmap, Masks, PAGE};
 
 pub(super) type PageBytes = [u8; PAGE + BLOCK];
 

@@ -5,8 +5,9 @@
 
 use std::cell::Cell;
 
-use super::content::{Parser, emit_text};
-use super::event::{Deaf, ValueSpan, Visitor, Word};
+use super::parser::{MOST_OPEN, Parser, Workspace};
+use super::visitor::{Deaf, Visitor, emit_text, placed};
+use super::event::{ValueSpan, Word};
 use super::lexical::character_reference;
 use super::page::Page;
 use super::records::Ahead;
@@ -15,20 +16,8 @@ use super::state::State;
 use super::window::Window;
 use crate::error::{Error, Result};
 
-const MOST_OPEN: usize = 64;
 
-/// Room for the loop, which so never allocates.
-pub(super) struct Workspace {
-    /// The shape of each element that was opened since the loop began.
-    open: [u32; MOST_OPEN],
-    values: [ValueSpan; MOST_ATTRIBUTES],
-}
 
-impl Default for Workspace {
-    fn default() -> Self {
-        Self { open: [0; _], values: [ValueSpan::default(); _] }
-    }
-}
 
 /// What stays the same while the loop runs.
 struct Scope<'a> {
@@ -193,8 +182,3 @@ fn within_text<V: Visitor>(
     Ok(Some((stop + length, stop + length)))
 }
 
-/// Gives an error the offset of the current token, unless it has its own.
-#[cold]
-pub(super) fn placed(error: Error, offset: usize) -> Error {
-    if error.offset().is_some() { error } else { error.at_offset(offset) }
-}

@@ -1,8 +1,8 @@
 //! What stands outside the root element.
 
-use super::content::Parser;
+use super::parser::Parser;
 use super::doctype::Doctype;
-use super::event::Visitor;
+use super::visitor::Visitor;
 use super::lexical::{Cursor, Halt, Parsed, is_space};
 use super::state::{Phase, State};
 use crate::error::{Error, Result};

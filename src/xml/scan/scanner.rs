@@ -3,9 +3,9 @@
 use std::mem::take;
 use std::ops::Range;
 
-use super::classify::{Instructions, Masks};
-use super::content::Parser;
-use super::event::Visitor;
+use super::masks::{Instructions, Masks};
+use super::parser::Parser;
+use super::visitor::Visitor;
 use super::long::LONGEST_IN_WINDOWS;
 use super::position::{Gap, Locator, Position};
 use super::repairs::Repairs;

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use super::classify::VALUE_ENDS;
+use super::masks::VALUE_ENDS;
 use super::event::{ElementName, NameSpan, Tag, ValueSpan, head_of, keep_bytes};
 use super::page::Page;
 use super::state::State;

@@ -1,8 +1,8 @@
 //! The vector code that classifies blocks and compares literals.
 #![allow(unsafe_code)]
 
-use super::classify::{Instructions, Masks};
-use super::position;
+use super::masks::{Instructions, Masks};
+use super::line_ends;
 
 /// `Masks::fill`, if this processor has the instructions.
 pub(super) fn classify(masks: &mut Masks, padded: &[u8], instructions: Instructions) -> Option<usize> {
@@ -25,7 +25,7 @@ pub(super) fn classify(masks: &mut Masks, padded: &[u8], instructions: Instructi
     None
 }
 
-/// `position::count_line_ends`, compiled for the widest vectors that this processor has.
+/// `line_ends::count_line_ends`, compiled for the widest vectors that this processor has.
 pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
     #[cfg(target_arch = "x86_64")]
     if avx512::is_there() {
@@ -36,12 +36,12 @@ pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
     if std::arch::is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
         fn wide(bytes: &[u8]) -> usize {
-            position::count_line_ends(bytes)
+            line_ends::count_line_ends(bytes)
         }
         // SAFETY: the processor has AVX2, which is all that the function asks for.
         return unsafe { wide(bytes) };
     }
-    position::count_line_ends(bytes)
+    line_ends::count_line_ends(bytes)
 }
 
 /// Up to 32 bytes to compare others with.
@@ -105,7 +105,7 @@ const HIGH_NIBBLE_BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::super::classify::{BlockBits, Masks, SETS};
+    use super::super::masks::{BlockBits, Masks, SETS};
 
     #[target_feature(enable = "avx2")]
     fn load(bytes: &[u8; 32]) -> __m256i {
@@ -152,7 +152,7 @@ mod avx2 {
 mod avx512 {
     use std::arch::x86_64::*;
 
-    use super::super::classify::{Masks, SETS};
+    use super::super::masks::{Masks, SETS};
 
     /// Only processors from before VBMI slow their clocks down for these instructions.
     pub(super) fn is_there() -> bool {
@@ -180,7 +180,7 @@ mod avx512 {
 
     #[target_feature(enable = "avx512bw")]
     pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
-        super::position::count_line_ends(bytes)
+        super::line_ends::count_line_ends(bytes)
     }
 }
 
@@ -188,7 +188,7 @@ mod avx512 {
 mod neon {
     use std::arch::aarch64::*;
 
-    use super::super::classify::{Masks, SETS};
+    use super::super::masks::{Masks, SETS};
 
     #[target_feature(enable = "neon")]
     fn load(bytes: &[u8; 16]) -> uint8x16_t {

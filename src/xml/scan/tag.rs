@@ -2,8 +2,10 @@
 
 use memchr::memchr2;
 
-use super::content::Parser;
-use super::event::{ElementName, Name, NameSpan, Tag, ValueSpan, Visitor};
+use super::tag_buffer::{AttributeSpan, TagBuffer};
+use super::parser::Parser;
+use super::visitor::Visitor;
+use super::event::{ElementName, Name, NameSpan, Tag, ValueSpan};
 use super::lexical::{Cursor, Halt, Parsed};
 use super::shapes::MOST_ATTRIBUTES;
 use super::state::Phase;
@@ -13,57 +15,8 @@ use crate::text::brief;
 use crate::xml::dtd::Budget;
 use crate::xml::recover;
 
-#[derive(Clone, Copy)]
-struct AttributeSpan {
-    name: NameSpan,
-    value: ValueSpan,
-}
 
-/// A tag's names and normalized values, one after another.
-#[derive(Default)]
-pub(super) struct TagBuffer {
-    text: String,
-    attributes: Vec<AttributeSpan>,
-    value: String,
-    /// The repairs in its values, with their offsets. They count once the tag is whole.
-    pub mended: Vec<(Repair, usize)>,
-    /// The same again, as a `Tag` has it.
-    name: ElementName,
-    values: Vec<ValueSpan>,
-}
 
-impl TagBuffer {
-    fn name(&self, span: NameSpan) -> Name<'_> {
-        Name { text: &self.text, span }
-    }
-
-    fn value(&self, attribute: &AttributeSpan) -> &str {
-        &self.text[attribute.value.start..attribute.value.end]
-    }
-
-    fn push(&mut self, name: &str, value: &str, offset: usize) {
-        let name = NameSpan::append(&mut self.text, name);
-        self.text.push_str(value);
-        let value = ValueSpan { start: name.end, end: self.text.len(), offset };
-        self.attributes.push(AttributeSpan { name, value });
-    }
-
-    fn has_prefixed_attribute(&self) -> bool {
-        self.attributes.iter().any(|span| span.name.local > span.name.start)
-    }
-
-    /// The first attribute that has the same `key` as an earlier one.
-    fn first_repeat<'a, K: Ord>(&'a self, key: impl Fn(Name<'a>) -> K) -> Option<&'a AttributeSpan> {
-        if self.attributes.len() < 2 {
-            return None;
-        }
-        let mut keys: Vec<_> =
-            self.attributes.iter().map(|span| key(self.name(span.name))).zip(0..).collect();
-        keys.sort_unstable();
-        let repeats = keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1);
-        repeats.min().map(|index: usize| &self.attributes[index])
-    }
-}
 
 impl Parser<'_> {
     pub(super) fn start_tag<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {

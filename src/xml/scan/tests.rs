@@ -1,4 +1,4 @@
-use super::classify::{Instructions, Masks};
+use super::masks::{Instructions, Masks};
 use super::event::Name;
 use super::*;
 use crate::error::ErrorKind;

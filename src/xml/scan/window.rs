@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr_iter, memchr2};
 
-use super::classify::{BLOCK, Instructions, Masks};
+use super::masks::{BLOCK, Instructions, Masks};
 use super::page::{PAGE, Page};
 use crate::error::Error;
 use crate::notes::Repair;

@@ -8,8 +8,9 @@ use super::super::page::Page;
 use super::super::shapes::{NO_PIECE, Shape, Shapes};
 use super::super::state::State;
 use super::super::window::Window;
-use super::stretch::CDATA_END;
 use crate::xml::chars::with_line_feeds;
+
+pub(super) const CDATA_END: &str = "]]>";
 
 /// The input from a start tag on.
 pub(crate) struct Ahead<'a> {

@@ -5,7 +5,7 @@
 
 use super::super::event::ValueSpan;
 use super::super::shapes::Shape;
-use super::Ahead;
+use super::ahead::{Ahead, CDATA_END};
 use super::spots::{Guide, Junction, Origin, SpotId, Spots};
 use super::tape::Take;
 
@@ -13,7 +13,6 @@ use super::tape::Take;
 const LONG_ENOUGH: usize = 120;
 
 const CDATA_START: &str = "<![CDATA[";
-pub(super) const CDATA_END: &str = "]]>";
 
 pub(super) struct Stretch<'a, A> {
     ahead: &'a Ahead<'a>,

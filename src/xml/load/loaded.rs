@@ -1,0 +1,73 @@
+//! One document in memory, and the places in its source that its nodes came from.
+
+use std::ops::Range;
+use std::sync::Arc;
+use super::origin::{Original, Shift};
+use crate::xml::dtd::{AttributeKind, Budget, Dtd};
+use crate::xml::scan::{Scanner, Tag, Visitor, Word};
+use crate::xml::{ReadOptions, Source, not_utf8};
+use crate::error::{Error, Place, Result};
+use crate::limits::Limits;
+use super::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
+
+/// One document of a source.
+pub(crate) struct Loaded {
+    pub(super) original: Arc<Original>,
+    pub(super) file_path: Box<str>,
+    pub(super) text: Text,
+    /// Sorted, and the first is at offset 0.
+    pub(super) shifts: Vec<Shift>,
+    /// In the order of their elements.
+    pub asides: Vec<Aside>,
+    pub(super) dtd: Arc<Dtd>,
+}
+
+pub(super) enum Text {
+    Unchanged(Range<usize>),
+    Rewritten(String),
+}
+
+impl Loaded {
+    pub fn file_path(&self) -> &str {
+        &self.file_path
+    }
+
+    pub fn text(&self) -> &str {
+        match &self.text {
+            Text::Unchanged(range) => &self.original.text[range.clone()],
+            Text::Rewritten(text) => text,
+        }
+    }
+
+    /// roxmltree's tree of `text`.
+    pub fn parse(&self) -> Result<roxmltree::Document<'_>> {
+        roxmltree::Document::parse(self.text()).map_err(|error| {
+            let (text, position) = (self.text(), error.pos());
+            let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+            let column: usize =
+                text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum();
+            let cause = error.to_string().replace(&format!(" at {position}"), "");
+            Error::input(cause).at(self.place(line + column))
+        })
+    }
+
+    /// Where byte `offset` of `text` stands in the file. What came from an entity stands at its reference.
+    pub fn place(&self, offset: usize) -> Place {
+        let shift = &self.shifts[self.shifts.partition_point(|shift| shift.text <= offset) - 1];
+        self.original.place(shift.original + if shift.is_copy { offset - shift.text } else { 0 })
+    }
+
+    pub fn place_of(&self, attribute: &AsideAttribute) -> Place {
+        self.original.place(attribute.offset)
+    }
+
+    /// The element and attribute names, as written, of the attributes that the DTD declares to be IDs.
+    pub fn id_attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.dtd.attribute_lists().flat_map(|(element, attributes)| {
+            attributes
+                .iter()
+                .filter(|attribute| attribute.kind == AttributeKind::Id)
+                .map(move |id| (element, id.name.as_str()))
+        })
+    }
+}
