@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Aggregate, JoinKind, JoinOn, Key, Measure, Overlap, Plan, Reducer, Rollup, Rows, Wanted};
+use super::{
+    Aggregate, AggregateFunction, JoinKind, JoinOn, Key, Measure, Overlap, Plan, Rollup, Rows, Wanted,
+};
 use crate::pattern::{Anchor, Mark, Pattern};
 use crate::xpath::{Axis, Constant, Expr, Function, Label, Operator, Start, Step, Type};
 
@@ -39,7 +41,7 @@ pub(crate) struct Climbing {
 /// An aggregate, with the path from a fact to its values.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Aggregated {
-    pub reducer: Reducer,
+    pub function: AggregateFunction,
     pub label: Label,
     pub values: Expr,
 }
@@ -88,8 +90,8 @@ impl Audits {
         let climbing =
             |rows: &&Rows| Some(Climbing { members: path(&rows.members)?, rows: Rows::clone(rows) });
         let aggregated = |aggregate: &Aggregate| {
-            let Aggregate::Of(reducer, label) = aggregate else { return None };
-            Some(Aggregated { reducer: *reducer, label: label.clone(), values: path(label)? })
+            let Aggregate::Of(function, label) = aggregate else { return None };
+            Some(Aggregated { function: *function, label: label.clone(), values: path(label)? })
         };
         let own = Audit::of_last_step(&facts);
         self.add_steps(&own.candidates);
@@ -181,9 +183,10 @@ impl Audit {
 
     /// The paths to nodes that several facts may each add to an aggregate. There are none where a
     /// value from outside the fact is combined with the fact's own, as in `price * ../@rate`.
-    pub fn shared_paths<'a>(&self, Aggregated { reducer, values, .. }: &'a Aggregated) -> Vec<&'a Expr> {
+    pub fn shared_paths<'a>(&self, Aggregated { function, values, .. }: &'a Aggregated) -> Vec<&'a Expr> {
         let mut sources = Vec::new();
-        let is_additive = matches!(reducer, Reducer::Sum | Reducer::Avg | Reducer::Count);
+        let is_additive =
+            matches!(function, AggregateFunction::Sum | AggregateFunction::Avg | AggregateFunction::Count);
         if !(is_additive && value_sources(values, &mut sources)) {
             return Vec::new();
         }

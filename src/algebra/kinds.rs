@@ -3,7 +3,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Aggregate, Formula, Measure, Overlap, Plan, Reducer, Rollup, Rows, Update};
+use super::{Aggregate, AggregateFunction, Formula, Measure, Overlap, Plan, Rollup, Rows, Update};
 use crate::pattern::{Anchor, Branch, Pattern, Route};
 use crate::xpath::{Expr, Function, Label, Operator, Type};
 
@@ -106,12 +106,14 @@ fn formula_kind(formula: &Formula, has_shares: bool, facts: Lookup<'_>) -> Numbe
     let weighted = if has_shares { NumberKind::Amount } else { NumberKind::Count };
     let of = |label| facts(label).unwrap_or(Content::TEXT).kind;
     match formula {
-        Formula::Aggregate(Aggregate::Facts | Aggregate::Of(Reducer::Count, _)) => weighted,
-        Formula::Aggregate(Aggregate::Of(Reducer::CountDistinct, _)) => NumberKind::Count,
-        Formula::Aggregate(Aggregate::Of(Reducer::Sum, label)) => of(label).max(weighted),
-        Formula::Aggregate(Aggregate::Of(Reducer::Min | Reducer::Max, label)) => of(label),
+        Formula::Aggregate(Aggregate::Facts | Aggregate::Of(AggregateFunction::Count, _)) => weighted,
+        Formula::Aggregate(Aggregate::Of(AggregateFunction::CountDistinct, _)) => NumberKind::Count,
+        Formula::Aggregate(Aggregate::Of(AggregateFunction::Sum, label)) => of(label).max(weighted),
+        Formula::Aggregate(Aggregate::Of(AggregateFunction::Min | AggregateFunction::Max, label)) => {
+            of(label)
+        }
         Formula::Constant(number) if number.trimmed().scale() == 0 => NumberKind::Count,
-        Formula::Aggregate(Aggregate::Of(Reducer::Avg, _))
+        Formula::Aggregate(Aggregate::Of(AggregateFunction::Avg, _))
         | Formula::Constant(_)
         | Formula::Arithmetic(Operator::Divide, ..) => NumberKind::Amount,
         Formula::Arithmetic(_, left, right) => {

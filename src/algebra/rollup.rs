@@ -48,11 +48,11 @@ pub(crate) enum Aggregate {
     /// `count()`: the number of trees.
     Facts,
     /// A function of every value bound to the label.
-    Of(Reducer, Label),
+    Of(AggregateFunction, Label),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reducer {
+pub(crate) enum AggregateFunction {
     Count,
     CountDistinct,
     Sum,
@@ -72,7 +72,7 @@ impl Formula {
     }
 }
 
-impl Reducer {
+impl AggregateFunction {
     pub const ALL: [Self; 6] = [Self::Count, Self::CountDistinct, Self::Sum, Self::Avg, Self::Min, Self::Max];
 
     pub fn name(self) -> &'static str {
@@ -94,9 +94,9 @@ impl Reducer {
 
 impl Aggregate {
     /// Its function, if it takes the values of this label.
-    pub fn reducer_of(&self, label: &Label) -> Option<Reducer> {
+    pub fn function_of(&self, label: &Label) -> Option<AggregateFunction> {
         match self {
-            Self::Of(reducer, of) if of == label => Some(*reducer),
+            Self::Of(function, of) if of == label => Some(*function),
             _ => None,
         }
     }

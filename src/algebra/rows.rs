@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Reducer;
+use super::AggregateFunction;
 use crate::number::Decimal;
 use crate::xpath::{Expr, Label};
 
@@ -54,7 +54,7 @@ pub(crate) enum Form {
     Linked(Naming, Vec<Link>),
     /// Pull: the one member is this function of the fact's member values or, given ascending
     /// bounds, the range that it falls in.
-    Pulled(Reducer, Vec<Decimal>),
+    Pulled(AggregateFunction, Vec<Decimal>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

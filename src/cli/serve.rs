@@ -10,7 +10,7 @@ use super::global::say;
 use super::report::{script_and_text, with_disabled};
 use crate::error::Result;
 use crate::output::file;
-use crate::workbench::serve::{Server, Shelf, Site, Worker};
+use crate::workbench::serve::{AllowedFiles, Server, Site, Worker};
 
 /// Open the workbench live: edit the query, switch rules, drill down
 ///
@@ -43,10 +43,10 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let (script, text) = script_and_text(&args.target, global)?;
-    let shelf = Shelf::new(&script, &args.target.inputs, &settings.read)?;
+    let allowed = AllowedFiles::new(&script, &args.target.inputs, &settings.read)?;
     global.check_warnings()?;
     let timeout = Duration::from_secs(args.timeout.get().into());
-    let site = Site { query, text: &text, shelf, rules: [rules, &enabled], timeout };
+    let site = Site { query, text: &text, allowed, rules: [rules, &enabled], timeout };
     let server = Server::bind(args.port.unwrap_or(0), site)?;
     global.print_notes();
     say("Open this address in a browser. Ctrl-C stops the server.");

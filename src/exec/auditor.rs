@@ -104,13 +104,13 @@ impl<'a, N: Node> Examination<'a, N> {
     }
 
     fn aggregated(&mut self, at: usize, aggregated: &Aggregated, claim: Claim<'_, N>) {
-        let (Aggregated { reducer, values, .. }, fact) = (aggregated, Item::Node(self.node));
-        let subject = || quoted(format_args!("{}({values})", reducer.name()));
+        let (Aggregated { function, values, .. }, fact) = (aggregated, Item::Node(self.node));
+        let subject = || quoted(format_args!("{}({values})", function.name()));
         let items = self.evaluate(values, &fact, subject);
         for node in items.iter().filter_map(Item::node).filter(|node| node.kind() == NodeKind::Element) {
-            if reducer.is_numeric() && has_joined_text(node) {
+            if function.is_numeric() && has_joined_text(node) {
                 self.sight(subject, values, Hazard::JoinedText, Some(&Item::Node(node)));
-            } else if !reducer.is_numeric() && is_empty_with_content(node) {
+            } else if !function.is_numeric() && is_empty_with_content(node) {
                 self.sight(subject, values, Hazard::EmptyElement, Some(&Item::Node(node)));
             }
         }

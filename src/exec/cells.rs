@@ -6,7 +6,7 @@ use indexmap::map::Entry;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::Tally;
+use super::Accumulator;
 use super::partial::wire;
 use crate::error::Result;
 use crate::hierarchy::Row;
@@ -14,37 +14,42 @@ use crate::hierarchy::Row;
 /// A grouping set by position, and a row for each of its `SetKey::By` entries.
 pub(crate) type CellKey = (usize, Vec<Row>);
 
-/// The tallies of each cell that a fact reached, in the order of `Measuring::aggregates`.
+/// The accumulators of each cell that a fact reached, in the order of `Measuring::aggregates`.
 /// Their own order means nothing, but going through them as they were allocated spares the cache.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Cells(#[serde(with = "wire::map")] pub IndexMap<CellKey, Vec<Tally>, RandomState>);
+pub(crate) struct Cells(#[serde(with = "wire::map")] pub IndexMap<CellKey, Vec<Accumulator>, RandomState>);
 
 /// One cell as it is handed over, so that a large result need not be held in every form at once.
 pub(crate) struct Cell<'a> {
     pub set: usize,
     pub rows: &'a [&'a Row],
-    pub tallies: &'a mut [Tally],
+    pub accumulators: &'a mut [Accumulator],
 }
 
 pub(crate) type CellSink<'a> = dyn FnMut(Cell<'_>) -> Result<()> + 'a;
 
 impl Cells {
-    pub fn take(&mut self, Cell { set, rows, tallies }: Cell<'_>) -> Result<()> {
-        let tallies = tallies.iter_mut().map(|tally| std::mem::replace(tally, Tally::Sum(None)));
-        self.add((set, rows.iter().map(|&row| row.clone()).collect()), tallies.collect())
+    pub fn take(&mut self, Cell { set, rows, accumulators }: Cell<'_>) -> Result<()> {
+        let accumulators =
+            accumulators.iter_mut().map(|accumulator| std::mem::replace(accumulator, Accumulator::Sum(None)));
+        self.add((set, rows.iter().map(|&row| row.clone()).collect()), accumulators.collect())
     }
 
     pub fn show(self, sink: &mut CellSink<'_>) -> Result<()> {
-        self.0.into_iter().try_for_each(|((set, rows), mut tallies)| {
-            sink(Cell { set, rows: &rows.iter().collect::<SmallVec<[_; 4]>>(), tallies: &mut tallies })
+        self.0.into_iter().try_for_each(|((set, rows), mut accumulators)| {
+            sink(Cell {
+                set,
+                rows: &rows.iter().collect::<SmallVec<[_; 4]>>(),
+                accumulators: &mut accumulators,
+            })
         })
     }
 
-    pub fn add(&mut self, key: CellKey, tallies: Vec<Tally>) -> Result<()> {
+    pub fn add(&mut self, key: CellKey, accumulators: Vec<Accumulator>) -> Result<()> {
         match self.0.entry(key) {
-            Entry::Vacant(entry) => drop(entry.insert(tallies)),
+            Entry::Vacant(entry) => drop(entry.insert(accumulators)),
             Entry::Occupied(mut entry) => {
-                for (kept, other) in entry.get_mut().iter_mut().zip(tallies) {
+                for (kept, other) in entry.get_mut().iter_mut().zip(accumulators) {
                     kept.merge(other)?;
                 }
             }

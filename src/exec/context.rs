@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::supply::Supply;
+use super::block_reader::BlockReader;
 use crate::algebra::{Audits, Hierarchy};
 use crate::error::Result;
 use crate::hierarchy::{LinkGraph, LinkPairs};
@@ -38,7 +38,7 @@ pub(crate) struct Context<'a> {
     pub settings: &'a Settings,
     links: Vec<(&'a Hierarchy, SharedLinks)>,
     /// For the first pass over the inputs, what was read of the first of them while the links were.
-    pub(super) head_start: Mutex<Option<Result<Supply>>>,
+    pub(super) head_start: Mutex<Option<Result<BlockReader>>>,
 }
 
 impl<'a> Context<'a> {

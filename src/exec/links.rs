@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use smol_str::SmolStr;
 
+use super::block_reader::{BLOCK_BYTES, BlockReader, HEAD_START_BLOCKS};
 use super::context::same_links;
-use super::supply::{BLOCK_BYTES, HEAD_START_BLOCKS, Supply};
 use super::{Context, Settings, SharedLinks, refusals, stream, tree};
 use crate::algebra::{Hierarchy, Link, LinkFields, LinkSource, Overlap, Plan, Rows, Scope};
 use crate::error::Result;
@@ -60,13 +60,13 @@ pub(crate) fn context<'a>(plan: &'a Plan, inputs: &'a Inputs, settings: &'a Sett
         return read();
     };
     let start = |_| {
-        let supply = Supply::open(source, &settings.read, BLOCK_BYTES)?;
-        while supply.read_ahead(HEAD_START_BLOCKS, || None) {
+        let blocks = BlockReader::open(source, &settings.read, BLOCK_BYTES)?;
+        while blocks.read_ahead(HEAD_START_BLOCKS, || None) {
             if is_read.load(Relaxed) {
                 break;
             }
         }
-        Ok(supply)
+        Ok(blocks)
     };
     let (context, mut started) = parallel::beside(1, start, read);
     context.inspect(|context| *parallel::lock(&context.head_start) = started.pop())

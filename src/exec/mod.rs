@@ -1,6 +1,8 @@
 //! The executors, and what they share.
 
+mod accumulator;
 pub(crate) mod auditor;
+mod block_reader;
 mod cells;
 mod context;
 mod findings;
@@ -13,12 +15,10 @@ pub(crate) mod partial;
 pub(crate) mod refusals;
 pub(crate) mod scoped_links;
 pub(crate) mod stream;
-mod supply;
-mod tally;
 pub(crate) mod tree;
 pub(crate) mod visit;
 
+pub(crate) use accumulator::{Accumulator, Measuring};
 pub(crate) use cells::{Cell, CellSink, Cells};
 pub(crate) use context::{Context, Settings, SharedLinks};
 pub(crate) use findings::{Climbed, Findings, Occurrences};
-pub(crate) use tally::{Measuring, Tally};

@@ -63,11 +63,11 @@ impl Reader<'_> {
         } else if let Some(links) = &table.links {
             Form::Linked(naming, links.iter().map(|link| self.link(link)).collect::<Result<_>>()?)
         } else if let Some(pull) = &table.pull {
-            let (reducer, path) = self.pulled(pull)?;
+            let (function, path) = self.pulled(pull)?;
             let bounds = table.ranges.as_ref().map_or(Ok(Vec::new()), |ranges| self.bounds(ranges))?;
             members = path;
             order.extend(range_keys(&bounds));
-            Form::Pulled(reducer, bounds)
+            Form::Pulled(function, bounds)
         } else {
             Form::Flat(naming)
         };

@@ -1,6 +1,6 @@
 //! The text of a measure: arithmetic over aggregates, numbers and the measures before it.
 
-use crate::algebra::{Aggregate, Formula, Reducer, Wanted};
+use crate::algebra::{Aggregate, AggregateFunction, Formula, Wanted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::number::Decimal;
@@ -131,22 +131,23 @@ impl<'a> Parser<'a> {
     }
 
     fn aggregate(&mut self, name: &str) -> Result<Aggregate> {
-        let Some(reducer) = Reducer::ALL.into_iter().find(|reducer| reducer.name() == name) else {
+        let Some(function) = AggregateFunction::ALL.into_iter().find(|function| function.name() == name)
+        else {
             let error = self.error(&format!("unknown aggregate `{name}`"));
-            return Err(error.suggesting(name, Reducer::ALL.map(Reducer::name)));
+            return Err(error.suggesting(name, AggregateFunction::ALL.map(AggregateFunction::name)));
         };
         self.at += name.len();
         self.eat("(");
         let rest = self.rest();
         let length =
             argument_length(rest).ok_or_else(|| self.error(&format!("`{name}(` is never closed")))?;
-        let aggregate = match (reducer, rest[..length].trim_end()) {
-            (Reducer::Count, "") => Aggregate::Facts,
+        let aggregate = match (function, rest[..length].trim_end()) {
+            (AggregateFunction::Count, "") => Aggregate::Facts,
             (_, "") => return Err(self.error(&format!("`{name}` needs a path, as in {name}(price)"))),
             (_, argument) => {
                 let operand = self.scope.operand(argument);
                 let shifted = |error: Error| error.clone().at_offset(self.at + error.offset().unwrap_or(0));
-                Aggregate::Of(reducer, operand.map_err(shifted)?)
+                Aggregate::Of(function, operand.map_err(shifted)?)
             }
         };
         self.at += length + 1;

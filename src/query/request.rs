@@ -8,7 +8,7 @@ use super::formula::{self, Scope};
 use super::reader::Reader;
 use super::source::{Placed, unplaced};
 use super::{Dimension, Operand};
-use crate::algebra::{Aggregate, Formula, Overlap, Reducer, Wanted};
+use crate::algebra::{Aggregate, AggregateFunction, Formula, Overlap, Wanted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::number::DecimalMark;
@@ -148,12 +148,12 @@ impl Reader<'_> {
     }
 
     /// `pull` names a measure, or spells one out.
-    pub fn pulled(&self, pull: &Placed) -> Result<(Reducer, Expr)> {
+    pub fn pulled(&self, pull: &Placed) -> Result<(AggregateFunction, Expr)> {
         let word = self.query.table.measures.get(pull.get_ref()).unwrap_or(pull);
         let mut names = Names { reader: self, dimensions: &[], operands: Vec::new(), measures: Vec::new() };
         match (self.formula(word, &mut names)?, names.operands.pop()) {
-            (Formula::Aggregate(Aggregate::Of(reducer, _)), Some((_, Operand::Path(path)))) => {
-                Ok((reducer, path))
+            (Formula::Aggregate(Aggregate::Of(function, _)), Some((_, Operand::Path(path)))) => {
+                Ok((function, path))
             }
             _ => Err(self
                 .source

@@ -80,7 +80,7 @@ impl Projection {
             reads.values(&items);
             // An element's children and attributes tell whether its text is all that the user takes it for.
             reads.down(&items, Move::Child, &NodeClass::Element(None));
-            if !aggregated.reducer.is_numeric() {
+            if !aggregated.function.is_numeric() {
                 reads.down(&items, Move::Child, &NodeClass::Attribute(None));
             }
             if audit.shared_paths(aggregated).iter().any(|path| path.reads_inside()) {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::vocabulary::{self, Keyword, Usage};
 use super::{Head, Term};
 use crate::algebra::{
-    Aggregate, Column, DimensionColumn, Formula, JoinKind, JoinOn, Key, Layout, Measure, Plan, Reducer,
-    Rollup, SetKey, SetOperator, SortKey, Update,
+    Aggregate, AggregateFunction, Column, DimensionColumn, Formula, JoinKind, JoinOn, Key, Layout, Measure,
+    Plan, Rollup, SetKey, SetOperator, SortKey, Update,
 };
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -192,9 +192,9 @@ impl<'a> Decoder<'a> {
 
     fn formula(self, term: &Term) -> Result<Formula> {
         let (word, parts) = term.parts();
-        Ok(match (Reducer::named(word), Operator::named(word), parts) {
-            (Some(Reducer::Count), _, []) => Formula::Aggregate(Aggregate::Facts),
-            (Some(reducer), _, [label]) => Formula::Aggregate(Aggregate::Of(reducer, self.label(label)?)),
+        Ok(match (AggregateFunction::named(word), Operator::named(word), parts) {
+            (Some(AggregateFunction::Count), _, []) => Formula::Aggregate(Aggregate::Facts),
+            (Some(function), _, [label]) => Formula::Aggregate(Aggregate::Of(function, self.label(label)?)),
             (_, Some(operator), [left, right]) => {
                 Formula::Arithmetic(operator, self.formula(left)?.into(), self.formula(right)?.into())
             }

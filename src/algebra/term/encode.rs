@@ -181,7 +181,7 @@ impl Encode for Formula {
     fn term(&self) -> Term {
         match self {
             Self::Aggregate(Aggregate::Facts) => Term::word("count"),
-            Self::Aggregate(Aggregate::Of(reducer, label)) => form!(reducer.word(), label),
+            Self::Aggregate(Aggregate::Of(function, label)) => form!(function.word(), label),
             Self::Constant(number) => number.term(),
             Self::Arithmetic(operator, left, right) => form!(operator.word(), left, right),
         }

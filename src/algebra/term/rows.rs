@@ -46,7 +46,7 @@ impl Encode for Form {
             ),
             Self::Separated(names, separator) => form!("separated", separator; ..naming(names)),
             Self::Linked(names, links) => form!("linked", links; ..naming(names)),
-            Self::Pulled(reducer, bounds) => form!("pulled", reducer; ..bounds),
+            Self::Pulled(function, bounds) => form!("pulled", function; ..bounds),
         }
     }
 }
@@ -148,12 +148,12 @@ impl Decoder<'_> {
             ("linked", [links, key, rest @ ..]) => {
                 Form::Linked(self.naming(key, rest)?, self.list(links, Self::link)?)
             }
-            ("pulled", [reducer, bounds @ ..]) => {
+            ("pulled", [function, bounds @ ..]) => {
                 let bounds = self.each(bounds, Self::decimal)?;
                 if !bounds.is_sorted_by(|low, high| low < high) {
                     return Err(term.error("the bounds of ranges must ascend"));
                 }
-                Form::Pulled(self.keyword(reducer)?, bounds)
+                Form::Pulled(self.keyword(function)?, bounds)
             }
             _ => return Err(misused(term, "a hierarchy form", vocabulary::FORMS)),
         })

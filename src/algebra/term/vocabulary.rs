@@ -1,6 +1,6 @@
 //! Every word of the term language, and how it is used.
 
-use crate::algebra::{JoinKind, Overlap, Reducer, SetOperator};
+use crate::algebra::{AggregateFunction, JoinKind, Overlap, SetOperator};
 use crate::pattern::Mark;
 use crate::xpath::{Axis, Comparison, Operator};
 
@@ -150,7 +150,7 @@ keywords! {
     JoinKind, "a join" { "join" => Inner, "outer-join" => Outer }
     SetOperator, "a set operator" { "union" => Union, "intersection" => Intersection, "difference" => Difference }
     Overlap, "an overlap mode" { "once" => Once, "split" => Split, "fuse" => Fuse, "error" => Error, "push" => Push }
-    Reducer, "an aggregate function" {
+    AggregateFunction, "an aggregate function" {
         "count" => Count, "count-distinct" => CountDistinct, "sum" => Sum, "avg" => Avg, "min" => Min, "max" => Max,
     }
     Operator, "an arithmetic operator" { "+" => Add, "-" => Subtract, "*" => Multiply, "div" => Divide, "mod" => Modulo }

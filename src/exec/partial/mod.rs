@@ -21,7 +21,7 @@ impl Partial {
     /// Takes in what other documents gave for the same plan.
     pub fn merge(&mut self, other: Self) -> Result<()> {
         for (cells, other) in self.cells.iter_mut().zip(other.cells) {
-            other.0.into_iter().try_for_each(|(key, tallies)| cells.add(key, tallies))?;
+            other.0.into_iter().try_for_each(|(key, accumulators)| cells.add(key, accumulators))?;
         }
         self.findings.merge(other.findings);
         Ok(())

@@ -97,14 +97,14 @@ impl<'a> Links<'a> {
 }
 
 impl Consumer for Links<'_> {
-    type Ledger = Distinct;
+    type SpeculativeState = Distinct;
     type Output = Distinct;
 
-    fn ledger(&self, is_tentative: bool) -> Distinct {
+    fn speculative_state(&self, is_tentative: bool) -> Distinct {
         Distinct { is_tentative, ..Distinct::default() }
     }
 
-    fn fact(&mut self, arena: &Arena, _: usize, node: NodeId, ledger: &mut Distinct) -> Result<()> {
+    fn fact(&mut self, arena: &Arena, _: usize, node: NodeId, speculative: &mut Distinct) -> Result<()> {
         self.items.clear();
         if self.selection.accepts(&mut self.items, arena, node) {
             let mut given = LinkPairs::default();
@@ -113,8 +113,8 @@ impl Consumer for Links<'_> {
                 let root = arena.root_element(node);
                 let (source, offset) = arena.order(root);
                 let offset =
-                    if ledger.is_tentative && arena.is_inherited(root) { GUESSED_ROOT } else { offset };
-                given.pairs.iter().for_each(|pair| ledger.add_document(pair, (source, offset)));
+                    if speculative.is_tentative && arena.is_inherited(root) { GUESSED_ROOT } else { offset };
+                given.pairs.iter().for_each(|pair| speculative.add_document(pair, (source, offset)));
             }
             for (list, pairs) in
                 [given.pairs, given.child_captions, given.parent_captions].into_iter().enumerate()
@@ -122,24 +122,24 @@ impl Consumer for Links<'_> {
                 pairs
                     .into_iter()
                     .enumerate()
-                    .for_each(|(at, pair)| ledger.add(list, pair, (arena.order(node), at)));
+                    .for_each(|(at, pair)| speculative.add(list, pair, (arena.order(node), at)));
             }
         }
         Ok(())
     }
 
-    fn commit(&mut self, ledger: &mut Distinct) -> Result<()> {
-        self.found.merge(std::mem::replace(ledger, self.ledger(ledger.is_tentative)));
+    fn commit(&mut self, speculative: &mut Distinct) -> Result<()> {
+        self.found.merge(std::mem::replace(speculative, self.speculative_state(speculative.is_tentative)));
         Ok(())
     }
 
-    fn anchor(ledger: &mut Distinct, anchor: Anchor) {
-        let offsets = ledger.documents.values_mut().flatten().map(|(_, offset)| offset);
+    fn anchor(speculative: &mut Distinct, anchor: Anchor) {
+        let offsets = speculative.documents.values_mut().flatten().map(|(_, offset)| offset);
         offsets.filter(|offset| **offset == GUESSED_ROOT).for_each(|offset| *offset = anchor.root_offset);
     }
 
-    fn discard(ledger: &mut Distinct) {
-        *ledger = Distinct { is_tentative: ledger.is_tentative, ..Distinct::default() };
+    fn discard(speculative: &mut Distinct) {
+        *speculative = Distinct { is_tentative: speculative.is_tentative, ..Distinct::default() };
     }
 
     fn finish(self) -> Result<Distinct> {

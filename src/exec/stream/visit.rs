@@ -39,10 +39,10 @@ struct Visits<'a, V> {
 
 impl<V: FactVisitor> Consumer for Visits<'_, V> {
     /// Whether it is tentative.
-    type Ledger = bool;
+    type SpeculativeState = bool;
     type Output = ();
 
-    fn ledger(&self, is_tentative: bool) -> bool {
+    fn speculative_state(&self, is_tentative: bool) -> bool {
         is_tentative
     }
 

@@ -50,9 +50,10 @@ impl<'r, 'a> CellTrees<'r, 'a> {
         trees.finish()
     }
 
-    pub fn add(&mut self, Cell { set, rows, tallies }: Cell<'_>) -> Result<()> {
+    pub fn add(&mut self, Cell { set, rows, accumulators }: Cell<'_>) -> Result<()> {
         self.totals.retain(|&total| total != set);
-        let (values, mut slots) = (self.measuring.finish(tallies)?, Vec::with_capacity(self.sets[set].len()));
+        let (values, mut slots) =
+            (self.measuring.finish(accumulators)?, Vec::with_capacity(self.sets[set].len()));
         for &(label, source) in &self.sets[set] {
             let slot = match source {
                 Source::Row(axis) => rows.get(axis).map(|&row| Slot::Row(row.clone())),
@@ -67,7 +68,7 @@ impl<'r, 'a> CellTrees<'r, 'a> {
 
     pub fn finish(mut self) -> Result<Vec<Witness<'a>>> {
         while let Some(&set) = self.totals.first() {
-            self.add(Cell { set, rows: &[], tallies: &mut self.measuring.start() })?;
+            self.add(Cell { set, rows: &[], accumulators: &mut self.measuring.start() })?;
         }
         Ok(self.trees)
     }

@@ -108,8 +108,8 @@ impl<'a> Climber<'_, 'a> {
                     self.combinations(&set.iter().filter_map(axis).collect::<Vec<_>>(), &fact)?
                 {
                     let rows = picked.iter().map(|one| one.row.clone()).collect();
-                    let tallies = cells.0.entry((at, rows)).or_insert_with(|| measuring.start());
-                    count_in(tallies, &measuring, &fact, share, self.reading)?;
+                    let accumulators = cells.0.entry((at, rows)).or_insert_with(|| measuring.start());
+                    count_in(accumulators, &measuring, &fact, share, self.reading)?;
                 }
                 if cells.0.len() > self.reading.limits().cells {
                     return Err(self.reading.limits().too_many_cells());

@@ -10,7 +10,7 @@ use super::values::Reading;
 use super::witness::{Forest, Slot, Witness};
 use crate::algebra::{Aggregate, Key, Measure};
 use crate::error::Result;
-use crate::exec::{Measuring, Tally};
+use crate::exec::{Accumulator, Measuring};
 use crate::hierarchy::{Member, Row};
 use crate::limits::Limits;
 use crate::number::{Decimal, Share};
@@ -101,11 +101,11 @@ pub(super) fn aggregate<'a>(
 ) -> Result<Vec<Witness<'a>>> {
     let measuring = Measuring::new(measures);
     for head in &mut groups {
-        let mut tallies = measuring.start();
+        let mut accumulators = measuring.start();
         for tree in head.held.take().iter().flat_map(|held| held.iter()) {
-            count_in(&mut tallies, &measuring, tree, tree.share, reading)?;
+            count_in(&mut accumulators, &measuring, tree, tree.share, reading)?;
         }
-        bind_measures(head, measures, measuring.finish(&tallies)?);
+        bind_measures(head, measures, measuring.finish(&accumulators)?);
     }
     Ok(groups)
 }
@@ -117,28 +117,28 @@ pub(super) fn summarize<'a>(
     reading: &Reading<'_, 'a>,
 ) -> Result<Vec<Witness<'a>>> {
     let measuring = Measuring::new(measures);
-    let add = |tallies: &mut Vec<Tally>, tree: Witness<'a>| {
-        count_in(tallies, &measuring, &tree, tree.share, reading)
+    let add = |accumulators: &mut Vec<Accumulator>, tree: Witness<'a>| {
+        count_in(accumulators, &measuring, &tree, tree.share, reading)
     };
-    let finished = |(mut head, tallies): (Witness<'a>, Vec<Tally>)| {
-        bind_measures(&mut head, measures, measuring.finish(&tallies)?);
+    let finished = |(mut head, accumulators): (Witness<'a>, Vec<Accumulator>)| {
+        bind_measures(&mut head, measures, measuring.finish(&accumulators)?);
         Ok(head)
     };
     fold(keys, trees, reading.limits(), || measuring.start(), add)?.map(finished).collect()
 }
 
 pub(super) fn count_in<'a>(
-    tallies: &mut [Tally],
+    accumulators: &mut [Accumulator],
     measuring: &Measuring<'_>,
     tree: &Witness<'a>,
     share: Share,
     reading: &Reading<'_, 'a>,
 ) -> Result<()> {
-    for (tally, aggregate) in tallies.iter_mut().zip(&measuring.aggregates) {
+    for (accumulator, aggregate) in accumulators.iter_mut().zip(&measuring.aggregates) {
         match aggregate {
-            Aggregate::Facts => tally.add("", Decimal::ZERO, share)?,
-            Aggregate::Of(reducer, label) => {
-                reading.add_values(tally, *reducer, &tree.items(label), label, tree.origin, share)?;
+            Aggregate::Facts => accumulator.add("", Decimal::ZERO, share)?,
+            Aggregate::Of(function, label) => {
+                reading.add_values(accumulator, *function, &tree.items(label), label, tree.origin, share)?;
             }
         }
     }

@@ -2,10 +2,10 @@
 
 use super::dom::DomNode;
 use super::values::{Origin, Reading};
-use crate::algebra::{Form, Hierarchy, Reducer};
+use crate::algebra::{AggregateFunction, Form, Hierarchy};
 use crate::error::Result;
 use crate::exec::lineage::{LineageBuilder, Read};
-use crate::exec::{Climbed, Tally, refusals};
+use crate::exec::{Accumulator, Climbed, refusals};
 use crate::number::{Decimal, Share};
 use crate::xpath::{Item, Label};
 
@@ -31,8 +31,8 @@ impl<'r, 'a> LineageReader<'r, 'a> {
         let Reading { evaluator, context, scoped_links, .. } = self.reading;
         let links = scoped_links.graph(self.hierarchy, fact.0, evaluator, context);
         let mut builder = LineageBuilder::new(evaluator, self.reading.limits(), self.hierarchy, links);
-        if let Form::Pulled(reducer, bounds) = &self.hierarchy.form {
-            self.pulled(*reducer, items, label, fact)?
+        if let Form::Pulled(function, bounds) = &self.hierarchy.form {
+            self.pulled(*function, items, label, fact)?
                 .into_iter()
                 .for_each(|value| builder.pulled(value, bounds));
         }
@@ -59,14 +59,14 @@ impl<'r, 'a> LineageReader<'r, 'a> {
 
     fn pulled(
         &mut self,
-        reducer: Reducer,
+        function: AggregateFunction,
         items: &[Item<DomNode<'a>>],
         label: &Label,
         fact: Origin<'a>,
     ) -> Result<Option<Decimal>> {
-        let mut tally = Tally::of(reducer);
-        self.reading.add_values(&mut tally, reducer, items, label, fact, Share::WHOLE)?;
-        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+        let mut accumulator = Accumulator::of(function);
+        self.reading.add_values(&mut accumulator, function, items, label, fact, Share::WHOLE)?;
+        Ok(accumulator.quantity()?.map(|quantity| quantity.shown()).transpose()?)
     }
 
     fn weight(&self, item: &Item<DomNode<'a>>, fact: Origin<'a>) -> Result<Option<Decimal>> {

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::dom::DomNode;
-use crate::algebra::Reducer;
+use crate::algebra::AggregateFunction;
 use crate::error::{Place, Result};
 use crate::exec::scoped_links::ScopedLinks;
-use crate::exec::{Context, Findings, Tally, refusals};
+use crate::exec::{Accumulator, Context, Findings, refusals};
 use crate::limits::Limits;
 use crate::number::{Amount, Decimal, Share};
 use crate::xpath::{Evaluator, Expr, Item, Label, unbound};
@@ -76,8 +76,8 @@ impl<'r, 'a> Reading<'r, 'a> {
     /// Adds each value of `items` that is not blank.
     pub fn add_values(
         &self,
-        tally: &mut Tally,
-        reducer: Reducer,
+        accumulator: &mut Accumulator,
+        function: AggregateFunction,
         items: &[Item<DomNode<'a>>],
         label: &Label,
         fact: Origin<'a>,
@@ -89,13 +89,13 @@ impl<'r, 'a> Reading<'r, 'a> {
                 continue;
             }
             self.check_size(&text, origin)?;
-            match if reducer.is_numeric() {
+            match if function.is_numeric() {
                 item.amount(self.context.settings.decimal)
             } else {
                 Ok(Decimal::ZERO.into())
             } {
                 Ok(Amount { value, currency }) => {
-                    tally.add(&text, value, share)?;
+                    accumulator.add(&text, value, share)?;
                     if let Some(sign) = currency {
                         let mut currencies = self.currencies.borrow_mut();
                         let first = currencies.entry((label.clone(), sign)).or_insert(fact);

@@ -39,7 +39,7 @@ impl CostModel<'_> {
         for set in &rollup.sets {
             let keys = || reaches.iter().filter(|(label, _)| set.contains(&SetKey::By((*label).clone())));
             let counted = facts.rows * keys().map(|(_, reach)| reach.rows).product::<f64>();
-            time += counted * (units::PROBE + rollup.measures.len() as f64 * units::TALLY);
+            time += counted * (units::PROBE + rollup.measures.len() as f64 * units::ACCUMULATE);
             cells += facts.giving(counted, 0.0).groups(keys().map(|(label, _)| *label));
         }
         facts.giving(cells, time)

@@ -119,10 +119,13 @@ impl<'a> CostModel<'a> {
                 held: rows,
                 ..input.giving(input.groups(keys), rows * (units::PROBE + units::WITNESS))
             },
-            Plan::Aggregate(measures, _) => input.taking(input.held * measures.len() as f64 * units::TALLY),
-            Plan::Summarize(keys, measures, _) => {
-                input.giving(input.groups(keys), rows * (units::PROBE + measures.len() as f64 * units::TALLY))
+            Plan::Aggregate(measures, _) => {
+                input.taking(input.held * measures.len() as f64 * units::ACCUMULATE)
             }
+            Plan::Summarize(keys, measures, _) => input.giving(
+                input.groups(keys),
+                rows * (units::PROBE + measures.len() as f64 * units::ACCUMULATE),
+            ),
             Plan::Order(..) => input.taking(sorting(rows, rows)),
             Plan::Limit(count, _) => input.giving(rows.min(*count as f64), rows * units::VISIT),
             Plan::Switch(_, count, _) => input.giving(rows.min(*count as f64), sorting(rows, *count as f64)),

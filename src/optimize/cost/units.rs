@@ -23,7 +23,7 @@ pub(super) const PROBE: f64 = 100.0;
 /// Finding the rows of one member node.
 pub(super) const CLIMB: f64 = 1000.0;
 /// Adding one tree to one measure.
-pub(super) const TALLY: f64 = 60.0;
+pub(super) const ACCUMULATE: f64 = 60.0;
 /// Comparing two trees in a sort.
 pub(super) const COMPARE: f64 = 50.0;
 

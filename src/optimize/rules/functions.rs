@@ -3,7 +3,7 @@
 use super::guards::properties;
 use super::{Builtin, Context};
 use crate::algebra::term::{Decoder, Encode, Term};
-use crate::algebra::{Aggregate, Formula, Measure, Reducer};
+use crate::algebra::{Aggregate, AggregateFunction, Formula, Measure};
 use crate::optimize::graph::Graph;
 use crate::optimize::reshape;
 use crate::pattern::Pattern;
@@ -128,17 +128,18 @@ fn composed(args: &[Term], _: &Graph, _: &Context<'_>) -> Option<Term> {
                 return Some(Formula::Arithmetic(*operator, left.into(), right.into()));
             }
             Formula::Aggregate(Aggregate::Facts) => return None,
-            Formula::Aggregate(Aggregate::Of(reducer, label)) => (*reducer, label),
+            Formula::Aggregate(Aggregate::Of(function, label)) => (*function, label),
         };
         let partial = &inner.iter().find(|measure| measure.label == *label)?.formula;
         let adds_up = match partial {
             // With no keys and no facts, a sum of no counts is empty where the count is 0.
-            Formula::Aggregate(Aggregate::Facts | Aggregate::Of(Reducer::Count, _)) => {
-                outer == Reducer::Sum && has_keys
+            Formula::Aggregate(Aggregate::Facts | Aggregate::Of(AggregateFunction::Count, _)) => {
+                outer == AggregateFunction::Sum && has_keys
             }
-            Formula::Aggregate(Aggregate::Of(reducer @ (Reducer::Sum | Reducer::Min | Reducer::Max), _)) => {
-                outer == *reducer
-            }
+            Formula::Aggregate(Aggregate::Of(
+                function @ (AggregateFunction::Sum | AggregateFunction::Min | AggregateFunction::Max),
+                _,
+            )) => outer == *function,
             _ => false,
         };
         adds_up.then(|| partial.clone())

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Host;
+use super::canonical_model::{CanonicalModel, Chooser, Fork, Lengths, TOP};
 use super::prove::{Budget, Prover};
-use super::sketch::{Chooser, Fork, Lengths, Sketch, TOP};
 use super::values::is_about_value;
 use crate::pattern::{Branch, Constraints, Route};
 use crate::xpath::{Axis, NodeTest};
@@ -32,9 +32,9 @@ type Split = (Fork, usize);
 
 impl<'a> Question<'_, 'a> {
     pub fn is_simulated(&self, budget: &Budget) -> bool {
-        let mut sketch = Sketch::new(self.host, self.constraints);
-        sketch.assume(TOP, self.kept.iter().copied());
-        Prover::new(&sketch, budget).all_hold(TOP, self.goal)
+        let mut model = CanonicalModel::new(self.host, self.constraints);
+        model.assume(TOP, self.kept.iter().copied());
+        Prover::new(&model, budget).all_hold(TOP, self.goal)
     }
 
     pub fn by_cases(&self, budget: &Budget) -> Outcome {
@@ -104,13 +104,13 @@ impl Search<'_, '_> {
             open.extend(case.is_none().then_some((fork, cases)));
             case
         };
-        let mut sketch = Sketch::new(host, constraints);
-        sketch.assume_with(
+        let mut model = CanonicalModel::new(host, constraints);
+        model.assume_with(
             TOP,
             kept.iter().copied(),
             &mut Chooser { lengths: self.lengths, choose: &mut choose },
         );
-        let mut prover = Prover::new(&sketch, self.budget);
+        let mut prover = Prover::new(&model, self.budget);
         if prover.all_hold(TOP, goal) || prover.is_contradictory() { Ok(()) } else { Err(open) }
     }
 

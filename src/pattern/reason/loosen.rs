@@ -1,4 +1,4 @@
-//! A stand-in for a pattern, whose sketches show more of what a document needs in order to match it.
+//! A stand-in for a pattern, whose canonical models show more of what a document needs in order to match it.
 //! It only guides the search for a counter-example, so it need not mean the same.
 
 use crate::pattern::from_xpath::from_document;

@@ -1,19 +1,19 @@
 //! What follows from a pattern: implied branches, contradictions, containment and minimality.
 //!
-//! The branches that are known to hold are laid out as a `Sketch`, the least that a document must then
-//! contain. A branch is implied if it maps into the sketch, which `prove` decides by simulation.
+//! The branches that are known to hold are laid out as a `CanonicalModel`, the least that a document must then
+//! contain. A branch is implied if it maps into the model, which `prove` decides by simulation.
 //! Where that fails, `cases` tries each length of a `//` edge and each side of an `or`. Every
 //! "yes" is a proof; a "no" is only the lack of one, until `refute` has found a document.
 
+mod canonical_model;
 mod cases;
 mod containment;
-mod draft;
+mod counter_example;
 mod host;
 mod loosen;
 mod minimal;
 mod prove;
 mod refute;
-mod sketch;
 mod sort;
 mod values;
 

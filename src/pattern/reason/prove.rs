@@ -1,11 +1,11 @@
-//! Maps branches into a sketch. Each pair of an edge and a point is decided once.
+//! Maps branches into a model. Each pair of an edge and a point is decided once.
 
 use std::cell::Cell;
 
 use foldhash::HashMap;
 
 use super::Host;
-use super::sketch::{Sketch, Tie};
+use super::canonical_model::{CanonicalModel, Tie};
 use super::sort::Sort;
 use super::values::{force, is_about_value};
 use crate::pattern::{Branch, Edge, Mark, Route};
@@ -32,7 +32,7 @@ impl Budget {
 }
 
 pub(super) struct Prover<'s, 'a> {
-    sketch: &'s Sketch<'a>,
+    model: &'s CanonicalModel<'a>,
     budget: &'s Budget,
     suppositions: u32,
     /// Whether an edge can end at a point, or else below it.
@@ -40,9 +40,9 @@ pub(super) struct Prover<'s, 'a> {
 }
 
 impl<'s, 'a> Prover<'s, 'a> {
-    pub fn new(sketch: &'s Sketch<'a>, budget: &'s Budget) -> Self {
-        budget.spend(sketch.points.len());
-        Self { sketch, budget, suppositions: 0, known: HashMap::default() }
+    pub fn new(model: &'s CanonicalModel<'a>, budget: &'s Budget) -> Self {
+        budget.spend(model.points.len());
+        Self { model, budget, suppositions: 0, known: HashMap::default() }
     }
 
     pub fn all_hold(&mut self, at: usize, goals: &'a [Branch]) -> bool {
@@ -50,7 +50,7 @@ impl<'s, 'a> Prover<'s, 'a> {
     }
 
     fn holds(&mut self, at: usize, goal: &'a Branch) -> bool {
-        let facts = &self.sketch.points[at].facts;
+        let facts = &self.model.points[at].facts;
         self.budget.spend(1);
         match goal {
             // What a cluster holds, or whether an optional label is bound, is not settled by one match.
@@ -71,7 +71,7 @@ impl<'s, 'a> Prover<'s, 'a> {
     /// Whether a disjunction holds although none of its sides does.
     fn each_way_holds(&mut self, at: usize, goal: &'a Branch, alternatives: &'a [Vec<Branch>]) -> bool {
         let some_side = |prover: &mut Prover<'_, 'a>| alternatives.iter().any(|all| prover.all_hold(at, all));
-        let by_known_cases = self.sketch.points[at].facts.iter().any(|fact| match fact {
+        let by_known_cases = self.model.points[at].facts.iter().any(|fact| match fact {
             Branch::Any(cases) if *fact != goal => {
                 cases.iter().all(|case| self.supposing(at, case, some_side))
             }
@@ -93,24 +93,24 @@ impl<'s, 'a> Prover<'s, 'a> {
         // A required point stands for many nodes, and the supposition is about one.
         if self.suppositions == MOST_SUPPOSITIONS
             || self.budget.is_spent()
-            || self.sketch.points[at].is_required
+            || self.model.points[at].is_required
         {
             return false;
         }
-        let mut sketch = self.sketch.clone();
-        sketch.assume(at, branches);
-        then(&mut Prover { suppositions: self.suppositions + 1, ..Prover::new(&sketch, self.budget) })
+        let mut model = self.model.clone();
+        model.assume(at, branches);
+        then(&mut Prover { suppositions: self.suppositions + 1, ..Prover::new(&model, self.budget) })
     }
 
-    /// Whether no document has all that the sketch holds.
+    /// Whether no document has all that the model holds.
     pub fn is_contradictory(&mut self) -> bool {
-        let sketch = self.sketch;
-        let is_absurd = sketch.points.iter().any(|point| {
+        let model = self.model;
+        let is_absurd = model.points.iter().any(|point| {
             point.sort.kinds == 0
-                || point.sort.element_name().is_some_and(|name| sketch.constraints.is_impossible(name))
+                || point.sort.element_name().is_some_and(|name| model.constraints.is_impossible(name))
                 || (point.facts.iter().any(|fact| is_about_value(fact)) && force(&point.facts, None))
         });
-        let mut facts = sketch
+        let mut facts = model
             .points
             .iter()
             .enumerate()
@@ -131,7 +131,7 @@ impl<'s, 'a> Prover<'s, 'a> {
             Axis::Descendant => return self.ends_below(from, edge),
             Axis::DescendantOrSelf => return self.ends_within(from, edge),
             Axis::Parent => {
-                matches!(self.sketch.points[from].above, Some((Tie::Child | Tie::Attribute, parent)) if self.ends_at(parent, edge))
+                matches!(self.model.points[from].above, Some((Tie::Child | Tie::Attribute, parent)) if self.ends_at(parent, edge))
             }
             Axis::Ancestor => self.ends_above(from, edge, false),
             Axis::AncestorOrSelf => self.ends_at(from, edge) || self.ends_above(from, edge, true),
@@ -143,13 +143,13 @@ impl<'s, 'a> Prover<'s, 'a> {
     }
 
     fn follows(&mut self, from: usize, edge: &'a Edge, is_wanted: impl Fn(Tie<'a>) -> bool) -> bool {
-        let links = &self.sketch.points[from].links;
+        let links = &self.model.points[from].links;
         self.budget.spend(links.len() / 8);
         links.iter().any(|&(tie, to)| is_wanted(tie) && self.ends_at(to, edge))
     }
 
     fn ends_at(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let point = &self.sketch.points[at];
+        let point = &self.model.points[at];
         point.sort.is_within(Sort::of_host(Host::of_route(&edge.route)))
             && edge.label().is_none_or(|label| point.labels.contains(&label))
             && (edge.branches.is_empty()
@@ -158,14 +158,14 @@ impl<'s, 'a> Prover<'s, 'a> {
 
     /// At the point, or below it.
     fn ends_within(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let links = &self.sketch.points[at].links;
+        let links = &self.model.points[at].links;
         self.ends_at(at, edge)
             || self.ends_below(at, edge)
             || links.iter().any(|&(tie, to)| tie == Tie::BelowOrSelf && self.ends_within(to, edge))
     }
 
     fn ends_below(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let links = &self.sketch.points[at].links;
+        let links = &self.model.points[at].links;
         !links.is_empty()
             && self.remembered((edge, at, true), |prover| {
                 links.iter().any(|&(tie, to)| match tie {
@@ -178,7 +178,7 @@ impl<'s, 'a> Prover<'s, 'a> {
 
     fn ends_above(&mut self, mut at: usize, edge: &'a Edge, mut or_self: bool) -> bool {
         while let Some((tie, above)) =
-            self.sketch.points[at].above.filter(|(tie, _)| !matches!(tie, Tie::Route(_)))
+            self.model.points[at].above.filter(|(tie, _)| !matches!(tie, Tie::Route(_)))
         {
             or_self |= tie != Tie::BelowOrSelf;
             if or_self && self.ends_at(above, edge) {

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 
 use super::Host;
+use super::canonical_model::{CanonicalModel, Chooser, Lengths, TOP, Tie};
 use super::cases::Choices;
-use super::draft::Draft;
-use super::sketch::{Chooser, Lengths, Sketch, TOP, Tie};
+use super::counter_example::CounterExample;
 use super::sort::{ATTRIBUTE, ELEMENT, ROOT, Sort};
 use super::values::{Sample, Time, is_about_value, samples};
 use crate::pattern::{Branch, Constraints, Pattern, Route};
@@ -79,26 +79,26 @@ impl<'a> Refuter<'a> {
         while nodes < MOST_NODES {
             let from_stuck = stuck.as_ref().filter(|_| attempt % 2 == 0);
             let boldness = if attempt == 0 { 0 } else { self.rng.u32(..4) };
-            let sketch = self.sketch(from_stuck, boldness);
-            let mut draft = self.draft(&sketch, TOP, boldness, &mut Vec::new());
-            (0..self.rng.u32(..=boldness)).for_each(|_| self.vary(&mut draft));
-            if self.evidence(&draft).is_some() {
-                return self.evidence(&self.shrunk(draft));
+            let model = self.model(from_stuck, boldness);
+            let mut example = self.example(&model, TOP, boldness, &mut Vec::new());
+            (0..self.rng.u32(..=boldness)).for_each(|_| self.vary(&mut example));
+            if self.evidence(&example).is_some() {
+                return self.evidence(&self.shrunk(example));
             }
-            (nodes, attempt) = (nodes + sketch.points.len() + draft.size(), attempt + 1);
+            (nodes, attempt) = (nodes + model.points.len() + example.size(), attempt + 1);
         }
         None
     }
 
-    /// The draft as a document, if that is a counter-example.
-    fn evidence(&self, draft: &Draft<'a>) -> Option<String> {
+    /// The example as a document, if that really refutes the claim.
+    fn evidence(&self, example: &CounterExample<'a>) -> Option<String> {
         let ways: &[bool] = if self.constraints.is_empty() { &[false] } else { &[false, true] };
         ways.iter()
-            .filter_map(|far| draft.xml(self.constraints, *far, &self.fresh))
+            .filter_map(|far| example.xml(self.constraints, *far, &self.fresh))
             .find(|xml| (self.separates)(xml))
     }
 
-    fn sketch(&mut self, stuck: Option<&(Lengths, Choices)>, boldness: u32) -> Sketch<'a> {
+    fn model(&mut self, stuck: Option<&(Lengths, Choices)>, boldness: u32) -> CanonicalModel<'a> {
         let mut rng = self.rng.fork();
         let mut choose = |fork, cases| {
             let chosen = stuck.and_then(|(_, choices)| choices.get(&fork).copied());
@@ -106,43 +106,39 @@ impl<'a> Refuter<'a> {
         };
         let lengths = stuck.map_or(Lengths::UpTo(self.rng.usize(1..5)), |(lengths, _)| *lengths);
         let mut chooser = Chooser { lengths, choose: &mut choose };
-        let mut sketch = Sketch::new(Host::Document, self.constraints);
-        sketch.assume_with(
-            TOP,
-            if stuck.is_some() { &self.inner.branches } else { self.loose },
-            &mut chooser,
-        );
+        let mut model = CanonicalModel::new(Host::Document, self.constraints);
+        model.assume_with(TOP, if stuck.is_some() { &self.inner.branches } else { self.loose }, &mut chooser);
         for _ in 0..self.rng.u32(..=boldness) {
-            let at = self.rng.choice(Vec::from_iter(
-                (0..sketch.points.len()).filter(|at| !sketch.points[*at].is_required),
-            ));
+            let at = self
+                .rng
+                .choice(Vec::from_iter((0..model.points.len()).filter(|at| !model.points[*at].is_required)));
             if let Some((at, &extra)) = at.zip(self.rng.choice(&self.extras)) {
-                sketch.add_match(at, extra, &mut chooser);
+                model.add_match(at, extra, &mut chooser);
             }
         }
-        sketch
+        model
     }
 
     /// The node for a point. What has to stand beside it goes into `beside`, with whether it comes first.
-    fn draft(
+    fn example(
         &mut self,
-        sketch: &Sketch<'a>,
+        model: &CanonicalModel<'a>,
         at: usize,
         boldness: u32,
-        beside: &mut Vec<(bool, Draft<'a>)>,
-    ) -> Draft<'a> {
-        let point = &sketch.points[at];
-        let mut draft = Draft::new(point.sort);
+        beside: &mut Vec<(bool, CounterExample<'a>)>,
+    ) -> CounterExample<'a> {
+        let point = &model.points[at];
+        let mut example = CounterExample::new(point.sort);
         let conditions: Vec<&Branch> =
             point.facts.iter().copied().filter(|fact| is_about_value(fact)).collect();
         if !conditions.is_empty() {
-            draft.value = self.value(&conditions, boldness);
+            example.value = self.value(&conditions, boldness);
         }
         let mut around = Vec::new();
-        let is_own = |&&(tie, to): &&(Tie, usize)| sketch.points[to].above == Some((tie, at));
+        let is_own = |&&(tie, to): &&(Tie, usize)| model.points[to].above == Some((tie, at));
         for &(tie, to) in point.links.iter().filter(is_own) {
             let mut neighbours = Vec::new();
-            let mut child = self.draft(sketch, to, boldness, &mut neighbours);
+            let mut child = self.example(model, to, boldness, &mut neighbours);
             match tie {
                 Tie::Route(Route::Step(Step {
                     axis: Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf,
@@ -162,18 +158,18 @@ impl<'a> Refuter<'a> {
             }
             let (before, after): (Vec<_>, Vec<_>) =
                 neighbours.into_iter().partition(|(is_first, _)| *is_first);
-            draft
+            example
                 .children
                 .extend(before.into_iter().chain([(false, child)]).chain(after).map(|(_, node)| node));
         }
         // The root has room for one element only, so the others go inside the first.
-        if draft.sort.kinds == ROOT {
+        if example.sort.kinds == ROOT {
             let elements =
-                draft.children.extract_if(1.., |child| child.sort.kinds == ELEMENT).collect::<Vec<_>>();
-            draft.children.iter_mut().take(1).for_each(|first| first.children.extend(elements.clone()));
-            return draft;
+                example.children.extract_if(1.., |child| child.sort.kinds == ELEMENT).collect::<Vec<_>>();
+            example.children.iter_mut().take(1).for_each(|first| first.children.extend(elements.clone()));
+            return example;
         }
-        around.into_iter().fold(draft, |inside, mut outside| {
+        around.into_iter().fold(example, |inside, mut outside| {
             outside.children.push(inside);
             outside
         })
@@ -204,11 +200,11 @@ impl<'a> Refuter<'a> {
         text
     }
 
-    fn vary(&mut self, draft: &mut Draft<'a>) {
+    fn vary(&mut self, example: &mut CounterExample<'a>) {
         static OTHER_SPACE: LazyLock<Space> = LazyLock::new(|| Space::Prefix("other".into()));
         let sort = self.sorts[self.rng.usize(..self.sorts.len())];
-        let number = self.rng.usize(1..draft.size());
-        let Some(node) = draft.nth(number) else { return };
+        let number = self.rng.usize(1..example.size());
+        let Some(node) = example.nth(number) else { return };
         let place = self.rng.usize(..=node.children.len());
         match self.rng.u8(..12) {
             0..3 => node.value = self.value(&[], 0),
@@ -226,16 +222,16 @@ impl<'a> Refuter<'a> {
                 } else {
                     String::new()
                 };
-                node.children.insert(place, Draft { value, ..Draft::new(sort) });
+                node.children.insert(place, CounterExample { value, ..CounterExample::new(sort) });
             }
         }
     }
 
     /// Drops each subtree, node and value that the document works without.
-    fn shrunk(&self, mut draft: Draft<'a>) -> Draft<'a> {
+    fn shrunk(&self, mut example: CounterExample<'a>) -> CounterExample<'a> {
         let (mut number, mut nodes) = (0, 0);
         while nodes < MOST_NODES {
-            let Some(node) = draft.nth(number).cloned() else { break };
+            let Some(node) = example.nth(number).cloned() else { break };
             let without = |index: usize, keeps_content: bool| {
                 let mut node = node.clone();
                 let content = std::mem::take(&mut node.children[index].children);
@@ -244,19 +240,20 @@ impl<'a> Refuter<'a> {
             };
             let simpler =
                 (0..node.children.len()).flat_map(|index| [without(index, false), without(index, true)]);
-            let blank = (!node.value.is_empty()).then(|| Draft { value: String::new(), ..node.clone() });
+            let blank =
+                (!node.value.is_empty()).then(|| CounterExample { value: String::new(), ..node.clone() });
             let mut candidates = simpler.chain(blank).filter_map(|replacement| {
-                let mut candidate = draft.clone();
+                let mut candidate = example.clone();
                 *candidate.nth(number)? = replacement;
                 nodes += candidate.size();
                 Some(candidate).filter(|_| nodes < MOST_NODES)
             });
             match candidates.find(|candidate| self.evidence(candidate).is_some()) {
-                Some(candidate) => draft = candidate,
+                Some(candidate) => example = candidate,
                 None => number += 1,
             }
         }
-        draft
+        example
     }
 }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::sums::Additive;
-use crate::algebra::{Form, Reducer};
+use crate::algebra::{AggregateFunction, Form};
 use crate::error::Result;
 use crate::exec::lineage::LineageBuilder;
 use crate::exec::located::Located;
 use crate::exec::scoped_links::ScopedLinks;
-use crate::exec::{Context, Tally, refusals};
+use crate::exec::{Accumulator, Context, refusals};
 use crate::hierarchy::{Lineage, LinkGraph};
 use crate::number::{BadNumber, Decimal, Share};
 use crate::query::Dimension;
@@ -58,23 +58,23 @@ impl<'a> Reader<'a> {
 
     /// What the fact adds to a measure.
     pub fn value(&self, measure: &Additive<'_>, fact: impl Located) -> Result<Decimal> {
-        let Some((reducer, label, path)) = measure.values else { return Ok(Decimal::ONE) };
-        Ok(self.reduce(reducer, label, path, fact)?.unwrap_or_default())
+        let Some((function, label, path)) = measure.values else { return Ok(Decimal::ONE) };
+        Ok(self.reduce(function, label, path, fact)?.unwrap_or_default())
     }
 
     fn reduce(
         &self,
-        reducer: Reducer,
+        function: AggregateFunction,
         label: &Label,
         path: &Expr,
         fact: impl Located,
     ) -> Result<Option<Decimal>> {
-        let mut tally = Tally::of(reducer);
+        let mut accumulator = Accumulator::of(function);
         for item in self.items(path, &Item::Node(fact)) {
             let text = item.value();
-            match if reducer.is_numeric() { self.number(&item) } else { Ok(Decimal::ZERO) } {
+            match if function.is_numeric() { self.number(&item) } else { Ok(Decimal::ZERO) } {
                 _ if text.is_empty() => {}
-                Ok(number) => tally.add(&text, number, Share::WHOLE)?,
+                Ok(number) => accumulator.add(&text, number, Share::WHOLE)?,
                 // The run that comes before the survey has warned of it.
                 Err(problem) if problem.is_skippable() && self.context.settings.skip_bad_values => {}
                 Err(problem) => {
@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+        Ok(accumulator.quantity()?.map(|quantity| quantity.shown()).transpose()?)
     }
 
     pub fn attachment<N: Located>(&self, dimension: &Dimension, fact: N) -> Result<Attachment<N>> {
@@ -97,8 +97,8 @@ impl<'a> Reader<'a> {
         let mut builder =
             LineageBuilder::new(&self.evaluator, &self.context.settings.read.limits, hierarchy, links);
         let (mut origins, mut weights) = (Vec::new(), Vec::new());
-        if let Form::Pulled(reducer, bounds) = &hierarchy.form {
-            let value = self.reduce(*reducer, &Label::new(&hierarchy.name), &dimension.members, fact)?;
+        if let Form::Pulled(function, bounds) = &hierarchy.form {
+            let value = self.reduce(*function, &Label::new(&hierarchy.name), &dimension.members, fact)?;
             value.into_iter().for_each(|value| builder.pulled(value, bounds));
             origins.push(fact);
         } else {

@@ -1,7 +1,7 @@
 //! The measures that rows could add up, and sums of them over some of the facts.
 
 use super::report::Sum;
-use crate::algebra::{Aggregate, Formula, Reducer};
+use crate::algebra::{Aggregate, AggregateFunction, Formula};
 use crate::error::Result;
 use crate::number::{Decimal, Quantity, Share, Total};
 use crate::query::{Operand, Request};
@@ -11,7 +11,7 @@ use crate::xpath::{Expr, Label};
 pub(super) struct Additive<'a> {
     pub name: &'a str,
     /// None for the count of facts.
-    pub values: Option<(Reducer, &'a Label, &'a Expr)>,
+    pub values: Option<(AggregateFunction, &'a Label, &'a Expr)>,
 }
 
 /// Those of the query, or else the count of facts.
@@ -20,11 +20,14 @@ pub(super) fn additive_measures(request: &Request) -> Vec<Additive<'_>> {
     for (name, formula) in &request.measures {
         match formula {
             Formula::Aggregate(Aggregate::Facts) => found.push(Additive { name, values: None }),
-            Formula::Aggregate(Aggregate::Of(reducer @ (Reducer::Sum | Reducer::Count), label)) => {
+            Formula::Aggregate(Aggregate::Of(
+                function @ (AggregateFunction::Sum | AggregateFunction::Count),
+                label,
+            )) => {
                 if let Some((_, Operand::Path(path))) =
                     request.operands.iter().find(|(known, _)| known == label)
                 {
-                    found.push(Additive { name, values: Some((*reducer, label, path)) });
+                    found.push(Additive { name, values: Some((*function, label, path)) });
                 }
             }
             _ => {}

@@ -107,9 +107,11 @@ impl<'a> Survey<'a> {
         });
         let by = by.collect();
         let measures =
-            self.measures.iter().filter_map(|measure| measure.values).map(|(reducer, label, path)| Measure {
-                label: label.clone(),
-                formula: Formula::Aggregate(Aggregate::Of(reducer, bind(path))),
+            self.measures.iter().filter_map(|measure| measure.values).map(|(function, label, path)| {
+                Measure {
+                    label: label.clone(),
+                    formula: Formula::Aggregate(Aggregate::Of(function, bind(path))),
+                }
             });
         let (measures, fact) = (measures.collect(), Label::new("fact"));
         let facts =

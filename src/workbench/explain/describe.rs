@@ -113,7 +113,7 @@ pub(super) fn formula(whole: &Formula) -> String {
     };
     match whole {
         Formula::Aggregate(Aggregate::Facts) => "count()".to_owned(),
-        Formula::Aggregate(Aggregate::Of(reducer, label)) => format!("{}({label})", reducer.name()),
+        Formula::Aggregate(Aggregate::Of(function, label)) => format!("{}({label})", function.name()),
         Formula::Constant(number) => number.to_string(),
         Formula::Arithmetic(operator, left, right) => {
             format!("{} {} {}", operand(left), Operator::symbol(*operator), operand(right))
@@ -161,9 +161,9 @@ pub(super) fn hierarchy(rows: &Rows) -> Vec<String> {
         Form::Linked(own, links) => {
             [format!("linked, {}", naming(own))].into_iter().chain(links.iter().map(link)).collect()
         }
-        Form::Pulled(reducer, bounds) if bounds.is_empty() => vec![format!("pulled {}", reducer.name())],
-        Form::Pulled(reducer, bounds) => {
-            vec![format!("pulled {}, ranges at {}", reducer.name(), joined(bounds))]
+        Form::Pulled(function, bounds) if bounds.is_empty() => vec![format!("pulled {}", function.name())],
+        Form::Pulled(function, bounds) => {
+            vec![format!("pulled {}, ranges at {}", function.name(), joined(bounds))]
         }
     };
     let weight = hierarchy.weight.as_ref().map(|weight| format!("weight {weight}"));

@@ -16,7 +16,7 @@ const GLANCE: Duration = Duration::from_millis(50);
 pub(super) fn answer(edit: Edit, site: &Site<'_>, is_abandoned: impl Fn() -> bool) -> Result<Vec<u8>> {
     let failed = |cause: io::Error| Error::io("the process that runs the query", &cause);
     let scratch = Temporary::folder().map_err(failed)?;
-    let order = Order { edit, shelf: site.shelf.clone(), scratch: scratch.path().to_owned() };
+    let order = Order { edit, allowed: site.allowed.clone(), scratch: scratch.path().to_owned() };
     let order = serde_json::to_string(&order).map_err(|cause| failed(cause.into()))? + "\n";
 
     let mut command = Command::new(std::env::current_exe().map_err(failed)?);

@@ -1,16 +1,16 @@
 //! The live page: a server on loopback that runs edited queries over the files that it was started with.
 
+mod allowed_files;
 mod dispatch;
 mod gate;
 mod http;
-mod shelf;
 mod worker;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::path::Path;
 use std::time::Duration;
 
-pub(crate) use shelf::Shelf;
+pub(crate) use allowed_files::AllowedFiles;
 pub(crate) use worker::Worker;
 
 use self::gate::Gate;
@@ -27,7 +27,7 @@ const RETRY: Duration = Duration::from_millis(100);
 pub(crate) struct Site<'a> {
     pub query: &'a Path,
     pub text: &'a str,
-    pub shelf: Shelf,
+    pub allowed: AllowedFiles,
     /// The rules that can be switched, and those that are on at first.
     pub rules: [&'a RuleSet; 2],
     /// For one run.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Shelf;
+use super::AllowedFiles;
 use crate::engine::Script;
 use crate::error::{Error, ErrorKind, Result};
 use crate::exec::Settings;
@@ -41,7 +41,7 @@ pub(super) struct Edit {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Order {
     pub edit: Edit,
-    pub shelf: Shelf,
+    pub allowed: AllowedFiles,
     /// A folder that the server removes, however the worker ends.
     pub scratch: PathBuf,
 }
@@ -69,7 +69,7 @@ impl Worker<'_> {
         file::print(self.answer(&order).unwrap_or_else(|error| failure(&error, self.query)).to_string())
     }
 
-    fn answer(&self, Order { edit, shelf, scratch }: &Order) -> Result<Value> {
+    fn answer(&self, Order { edit, allowed, scratch }: &Order) -> Result<Value> {
         let limits = &self.settings.read.limits;
         let mut script = Script::parse(self.query, &edit.text, limits)?;
         if let Script::Query(query) = &mut script {
@@ -80,7 +80,7 @@ impl Worker<'_> {
                 rollup.by = by.iter().cloned().collect();
             }
         }
-        let bench = Bench::new(shelf.admit(&script, self.query, &edit.text, limits)?, self.settings)?;
+        let bench = Bench::new(allowed.admit(&script, self.query, &edit.text, limits)?, self.settings)?;
         let enabled = self.rules.clone().without(&edit.disabled)?;
         if !edit.compare {
             return Ok(json!({ "view": View::new(&script, &bench, &enabled)? }));

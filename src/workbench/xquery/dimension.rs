@@ -58,8 +58,8 @@ pub(super) fn declare(
             );
             format!("olap:linked({}, ${name}-links)", mentions(&own_level, naming, item)?)
         }
-        Form::Pulled(reducer, bounds) => {
-            let (number, bounds) = (reduced(*reducer, items), sequence(bounds.iter().copied().map(decimal)));
+        Form::Pulled(pulled, bounds) => {
+            let (number, bounds) = (reduced(*pulled, items), sequence(bounds.iter().copied().map(decimal)));
             return Ok(function(&format!("olap:mentions({own_level}, olap:range({number}, {bounds}), ())")));
         }
     };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::paths::{Focus, arithmetic, negated};
 use super::syntax::{Code, decimal, literal, refusal, sequence};
-use crate::algebra::{Aggregate, Formula, Reducer};
+use crate::algebra::{Aggregate, AggregateFunction, Formula};
 use crate::error::Result;
 use crate::number::Decimal;
 use crate::xpath::{Expr, Function, Label, Operator, Type};
@@ -72,13 +72,13 @@ fn rounded(number: Code, places: u8) -> Code {
 }
 
 /// Pull: the function of one fact's `items`.
-pub(super) fn reduced(reducer: Reducer, items: Code) -> Code {
-    match reducer {
-        Reducer::Count => items.then("olap:values").then("count"),
-        Reducer::CountDistinct => items.then("olap:values").then("distinct-values").then("count"),
-        Reducer::Sum => Code::call("sum", [items.then("olap:decimals"), Code::primary("()")]),
-        Reducer::Avg => rounded(items.then("olap:decimals").then("olap:mean"), 6),
-        Reducer::Min | Reducer::Max => items.then("olap:decimals").then(reducer.name()),
+pub(super) fn reduced(function: AggregateFunction, items: Code) -> Code {
+    match function {
+        AggregateFunction::Count => items.then("olap:values").then("count"),
+        AggregateFunction::CountDistinct => items.then("olap:values").then("distinct-values").then("count"),
+        AggregateFunction::Sum => Code::call("sum", [items.then("olap:decimals"), Code::primary("()")]),
+        AggregateFunction::Avg => rounded(items.then("olap:decimals").then("olap:mean"), 6),
+        AggregateFunction::Min | AggregateFunction::Max => items.then("olap:decimals").then(function.name()),
     }
 }
 
@@ -94,10 +94,10 @@ impl Measures<'_> {
     pub fn shown(&self, formula: &Formula) -> Code {
         let shares = formula.aggregates().into_iter().filter_map(|aggregate| match aggregate {
             Aggregate::Facts => Some("$cell?share".to_owned()),
-            Aggregate::Of(Reducer::Sum, label) => {
+            Aggregate::Of(AggregateFunction::Sum, label) => {
                 Some(format!("$cell[olap:decimals(?{}) != 0]?share", self.fields[label]))
             }
-            Aggregate::Of(Reducer::Count, label) => {
+            Aggregate::Of(AggregateFunction::Count, label) => {
                 Some(format!("$cell[exists(olap:values(?{}))]?share", self.fields[label]))
             }
             Aggregate::Of(..) => None,
@@ -116,14 +116,16 @@ impl Measures<'_> {
         match formula {
             Formula::Constant(number) => decimal(*number),
             Formula::Aggregate(Aggregate::Facts) => Code::primary("sum($cell?share, 0.0)"),
-            Formula::Aggregate(Aggregate::Of(reducer, label)) => {
+            Formula::Aggregate(Aggregate::Of(function, label)) => {
                 let field = &self.fields[label];
                 let weighted = |function| Code::call(function, ["$cell", &literal(field)]);
-                match reducer {
-                    Reducer::Count => weighted("olap:count"),
-                    Reducer::Sum => weighted("olap:sum"),
-                    Reducer::Avg => Code::call("olap:divide", [weighted("olap:sum"), weighted("olap:count")]),
-                    _ => reduced(*reducer, Code::primary(format!("$cell?{field}"))),
+                match function {
+                    AggregateFunction::Count => weighted("olap:count"),
+                    AggregateFunction::Sum => weighted("olap:sum"),
+                    AggregateFunction::Avg => {
+                        Code::call("olap:divide", [weighted("olap:sum"), weighted("olap:count")])
+                    }
+                    _ => reduced(*function, Code::primary(format!("$cell?{field}"))),
                 }
             }
             Formula::Arithmetic(..) => self.operand(formula).then("olap:defined"),
@@ -133,7 +135,7 @@ impl Measures<'_> {
     /// The same, with a mark in place of a sum of no values, which `+` and `-` take for 0.
     fn operand(&self, formula: &Formula) -> Code {
         match formula {
-            Formula::Aggregate(Aggregate::Of(Reducer::Sum, _)) => {
+            Formula::Aggregate(Aggregate::Of(AggregateFunction::Sum, _)) => {
                 self.value(formula).then("olap:or-empty-sum")
             }
             Formula::Aggregate(_) | Formula::Constant(_) => self.value(formula),
@@ -149,6 +151,6 @@ fn is_quotient(formula: &Formula) -> bool {
     match formula {
         Formula::Arithmetic(Operator::Divide | Operator::Modulo, ..) => true,
         Formula::Arithmetic(_, left, right) => is_quotient(left) || is_quotient(right),
-        _ => matches!(formula, Formula::Aggregate(Aggregate::Of(Reducer::Avg, _))),
+        _ => matches!(formula, Formula::Aggregate(Aggregate::Of(AggregateFunction::Avg, _))),
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::doctype::{cached_dtd, doctype_length};
 use super::Dtd;
+use super::doctype::{cached_dtd, doctype_length};
 use crate::error::{Error, ErrorKind, Result};
 use crate::notes::Repair;
 use crate::xml::{ReadOptions, Source, recover};
@@ -38,8 +38,7 @@ impl Dtd {
             _ if !options.recovers => Err(recover::hinted(error, Repair::BrokenDtd)),
             Some((head, length)) => {
                 // The DTD file that it names is still read, unless the fault is in the naming.
-                let build =
-                    |head: &str| cached_dtd(head, is_standalone, true, source, options);
+                let build = |head: &str| cached_dtd(head, is_standalone, true, source, options);
                 let dtd = match build(&(String::from_utf8_lossy(&bytes[..head]) + ">")) {
                     Err(error) if is_in_document(&error) => build("")?,
                     built => built?,

@@ -22,7 +22,11 @@ pub(super) struct CacheKey {
 }
 
 impl DtdCache {
-    pub(super) fn get_or_build(&self, key: CacheKey, build: impl FnOnce() -> Result<Dtd>) -> Result<Arc<Dtd>> {
+    pub(super) fn get_or_build(
+        &self,
+        key: CacheKey,
+        build: impl FnOnce() -> Result<Dtd>,
+    ) -> Result<Arc<Dtd>> {
         let mut cached = lock(&self.0);
         if let Some((_, dtd)) = cached.iter().find(|(known, _)| *known == key) {
             return Ok(dtd.clone());

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::cache::CacheKey;
 use super::Dtd;
+use super::cache::CacheKey;
 use super::cursor::Cursor;
 use super::locate::Reach;
 use super::subset::{Builder, Context, Until};
@@ -110,9 +110,6 @@ pub(super) fn doctype_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-
-
-
 /// The DTD that a DOCTYPE of `source` declares. `lacks_subset` says that a broken subset has been taken out of `doctype`.
 pub(super) fn cached_dtd(
     doctype: &str,
@@ -122,8 +119,11 @@ pub(super) fn cached_dtd(
     options: &ReadOptions,
 ) -> Result<Arc<Dtd>> {
     // By name, so that it also tells apart the folders in an archive.
-    let folder = source.folder().map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
-    let key = CacheKey { doctype: doctype.to_owned(), is_standalone, lacks_subset, folder: folder.to_owned() };
+    let folder = source
+        .folder()
+        .map_or(source.name(), |_| source.name().trim_end_matches(|c| !std::path::is_separator(c)));
+    let key =
+        CacheKey { doctype: doctype.to_owned(), is_standalone, lacks_subset, folder: folder.to_owned() };
     source.dtds().get_or_build(key, || {
         let mut dtd = build(doctype, is_standalone, source, options)?;
         if lacks_subset {

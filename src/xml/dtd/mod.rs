@@ -1,8 +1,8 @@
 //! Document type definitions: entities, attribute defaults and types, and content models.
 
-mod cache;
 mod broken;
 mod budget;
+mod cache;
 mod cursor;
 mod declarations;
 mod doctype;

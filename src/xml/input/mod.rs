@@ -1,6 +1,5 @@
 //! From the paths that a user names to streams of UTF-8: folders and globs, archives, compression, encodings.
 
-mod store;
 mod archive;
 mod charset;
 mod compression;
@@ -14,6 +13,7 @@ mod raw;
 mod repeats;
 mod source;
 mod stamp;
+mod store;
 mod tarball;
 mod text;
 mod transcode;

@@ -5,12 +5,12 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::store::Store;
 use super::archive::Archive;
 use super::charset::Encoding;
 use super::compression::decompressed;
 use super::raw::{Peeked, Slice, Stream, Watched, fill, read_error};
 use super::stamp::{Opened, Stamp};
+use super::store::Store;
 use super::transcode::Transcoder;
 use super::{encoding, format};
 use crate::error::{Error, Place, Result};
@@ -37,8 +37,6 @@ pub(super) enum Origin {
     /// Opening it gives this error. It has a path if it is on disk, where another try may find it mended.
     Unreadable(Option<PathBuf>, Error),
 }
-
-
 
 impl Source {
     /// The content of a file that is already in memory.

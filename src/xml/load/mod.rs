@@ -1,7 +1,7 @@
 //! Whole documents in memory, in a form that roxmltree parses: no DTD, entities expanded, defaults written out.
 
-mod loaded;
 mod aside;
+mod loaded;
 mod origin;
 mod rewrite;
 
@@ -20,8 +20,6 @@ use super::scan::{Scanner, Tag, Visitor, Word};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Place, Result};
 use crate::limits::Limits;
-
-
 
 /// The documents of a source, in order.
 pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>> {
@@ -90,4 +88,3 @@ impl Visitor for Undeclared {
         false
     }
 }
-

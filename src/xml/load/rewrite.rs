@@ -8,8 +8,8 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::aside::{self, Aside, AsideAttribute};
-use super::origin::{Original, Shift};
 use super::loaded::{Loaded, Text};
+use super::origin::{Original, Shift};
 use crate::error::Result;
 use crate::xml::chars::{Reference, is_space, leading_name, reference, starts_with_declaration};
 use crate::xml::dtd::{AttributeKind, Budget, Dtd, Replacement};

@@ -13,7 +13,6 @@ impl Masks {
             (control < page.len()).then_some(index * PAGE + control)
         })
     }
-
 }
 
 /// Bit `s` of an entry says whether its byte is in set `s`.

@@ -4,14 +4,14 @@
 
 use memchr::{memchr, memchr2, memmem};
 
-use super::visitor::{Visitor, emit, emit_text, placed};
-use super::event::{Word};
+use super::event::Word;
 use super::lexical::{Cursor, Halt, Origin, Parsed};
 use super::parser::{Parser, Workspace};
 use super::repairs::Repairs;
 use super::shapes::Shapes;
 use super::state::{Phase, State};
 use super::tag_buffer::TagBuffer;
+use super::visitor::{Visitor, emit, emit_text, placed};
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::text::brief;
@@ -19,7 +19,6 @@ use crate::xml::chars::{Reference, with_line_feeds};
 use crate::xml::dtd::{Budget, Replacement};
 use crate::xml::recover::{self, Mended};
 use crate::xml::{ReadOptions, Source};
-
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, options: &'a ReadOptions) -> Self {
@@ -248,6 +247,3 @@ fn inside_entity(name: &str, halt: Halt) -> Halt {
         error.context(format_args!("in the entity `&{name};`", name = brief(name)))
     })
 }
-
-
-

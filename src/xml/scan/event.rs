@@ -2,9 +2,6 @@
 
 use super::namespaces::Namespaces;
 
-
-
-
 /// A piece of a larger text. Knowing what follows it lets a short one be loaded in one move.
 #[derive(Clone, Copy)]
 pub(crate) struct Word<'a> {

@@ -1,7 +1,5 @@
 //! Counts the ends of lines.
 
-
-
 /// Counts each LF, and each CR with no LF behind it. Written so that the compiler makes vector code of it.
 #[inline(always)]
 pub(super) fn count_line_ends(bytes: &[u8]) -> usize {

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::parser::Parser;
-use super::visitor::{Visitor, emit};
 use super::lexical::{Cursor, Origin};
+use super::parser::Parser;
 use super::state::Phase;
+use super::visitor::{Visitor, emit};
 use crate::error::Result;
 use crate::xml::chars::{is_name_char, is_space, leading_name};
 use crate::xml::recover::is_unfinished_reference;

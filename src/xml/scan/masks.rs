@@ -86,5 +86,3 @@ impl Masks {
         first_control
     }
 }
-
-

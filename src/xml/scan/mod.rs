@@ -5,19 +5,17 @@
 //! `tag`, `prolog`), a tight loop (`plain`) for text and for tags like those that it has accepted (`shapes`),
 //! and templates of whole records (`records`) for a visitor that wants only some of their values.
 
-mod masks;
-mod line_ends;
-mod visitor;
-mod parser;
-mod tag_buffer;
 mod classify;
 mod content;
 mod doctype;
 mod event;
 mod lexical;
+mod line_ends;
 mod long;
+mod masks;
 mod namespaces;
 mod page;
+mod parser;
 mod plain;
 mod position;
 mod prolog;
@@ -28,13 +26,15 @@ mod shapes;
 mod simd;
 mod state;
 mod tag;
+mod tag_buffer;
+mod visitor;
 mod window;
 
 pub(crate) use event::{Tag, Word, head_of, keep_bytes};
-pub(crate) use visitor::{Deaf, Visitor};
 pub(crate) use position::{Locator, Position};
 pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};
+pub(crate) use visitor::{Deaf, Visitor};
 pub(crate) use window::WINDOW;
 
 use super::{ReadOptions, Source};

@@ -5,19 +5,16 @@
 
 use std::cell::Cell;
 
-use super::parser::{MOST_OPEN, Parser, Workspace};
-use super::visitor::{Deaf, Visitor, emit_text, placed};
 use super::event::{ValueSpan, Word};
 use super::lexical::character_reference;
 use super::page::Page;
+use super::parser::{MOST_OPEN, Parser, Workspace};
 use super::records::Ahead;
 use super::shapes::{MOST_ATTRIBUTES, NO_PIECE, Shapes};
 use super::state::State;
+use super::visitor::{Deaf, Visitor, emit_text, placed};
 use super::window::Window;
 use crate::error::{Error, Result};
-
-
-
 
 /// What stays the same while the loop runs.
 struct Scope<'a> {
@@ -181,4 +178,3 @@ fn within_text<V: Visitor>(
     }
     Ok(Some((stop + length, stop + length)))
 }
-

@@ -36,7 +36,6 @@ impl Position {
     }
 }
 
-
 /// Input that was taken out in front of an offset. Offsets do not count it, but lines and columns do.
 #[derive(Clone, Copy)]
 pub(super) struct Gap {

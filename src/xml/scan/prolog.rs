@@ -1,10 +1,10 @@
 //! What stands outside the root element.
 
-use super::parser::Parser;
 use super::doctype::Doctype;
-use super::visitor::Visitor;
 use super::lexical::{Cursor, Halt, Parsed, is_space};
+use super::parser::Parser;
 use super::state::{Phase, State};
+use super::visitor::Visitor;
 use crate::error::{Error, Result};
 use crate::notes::Repair;
 use crate::text::brief;

@@ -3,13 +3,13 @@
 use std::mem::take;
 use std::ops::Range;
 
+use super::long::LONGEST_IN_WINDOWS;
 use super::masks::{Instructions, Masks};
 use super::parser::Parser;
-use super::visitor::Visitor;
-use super::long::LONGEST_IN_WINDOWS;
 use super::position::{Gap, Locator, Position};
 use super::repairs::Repairs;
 use super::state::{Phase, State};
+use super::visitor::Visitor;
 use super::window::{Buffer, Fault, WINDOW, Window};
 use crate::error::{Error, Result};
 use crate::xml::chars::unfinished_character;

@@ -6,8 +6,8 @@
 
 use std::cell::Cell;
 
-use super::masks::VALUE_ENDS;
 use super::event::{ElementName, NameSpan, Tag, ValueSpan, head_of, keep_bytes};
+use super::masks::VALUE_ENDS;
 use super::page::Page;
 use super::state::State;
 use super::window::Window;

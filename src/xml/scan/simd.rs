@@ -1,8 +1,8 @@
 //! The vector code that classifies blocks and compares literals.
 #![allow(unsafe_code)]
 
-use super::masks::{Instructions, Masks};
 use super::line_ends;
+use super::masks::{Instructions, Masks};
 
 /// `Masks::fill`, if this processor has the instructions.
 pub(super) fn classify(masks: &mut Masks, padded: &[u8], instructions: Instructions) -> Option<usize> {

@@ -2,21 +2,18 @@
 
 use memchr::memchr2;
 
-use super::tag_buffer::{AttributeSpan, TagBuffer};
-use super::parser::Parser;
-use super::visitor::Visitor;
 use super::event::{ElementName, Name, NameSpan, Tag, ValueSpan};
 use super::lexical::{Cursor, Halt, Parsed};
+use super::parser::Parser;
 use super::shapes::MOST_ATTRIBUTES;
 use super::state::Phase;
+use super::tag_buffer::{AttributeSpan, TagBuffer};
+use super::visitor::Visitor;
 use crate::error::{Error, Result};
 use crate::notes::Repair;
 use crate::text::brief;
 use crate::xml::dtd::Budget;
 use crate::xml::recover;
-
-
-
 
 impl Parser<'_> {
     pub(super) fn start_tag<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {

@@ -1,5 +1,5 @@
-use super::masks::{Instructions, Masks};
 use super::event::Name;
+use super::masks::{Instructions, Masks};
 use super::*;
 use crate::error::ErrorKind;
 use crate::limits::Limits;

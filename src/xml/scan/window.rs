@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use memchr::{memchr_iter, memchr2};
 
-use super::masks::{BLOCK, Instructions, Masks};
-use super::page::{PAGE, Page};
+use super::masks::{BLOCK, Instructions, Masks, PAGE};
+use super::page::Page;
 use crate::error::Error;
 use crate::notes::Repair;
 use crate::xml::{not_utf8, recover};

@@ -4,7 +4,7 @@ use super::shred::Layout;
 use crate::algebra::streamable::Projection;
 use crate::error::Result;
 use crate::exec::Context;
-use crate::exec::supply::{BLOCK_BYTES, Supply};
+use crate::exec::block_reader::{BLOCK_BYTES, BlockReader};
 use crate::xml::{ReadOptions, Source};
 use std::sync::Mutex;
 
@@ -13,7 +13,7 @@ pub(in crate::exec::stream) struct Pass<'a> {
     pub layout: &'a Layout,
     pub sources: &'a [Source],
     /// May hold the first of them, opened for blocks of `BLOCK_BYTES`.
-    pub head_start: Option<&'a Mutex<Option<Result<Supply>>>>,
+    pub head_start: Option<&'a Mutex<Option<Result<BlockReader>>>>,
     pub options: &'a ReadOptions,
     pub pace: Pace,
 }

@@ -92,11 +92,12 @@ impl<'a> Machine<'a> {
         &mut self,
         mut bytes: &[u8],
         consumer: &mut C,
-        ledger: &mut C::Ledger,
+        speculative: &mut C::SpeculativeState,
     ) -> Result<()> {
         while !bytes.is_empty() {
             let (piece, rest) = bytes.split_at(self.whole_records(bytes).unwrap_or(bytes.len()));
-            self.scanner.feed(piece, &mut Reading { projector: &mut self.projector, consumer, ledger })?;
+            self.scanner
+                .feed(piece, &mut Reading { projector: &mut self.projector, consumer, speculative })?;
             bytes = rest;
         }
         Ok(())
@@ -112,8 +113,12 @@ impl<'a> Machine<'a> {
         })
     }
 
-    pub fn finish<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
-        self.scanner.finish(&mut Reading { projector: &mut self.projector, consumer, ledger })
+    pub fn finish<C: Consumer>(
+        &mut self,
+        consumer: &mut C,
+        speculative: &mut C::SpeculativeState,
+    ) -> Result<()> {
+        self.scanner.finish(&mut Reading { projector: &mut self.projector, consumer, speculative })
     }
 }
 

@@ -103,7 +103,7 @@ impl Progress {
         node: NodeId,
         fresh: Option<&Columns>,
         consumer: &mut C,
-        ledger: &mut C::Ledger,
+        speculative: &mut C::SpeculativeState,
     ) -> Result<()> {
         while self.counts.pop_if(|count| count.parent == node).is_some() {}
         if !self.has_facts_from(node) {
@@ -123,13 +123,13 @@ impl Progress {
             } else if self.precedes_failure(fact.node) {
                 let (arena, Waiting { node, target, .. }) = (&self.arena, fact);
                 let outcome = match fact.run {
-                    0 => consumer.fact(arena, target, node, ledger).map_err(|error| (node, error)),
+                    0 => consumer.fact(arena, target, node, speculative).map_err(|error| (node, error)),
                     _ => consumer.run(
                         arena,
                         target,
                         node..fact.end(),
                         fresh.unwrap_or_else(|| arena.run(node)),
-                        ledger,
+                        speculative,
                     ),
                 };
                 if let Err(failure) = outcome

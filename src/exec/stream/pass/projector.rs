@@ -114,26 +114,31 @@ impl<'a> Projector<'a> {
 
     /// Closes the current node.
     #[inline(always)]
-    fn leave<C: Consumer>(&mut self, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
+    fn leave<C: Consumer>(&mut self, consumer: &mut C, speculative: &mut C::SpeculativeState) -> Result<()> {
         let (node, treatment) = (self.progress.current, self.treatment);
         let parent = self.progress.arena.close(node);
         self.return_to(parent);
         if treatment.is_just_kept() && !self.progress.has_facts_from(node) {
             Ok(())
         } else {
-            self.settle(node, consumer, ledger)
+            self.settle(node, consumer, speculative)
         }
     }
 
     /// Deals with the facts in a node that has just closed, and drops it unless something may still read it.
     #[inline(never)]
-    fn settle<C: Consumer>(&mut self, node: NodeId, consumer: &mut C, ledger: &mut C::Ledger) -> Result<()> {
+    fn settle<C: Consumer>(
+        &mut self,
+        node: NodeId,
+        consumer: &mut C,
+        speculative: &mut C::SpeculativeState,
+    ) -> Result<()> {
         let progress = &mut self.progress;
         let role = self.automaton.role(progress.arena.entry(node).role);
         if role.treatment.is_in_value() && progress.arena.text(node).bytes.len() > self.limits.token_bytes {
             return Err(progress.arena.blame(node, self.limits.token_too_long()));
         }
-        progress.release(node, None, consumer, ledger)?;
+        progress.release(node, None, consumer, speculative)?;
         if !(role.is_content
             || progress.has_facts_from(node)
             || role.is_passage && progress.arena.has_children(node))
@@ -150,7 +155,7 @@ impl<'a> Projector<'a> {
         tag: &Tag<'_>,
         ahead: &Ahead<'_>,
         consumer: &mut C,
-        ledger: &mut C::Ledger,
+        speculative: &mut C::SpeculativeState,
     ) -> Result<Option<usize>> {
         let Self { progress, automaton, shredder, layout, .. } = self;
         let &Handling { role, head, .. } = self.handlings.get(tag, self.role, automaton);
@@ -176,7 +181,7 @@ impl<'a> Projector<'a> {
         }
         progress.current = parent;
 
-        let released = progress.release(first, Some(&shredder.columns), consumer, ledger);
+        let released = progress.release(first, Some(&shredder.columns), consumer, speculative);
         if progress.has_facts_from(first) {
             progress.arena.runs.push((first, shredder.columns.clone()));
         } else {
@@ -235,7 +240,7 @@ fn add_spelled(arena: &mut Arena, element: NodeId, tag: Tag<'_>, kept: &[(usize,
 pub(super) struct Reading<'r, 'a, C: Consumer> {
     pub projector: &'r mut Projector<'a>,
     pub consumer: &'r mut C,
-    pub ledger: &'r mut C::Ledger,
+    pub speculative: &'r mut C::SpeculativeState,
 }
 
 impl<C: Consumer> Visitor for Reading<'_, '_, C> {
@@ -250,7 +255,7 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
     }
 
     fn end_document(&mut self) -> Result<()> {
-        self.projector.leave(self.consumer, self.ledger)
+        self.projector.leave(self.consumer, self.speculative)
     }
 
     #[inline(always)]
@@ -268,7 +273,7 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
             self.projector.progress.ignored -= 1;
             return Ok(());
         }
-        self.projector.leave(self.consumer, self.ledger)
+        self.projector.leave(self.consumer, self.speculative)
     }
 
     #[inline(always)]
@@ -309,7 +314,7 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
 
     #[inline(always)]
     fn records(&mut self, tag: &Tag<'_>, ahead: &Ahead<'_>) -> Result<Option<usize>> {
-        self.projector.shred(tag, ahead, self.consumer, self.ledger)
+        self.projector.shred(tag, ahead, self.consumer, self.speculative)
     }
 
     #[inline(always)]
@@ -345,6 +350,6 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
             Some(offset) => (node, error.at(locator.position(offset).in_file(arena.file()))),
             None => (node, error),
         });
-        self.consumer.locate(arena.file(), locator, self.ledger);
+        self.consumer.locate(arena.file(), locator, self.speculative);
     }
 }

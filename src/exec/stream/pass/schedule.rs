@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::Pass;
 use super::machine::{Baton, Guess};
 use crate::error::{Error, Result};
-use crate::exec::supply::{Block, HEAD_START_BLOCKS, Offer, Supply};
+use crate::exec::block_reader::{Block, BlockReader, HEAD_START_BLOCKS, Offer};
 use crate::parallel::lock;
 use crate::xml::Source;
 
@@ -22,7 +22,7 @@ const NAP: Duration = Duration::from_millis(20);
 pub(super) struct Job<'a> {
     pub number: usize,
     pub source: &'a Source,
-    supply: Supply,
+    blocks: BlockReader,
     /// The block that the baton goes to next. It changes only while `relay` is locked.
     due: AtomicUsize,
     relay: Mutex<Relay>,
@@ -110,9 +110,9 @@ impl<'a> Schedule<'a> {
     fn open(&self, number: usize, source: &'a Source) -> Result<Arc<Job<'a>>> {
         let Pass { head_start, options, pace, .. } = self.pass;
         let started = head_start.filter(|_| number == 0).and_then(|started| lock(started).take());
-        let supply = started.unwrap_or_else(|| Supply::open(source, options, pace.block_bytes))?;
+        let blocks = started.unwrap_or_else(|| BlockReader::open(source, options, pace.block_bytes))?;
         let (due, relay, passed_on) = Default::default();
-        Ok(Arc::new(Job { number, source, supply, due, relay, passed_on }))
+        Ok(Arc::new(Job { number, source, blocks, due, relay, passed_on }))
     }
 
     /// No block of the job is left to claim.
@@ -142,10 +142,10 @@ impl<'a> Schedule<'a> {
             // One thread reads on while others use up a head start. Beside its own handle on the job is the queue's.
             let is_helped = || Arc::strong_count(job) > 2 && !self.has_given_up(job.number);
             while is_helped()
-                && job.supply.has_backlog()
-                && job.supply.read_ahead(HEAD_START_BLOCKS, &mut buffer)
+                && job.blocks.has_backlog()
+                && job.blocks.read_ahead(HEAD_START_BLOCKS, &mut buffer)
             {}
-            match if self.has_given_up(job.number) { Offer::Spent } else { job.supply.take(None, buffer) } {
+            match if self.has_given_up(job.number) { Offer::Spent } else { job.blocks.take(None, buffer) } {
                 Offer::Block(block) => Some(Some(block)),
                 Offer::Spent => Some(None),
                 Offer::NotNow => None,
@@ -154,7 +154,7 @@ impl<'a> Schedule<'a> {
         let block = loop {
             match spin(&mut attempt) {
                 Some(block) => break block?,
-                None => job.supply.await_reader(),
+                None => job.blocks.await_reader(),
             }
         };
         if (job.number, block.index) == (0, 0) {
@@ -165,7 +165,7 @@ impl<'a> Schedule<'a> {
 
     /// The block behind `last`, if it is there and no other thread has claimed it.
     pub fn claim_after(&self, job: &Job<'a>, last: &Block) -> Option<Block> {
-        let Offer::Block(block) = job.supply.take(Some(last.index + 1), || lock(&self.buffers).pop()) else {
+        let Offer::Block(block) = job.blocks.take(Some(last.index + 1), || lock(&self.buffers).pop()) else {
             return None;
         };
         Some(block)

@@ -1,8 +1,8 @@
 //! One thread's part of a pass.
 //!
 //! A thread whose block is not yet due does not wait: it guesses the state at some start tag in the block,
-//! and reads on from there into a tentative ledger, through further blocks if its turn is slow to come.
-//! Then it takes the baton, and reads up to that tag. If that ends in the guessed state, the ledger
+//! and reads on from there into a speculative state, through further blocks if its turn is slow to come.
+//! Then it takes the baton, and reads up to that tag. If that ends in the guessed state, the speculative state
 //! stands; if not, it reads the rest again. So a wrong guess costs time and nothing else, and errors
 //! are reported only from true states.
 
@@ -12,17 +12,19 @@ use super::machine::{Baton, Guess, Machine};
 use super::schedule::{Job, Schedule};
 use super::{Consumer, Pace};
 use crate::error::Result;
-use crate::exec::supply::Block;
+use crate::exec::block_reader::Block;
 
 /// How many blocks a thread reads from one guess, which is how far it gets while another is held up.
 const LONGEST_SPAN: usize = 24;
 
 pub(super) fn work<C: Consumer>(schedule: &Schedule<'_>, consumer: &mut C) {
     let Some(source) = schedule.pass.sources.first() else { return };
-    let (ledgers, machine) =
-        ([consumer.ledger(false), consumer.ledger(true)], Machine::new(schedule.pass, source));
+    let (pending, machine) = (
+        [consumer.speculative_state(false), consumer.speculative_state(true)],
+        Machine::new(schedule.pass, source),
+    );
     let mut worker =
-        Worker { schedule, consumer, ledgers, machine, buffer: None, longest_span: LONGEST_SPAN };
+        Worker { schedule, consumer, pending, machine, buffer: None, longest_span: LONGEST_SPAN };
     while let Some(job) = schedule.next_job() {
         while let Some(block) = schedule.claim(&job, &mut worker.buffer) {
             worker.read(&job, block).unwrap_or_else(|error| schedule.fail(job.number, error));
@@ -35,7 +37,7 @@ struct Worker<'w, 'a, C: Consumer> {
     schedule: &'w Schedule<'a>,
     consumer: &'w mut C,
     /// For true states, and for guesses.
-    ledgers: [C::Ledger; 2],
+    pending: [C::SpeculativeState; 2],
     machine: Machine<'a>,
     buffer: Option<Vec<u8>>,
     /// A wrong guess wastes all of its span, so this starts again from 1 after each.
@@ -66,7 +68,7 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         }
         let last = &span[span.len() - 1];
         if last.is_last() {
-            self.machine.finish(self.consumer, &mut self.ledgers[0])?;
+            self.machine.finish(self.consumer, &mut self.pending[0])?;
         } else {
             let baton = self.machine.suspend();
             let guess = self.next_guess(&baton, last, confirmed.as_deref());
@@ -75,7 +77,7 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         for spare in span.into_iter().filter_map(|block| self.buffer.replace(block.buffer)) {
             self.schedule.give_back(spare);
         }
-        let [own, tentative] = &mut self.ledgers;
+        let [own, tentative] = &mut self.pending;
         if confirmed.is_some() {
             self.consumer.commit(tentative)?;
         }
@@ -90,7 +92,7 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         }
         let (guess, first) = (job.guess()?, span[0].bytes().ok()?);
         let start = guess.find(first)? + 1;
-        let [_, tentative] = &mut self.ledgers;
+        let [_, tentative] = &mut self.pending;
         C::discard(tentative);
         self.machine.resume(job.number, job.source, &guess, index * block_bytes + start - 1);
         self.machine.feed(&first[start..], self.consumer, tentative).ok()?;
@@ -112,7 +114,7 @@ impl<'a, C: Consumer> Worker<'_, 'a, C> {
         attempt: Option<Attempt>,
         span: &[Block],
     ) -> Result<Option<Arc<Guess>>> {
-        let ([own, tentative], mut done) = (&mut self.ledgers, 0);
+        let ([own, tentative], mut done) = (&mut self.pending, 0);
         if let Some(Attempt { guess, start, mut reached }) = attempt {
             self.machine.feed(&span[0].bytes()?[..start], self.consumer, own)?;
             let truth = self.machine.suspend();

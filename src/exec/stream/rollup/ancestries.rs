@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::key_dictionary::KeyDictionary;
 use super::lineage::Lineage;
 use super::members::{MISSING, News, RowId};
-use super::spellings::Spellings;
 use crate::exec::stream::pass::Key;
 use crate::hierarchy::{LinkFault, LinkGraph, MemberId, prefixes};
 use crate::prefetch::prefetch;
@@ -32,7 +32,7 @@ struct Ancestry {
 pub(super) struct Ancestries<'a> {
     pub above: Above<'a>,
     /// For each key its position in `known`, which is 0 for a blank one.
-    keys: Spellings,
+    keys: KeyDictionary,
     known: Vec<Ancestry>,
     members: Vec<RowId>,
     edges: Vec<(RowId, RowId)>,

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::climb::{Climb, ClimbLedger, Reach, choose_values};
+use super::climb::{Climb, Reach, SpeculativeClimb, choose_values};
+use super::edge_batch::EdgeBatch;
 use super::fact::Fact;
-use super::lineage::{Lineage, Tie};
+use super::lineage::{Edge, Lineage};
 use super::members::{MISSING, News, RowId, Traits};
 use super::recipe::Keys;
 use super::slots::Posting;
-use super::ties::Ties;
 use crate::algebra::{Overlap, Wanted};
 use crate::error::{Error, Result};
 use crate::exec::stream::pass::{Columns, FACTS};
@@ -19,13 +19,13 @@ pub(super) type Refusal = (u32, Error);
 
 #[derive(Default)]
 pub(super) struct Ascent {
-    pub ties: Ties,
+    pub edges: EdgeBatch,
     /// The record of the run's first fact.
     first_record: u32,
     /// The rows of the facts that were climbed last.
     pub postings: Vec<Posting>,
     pub shares: Vec<Share>,
-    /// For each fact of the run, where those two have what is its.
+    /// For each fact of the run, its range in `postings` and in `shares`.
     spans: Vec<[Range<u32>; 2]>,
 }
 
@@ -38,7 +38,7 @@ impl Ascent {
         first_record: u32,
     ) {
         if let Some(keys) = keys {
-            self.ties.read(columns, keys, climb.rows, &mut climb.reader, &mut climb.lineage);
+            self.edges.read(columns, keys, climb.rows, &mut climb.reader, &mut climb.lineage);
         }
         self.first_record = first_record;
         self.spans.resize(columns.len(FACTS), [0..0, 0..0]);
@@ -67,12 +67,12 @@ impl Ascent {
         climb: &mut Climb<'_>,
         (fact, items): (&mut Fact<'_>, Range<usize>),
         facts: &[u32],
-        ledger: &mut ClimbLedger,
+        speculative: &mut SpeculativeClimb,
     ) -> Result<()> {
-        let before = ledger.overlapping;
-        climb.climb(fact, items, ledger)?;
-        climb.observe(fact, facts, ledger)?;
-        ledger.overlapping += (ledger.overlapping - before) * (facts.len() as u64 - 1);
+        let before = speculative.overlapping;
+        climb.climb(fact, items, speculative)?;
+        climb.observe(fact, facts, speculative)?;
+        speculative.overlapping += (speculative.overlapping - before) * (facts.len() as u64 - 1);
         self.shares.clone_from(&climb.shares);
         let (rows, shares) = (climb.reached(), 0..self.shares.len() as u32);
         self.postings.resize(rows.len() * facts.len(), Posting { slot: MISSING, record: 0 });
@@ -94,39 +94,40 @@ impl Ascent {
         climb: &mut Climb<'_>,
         (columns, keys): (&Columns, &Keys),
         mut facts: &[u32],
-        ledger: &mut ClimbLedger,
+        speculative: &mut SpeculativeClimb,
     ) -> Result<(), Refusal> {
         self.postings.clear();
         self.shares.clear();
-        ledger.has_facts = true;
-        let overfull = self.ties.overfull.iter().find_map(|fact| facts.binary_search(fact).ok());
+        speculative.has_facts = true;
+        let overfull = self.edges.overfull.iter().find_map(|fact| facts.binary_search(fact).ok());
         let refusal = overfull.map(|at| (facts[at], climb.reader.limits().too_many_combinations()));
         facts = &facts[..overfull.unwrap_or(facts.len())];
-        facts.iter().for_each(|&fact| ledger.evidence.keyed_in_runs |= self.ties.keyed[fact as usize]);
+        facts.iter().for_each(|&fact| speculative.evidence.keyed_in_runs |= self.edges.keyed[fact as usize]);
         let Lineage { keeps_edges, reports_edges, .. } = climb.lineage;
         let is_usual = matches!(climb.rows.wanted, Wanted::Every | Wanted::Level(_) | Wanted::Keys(_))
             && !keys.has_captions
             && !(climb.reader.ancestries.is_some() && (keeps_edges || reports_edges));
         if is_usual && reports_edges {
-            self.report_edges(&climb.lineage, facts, ledger);
+            self.report_edges(&climb.lineage, facts, speculative);
         }
         loop {
             if is_usual {
-                facts = &facts[self.climb_usual(climb, facts, ledger)..];
+                facts = &facts[self.climb_usual(climb, facts, speculative)..];
             }
             let Some(&fact) = facts.split_off_first() else { return refusal.map_or(Ok(()), Err) };
-            self.climb_any(climb, (columns, keys), fact, ledger).map_err(|error| (fact, error))?;
+            self.climb_any(climb, (columns, keys), fact, speculative).map_err(|error| (fact, error))?;
         }
     }
 
     #[inline(never)]
-    fn report_edges(&self, lineage: &Lineage<'_>, facts: &[u32], ledger: &mut ClimbLedger) {
+    fn report_edges(&self, lineage: &Lineage<'_>, facts: &[u32], speculative: &mut SpeculativeClimb) {
         for adjacent in facts.chunk_by(|a, b| a + 1 == *b) {
-            for &Tie { child, parent } in self.ties.of_facts.of_all(adjacent[0], adjacent[adjacent.len() - 1])
+            for &Edge { child, parent } in
+                self.edges.of_facts.of_all(adjacent[0], adjacent[adjacent.len() - 1])
             {
                 if !lineage.members.has_edge(child, parent) {
                     std::hint::cold_path();
-                    ledger.news.push(News::Edge(child, parent));
+                    speculative.news.push(News::Edge(child, parent));
                 }
             }
         }
@@ -135,7 +136,12 @@ impl Ascent {
     /// Climbs facts for as long as their rows are simply the wanted members that they reach, each in full.
     /// Says how many those are.
     #[inline(never)]
-    fn climb_usual(&mut self, climb: &mut Climb<'_>, facts: &[u32], ledger: &mut ClimbLedger) -> usize {
+    fn climb_usual(
+        &mut self,
+        climb: &mut Climb<'_>,
+        facts: &[u32],
+        speculative: &mut SpeculativeClimb,
+    ) -> usize {
         let (overlap, has_missing_row) = (climb.rows.overlap, !matches!(climb.rows.wanted, Wanted::Keys(_)));
         let Lineage { members, level_stamps, stamp, .. } = &mut climb.lineage;
         level_stamps.resize(members.level_count(), 0);
@@ -152,20 +158,20 @@ impl Ascent {
         };
         let (ancestries, mut done) = (climb.reader.ancestries.as_ref(), 0);
         for &fact in facts {
-            let (ties, start) = (self.ties.of_facts.of(fact), marking.postings.len());
-            if overlap == Overlap::Split && !is_one_line(ties) {
+            let (edges, start) = (self.edges.of_facts.of(fact), marking.postings.len());
+            if overlap == Overlap::Split && !is_one_line(edges) {
                 break;
             }
             (marking.stamp, marking.record) = (marking.stamp + 1, self.first_record + fact);
             (marking.has_rivals, marking.has_repeats) = (false, false);
             match ancestries {
-                None => ties.iter().for_each(|tie| marking.reach(tie.parent, &mut ledger.news)),
+                None => edges.iter().for_each(|edge| marking.reach(edge.parent, &mut speculative.news)),
                 Some(ancestries) => {
-                    for tie in ties {
+                    for edge in edges {
                         ancestries
-                            .members(tie.parent)
+                            .members(edge.parent)
                             .iter()
-                            .for_each(|&id| marking.reach(id, &mut ledger.news));
+                            .for_each(|&id| marking.reach(id, &mut speculative.news));
                     }
                 }
             }
@@ -174,7 +180,7 @@ impl Ascent {
                 marking.postings.truncate(start);
                 break;
             }
-            ledger.overlapping += u64::from(has_rivals);
+            speculative.overlapping += u64::from(has_rivals);
             if marking.postings.len() == start && has_missing_row {
                 marking.postings.push(Posting { slot: MISSING, record: marking.record });
             }
@@ -185,39 +191,39 @@ impl Ascent {
         done
     }
 
-    /// `Climb::climb`, with the lineage taken from the ties. A refusal has no place.
+    /// `Climb::climb`, with the lineage taken from the edges. A refusal has no place.
     #[inline(never)]
     fn climb_any(
         &mut self,
         climb: &mut Climb<'_>,
         (columns, keys): (&Columns, &Keys),
         fact: u32,
-        ledger: &mut ClimbLedger,
+        speculative: &mut SpeculativeClimb,
     ) -> Result<()> {
-        let (ties, lineage) = (self.ties.of_facts.of(fact), &mut climb.lineage);
+        let (edges, lineage) = (self.edges.of_facts.of(fact), &mut climb.lineage);
         lineage.start_fact();
         climb.shares.clear();
         if let Wanted::Values { optional } = climb.rows.wanted {
-            choose_values(lineage, ties.iter(), |_, tie| tie.parent, optional, ledger);
+            choose_values(lineage, edges.iter(), |_, edge| edge.parent, optional, speculative);
         } else {
             match &climb.reader.ancestries {
-                None => lineage.follow(ties),
+                None => lineage.follow(edges),
                 Some(ancestries) => {
-                    for tie in ties {
-                        let direct = ancestries.attach(tie.parent, lineage);
+                    for edge in edges {
+                        let direct = ancestries.attach(edge.parent, lineage);
                         lineage.direct.extend((direct != MISSING).then_some(direct));
                     }
                 }
             }
             let is_missing = climb.choose_rows();
             if keys.has_captions {
-                self.ties
+                self.edges
                     .captions
                     .of(fact)
                     .iter()
                     .for_each(|(id, caption)| climb.note_caption(*id, columns.text(caption)));
             }
-            climb.settle_overlap(is_missing, ledger)?;
+            climb.settle_overlap(is_missing, speculative)?;
         }
         let (rows, shares, record) =
             (self.postings.len() as u32, self.shares.len() as u32, self.first_record + fact);
@@ -230,10 +236,10 @@ impl Ascent {
     }
 }
 
-/// Whether each tie goes on from the one before it.
+/// Whether each edge goes on from the one before it.
 #[inline(always)]
-fn is_one_line(ties: &[Tie]) -> bool {
-    ties.iter().try_fold(MISSING, |below, tie| (tie.child == below).then_some(tie.parent)).is_some()
+fn is_one_line(edges: &[Edge]) -> bool {
+    edges.iter().try_fold(MISSING, |below, edge| (edge.child == below).then_some(edge.parent)).is_some()
 }
 
 /// `Lineage::reach` for the rows alone, with all that it needs at hand.

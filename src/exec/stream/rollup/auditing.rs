@@ -112,7 +112,7 @@ impl<'a> Auditing<'a> {
             values: audit
                 .aggregates
                 .iter()
-                .map(|one| (slot_of(&one.label), one.reducer.is_numeric()))
+                .map(|one| (slot_of(&one.label), one.function.is_numeric()))
                 .collect(),
         }
     }

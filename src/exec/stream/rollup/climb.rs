@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use super::allocation::Allocation;
 use super::ancestries::Ancestries;
 use super::fact::{Fact, Watch};
-use super::flow::Flow;
 use super::forms::{Evidence, FormReader};
 use super::fusions::Few;
 use super::lineage::Lineage;
 use super::members::{MISSING, Members, News, RowId};
-use super::parentage::{Parentage, ParentageLedger};
+use super::parentage::{Parentage, SpeculativeParentage};
 use crate::algebra::{Overlap, Rows, Wanted};
 use crate::error::{Error, Result};
 use crate::exec::stream::pass::{Family, Found, Key};
@@ -24,7 +24,7 @@ pub(super) struct Climb<'a> {
     pub lineage: Lineage<'a>,
     pub parentage: Parentage,
     sources: &'a [Source],
-    flow: Flow,
+    allocation: Allocation,
     /// For each of the fact's rows; empty when all are whole.
     pub shares: Vec<Share>,
     fused: Vec<RowId>,
@@ -44,16 +44,16 @@ pub(super) struct Reach<'r, R> {
     pub shares: &'r [Share],
 }
 
-pub(super) struct ClimbLedger {
+pub(super) struct SpeculativeClimb {
     pub news: Vec<News>,
     pub evidence: Evidence,
     pub overlapping: u64,
     pub has_facts: bool,
     /// It outlives `clear`, since it may wait for positions.
-    pub parentage: ParentageLedger,
+    pub parentage: SpeculativeParentage,
 }
 
-impl ClimbLedger {
+impl SpeculativeClimb {
     pub fn clear(&mut self) {
         self.news.clear();
         self.evidence.keyed.fill(false);
@@ -66,14 +66,14 @@ impl<'a> Climb<'a> {
     pub fn new(rows: &'a Rows, context: &'a Context<'a>, watches: &mut Vec<Watch>) -> Self {
         let (mut reader, mut lineage) = (FormReader::new(rows, context, watches), Lineage::new(rows));
         reader.renumber(&mut lineage);
-        let (parentage, flow, shares, fused, rivals, latest, climbed) = Default::default();
+        let (parentage, allocation, shares, fused, rivals, latest, climbed) = Default::default();
         Self {
             rows,
             reader,
             lineage,
             parentage,
             sources: context.inputs.sources(),
-            flow,
+            allocation,
             shares,
             fused,
             rivals,
@@ -82,13 +82,13 @@ impl<'a> Climb<'a> {
         }
     }
 
-    pub fn ledger(&self) -> ClimbLedger {
-        ClimbLedger {
+    pub fn speculative_state(&self) -> SpeculativeClimb {
+        SpeculativeClimb {
             news: Vec::new(),
             evidence: self.reader.evidence(),
             overlapping: 0,
             has_facts: false,
-            parentage: ParentageLedger::default(),
+            parentage: SpeculativeParentage::default(),
         }
     }
 
@@ -118,9 +118,9 @@ impl<'a> Climb<'a> {
         &mut self,
         fact: &mut Fact<'_>,
         items: Range<usize>,
-        ledger: &mut ClimbLedger,
+        speculative: &mut SpeculativeClimb,
     ) -> Result<()> {
-        ledger.has_facts = true;
+        speculative.has_facts = true;
         if self.reader.is_same_for_siblings && !matches!(self.rows.wanted, Wanted::Values { .. }) {
             let family = if let [Found::Node(only @ 1..)] = fact.items.found[items.clone()] {
                 Some(fact.arena.family(only))
@@ -128,7 +128,7 @@ impl<'a> Climb<'a> {
                 None
             };
             if family.is_some() && std::mem::replace(&mut self.latest.0, family) == family {
-                ledger.overlapping += u64::from(self.latest.1);
+                speculative.overlapping += u64::from(self.latest.1);
                 return Ok(());
             }
             self.latest = (family, false);
@@ -137,16 +137,22 @@ impl<'a> Climb<'a> {
         self.shares.clear();
         if let Wanted::Values { optional } = self.rows.wanted {
             let keys = fact.items.found[items].iter().map(|&item| fact.items.text(fact.arena, item));
-            choose_values(&mut self.lineage, keys, |members, key| members.written(0, key), optional, ledger);
+            choose_values(
+                &mut self.lineage,
+                keys,
+                |members, key| members.written(0, key),
+                optional,
+                speculative,
+            );
             return Ok(());
         }
-        self.reader.read(fact, items, &mut self.lineage, &mut ledger.evidence)?;
+        self.reader.read(fact, items, &mut self.lineage, &mut speculative.evidence)?;
         let is_missing = self.choose_rows();
         for at in 0..self.lineage.captions.len() {
             let (id, caption) = self.lineage.captions[at];
             self.note_caption(id, fact.items.text(fact.arena, caption));
         }
-        self.settle_overlap(is_missing, ledger).map_err(|error| fact.refuse(error))
+        self.settle_overlap(is_missing, speculative).map_err(|error| fact.refuse(error))
     }
 
     /// Says whether the fact is missing.
@@ -160,14 +166,14 @@ impl<'a> Climb<'a> {
     }
 
     #[inline(always)]
-    pub fn settle_overlap(&mut self, is_missing: bool, ledger: &mut ClimbLedger) -> Result<()> {
+    pub fn settle_overlap(&mut self, is_missing: bool, speculative: &mut SpeculativeClimb) -> Result<()> {
         if !self.lineage.news.is_empty() {
-            ledger.news.append(&mut self.lineage.news);
+            speculative.news.append(&mut self.lineage.news);
         }
         let overlaps = self.lineage.has_rivals || is_missing && !self.lineage.chosen.is_empty();
         match self.rows.overlap {
             Overlap::Split if !self.goes_whole() => {
-                return self.flow.share_out(self.rows, &mut self.lineage, &mut self.shares);
+                return self.allocation.share_out(self.rows, &mut self.lineage, &mut self.shares);
             }
             Overlap::Fuse if overlaps => {
                 self.fuse();
@@ -176,7 +182,7 @@ impl<'a> Climb<'a> {
             Overlap::Error if overlaps => return Err(self.overlap(is_missing)),
             Overlap::Once => {
                 self.latest.1 = overlaps && !matches!(self.rows.wanted, Wanted::Direct);
-                ledger.overlapping += u64::from(self.latest.1);
+                speculative.overlapping += u64::from(self.latest.1);
             }
             _ => {}
         }
@@ -289,20 +295,20 @@ impl<'a> Climb<'a> {
         refusals::overlap(&self.rows.hierarchy, &rows)
     }
 
-    pub fn commit(&mut self, ledger: &mut ClimbLedger) {
-        self.parentage.commit(&mut ledger.parentage, &self.lineage.members);
-        if !ledger.has_facts {
+    pub fn commit(&mut self, speculative: &mut SpeculativeClimb) {
+        self.parentage.commit(&mut speculative.parentage, &self.lineage.members);
+        if !speculative.has_facts {
             return;
         }
         let climbed = self.climbed.get_or_insert_default();
-        ledger.news.drain(..).for_each(|news| self.lineage.members.record(news));
-        let Evidence { keyed, keyed_in_runs, .. } = &ledger.evidence;
+        speculative.news.drain(..).for_each(|news| self.lineage.members.record(news));
+        let Evidence { keyed, keyed_in_runs, .. } = &speculative.evidence;
         let is_keyed = |at: &usize| keyed[*at] || keyed_in_runs.unbounded_shr(*at as u32) & 1 == 1;
         climbed.keyed.extend((0..keyed.len()).filter(is_keyed));
-        climbed.weighted |= ledger.evidence.weighted;
-        climbed.linked |= ledger.evidence.linked;
-        climbed.overlapping += ledger.overlapping;
-        ledger.clear();
+        climbed.weighted |= speculative.evidence.weighted;
+        climbed.linked |= speculative.evidence.linked;
+        climbed.overlapping += speculative.overlapping;
+        speculative.clear();
     }
 
     /// Takes in another thread's climb, and gives the id here of each of its rows. No fact may follow.
@@ -333,7 +339,7 @@ pub(super) fn choose_values<T>(
     items: impl ExactSizeIterator<Item = T>,
     id_of: impl Fn(&mut Members<'_>, T) -> RowId,
     optional: bool,
-    ledger: &mut ClimbLedger,
+    speculative: &mut SpeculativeClimb,
 ) {
     let mut is_missing = optional && items.len() == 0;
     for item in items {
@@ -343,5 +349,5 @@ pub(super) fn choose_values<T>(
         }
     }
     lineage.chosen.extend(is_missing.then_some(MISSING));
-    ledger.news.append(&mut lineage.news);
+    speculative.news.append(&mut lineage.news);
 }

@@ -17,7 +17,7 @@ pub(super) struct Fact<'a> {
     pub node: NodeId,
     pub items: &'a mut Items,
     pub watches: &'a mut Vec<Watch>,
-    /// The ledger's count for each watch.
+    /// For each watch, its occurrences that are not yet committed.
     pub sightings: &'a mut Vec<u64>,
     pub is_tentative: bool,
     pub settings: &'a Settings,

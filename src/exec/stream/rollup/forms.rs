@@ -9,12 +9,12 @@ use super::fact::{Fact, Subject, Watch};
 use super::lineage::{Ladder, Lineage};
 use super::members::{LevelId, MISSING, RowId};
 use super::parentage::{add_descents, sole};
-use crate::algebra::{Form, Hierarchy, Overlap, Reducer, Rows, pulled_key};
+use crate::algebra::{AggregateFunction, Form, Hierarchy, Overlap, Rows, pulled_key};
 use crate::error::Result;
 use crate::exec::lineage::{LineageBuilder, Read};
 use crate::exec::scoped_links::ScopedLinks;
 use crate::exec::stream::pass::{Found, Handle, NodeId, Path, Several};
-use crate::exec::{Context, Tally, refusals};
+use crate::exec::{Accumulator, Context, refusals};
 use crate::limits::Limits;
 use crate::number::{Decimal, Share};
 
@@ -145,8 +145,8 @@ impl<'a> FormReader<'a> {
         lineage: &mut Lineage<'_>,
         evidence: &mut Evidence,
     ) -> Result<()> {
-        if let Form::Pulled(reducer, bounds) = &self.hierarchy.form {
-            let value = self.pulled(*reducer, fact, items)?;
+        if let Form::Pulled(function, bounds) = &self.hierarchy.form {
+            let value = self.pulled(*function, fact, items)?;
             let member = value.map(|value| lineage.members.keyed(0, &pulled_key(value, bounds)));
             evidence.keyed[0] |= member.is_some();
             member.into_iter().for_each(|id| lineage.reach(id));
@@ -374,18 +374,24 @@ impl<'a> FormReader<'a> {
     }
 
     #[inline(never)]
-    fn pulled(&self, reducer: Reducer, fact: &mut Fact<'_>, items: Range<usize>) -> Result<Option<Decimal>> {
-        let mut tally = Tally::of(reducer);
+    fn pulled(
+        &self,
+        function: AggregateFunction,
+        fact: &mut Fact<'_>,
+        items: Range<usize>,
+    ) -> Result<Option<Decimal>> {
+        let mut accumulator = Accumulator::of(function);
         for at in items {
-            if reducer.is_numeric() {
-                fact.number(at, self.watch)?.map_or(Ok(()), |number| tally.add("", number, Share::WHOLE))?;
+            if function.is_numeric() {
+                fact.number(at, self.watch)?
+                    .map_or(Ok(()), |number| accumulator.add("", number, Share::WHOLE))?;
             } else if let value = fact.items.value(fact.arena, fact.items.found[at])
                 && !value.is_empty()
             {
-                tally.add(&value, Decimal::ZERO, Share::WHOLE)?;
+                accumulator.add(&value, Decimal::ZERO, Share::WHOLE)?;
             }
         }
-        Ok(tally.quantity()?.map(|quantity| quantity.shown()).transpose()?)
+        Ok(accumulator.quantity()?.map(|quantity| quantity.shown()).transpose()?)
     }
 
     #[inline(never)]

@@ -267,16 +267,16 @@ impl Grouping {
         let mut parts: Vec<_> = old.parts.keys.iter().copied().zip(0..).collect();
         parts.sort_unstable_by_key(|&((cell, _), _)| cell);
         let mut parts = parts.into_iter().peekable();
-        let mut tallies = measures.measuring.start();
+        let mut accumulators = measures.measuring.start();
         for cell in (0..old.live.cells.len() as CellId).filter(|&cell| old.live.cells[cell as usize]) {
-            measures.measuring.restart(&mut tallies);
-            old.whole.export(cell, Share::WHOLE, measures, &mut tallies)?;
+            measures.measuring.restart(&mut accumulators);
+            old.whole.export(cell, Share::WHOLE, measures, &mut accumulators)?;
             while let Some(((_, share), slot)) = parts.next_if(|&((of, _), _)| of == cell) {
-                old.shared.export(slot, share, measures, &mut tallies)?;
+                old.shared.export(slot, share, measures, &mut accumulators)?;
             }
             let rows = old.combinations.parts(cell, self.axes.len()).into_iter().zip(&self.axes);
             let rows: SmallVec<[_; 4]> = rows.map(|(row, &axis)| climbs[axis].members().row(row)).collect();
-            sink(Cell { set, rows: &rows, tallies: &mut tallies })?;
+            sink(Cell { set, rows: &rows, accumulators: &mut accumulators })?;
         }
         Ok(())
     }

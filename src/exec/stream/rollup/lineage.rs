@@ -46,7 +46,7 @@ pub(super) struct Lineage<'a> {
 
 /// A fact reaches `parent`: from `child`, or directly if that is `MISSING`.
 #[derive(Clone, Copy)]
-pub(super) struct Tie {
+pub(super) struct Edge {
     pub child: RowId,
     pub parent: RowId,
 }
@@ -149,8 +149,8 @@ impl<'a> Lineage<'a> {
     }
 
     #[inline(always)]
-    pub fn follow(&mut self, ties: &[Tie]) {
-        for &Tie { child, parent } in ties {
+    pub fn follow(&mut self, edges: &[Edge]) {
+        for &Edge { child, parent } in edges {
             self.reach(parent);
             if child == MISSING { self.direct.push(parent) } else { self.add_edge(child, parent) }
         }

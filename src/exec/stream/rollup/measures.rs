@@ -6,10 +6,10 @@ use ethnum::I256;
 
 use super::fact::{Fact, Subject, Watch};
 use super::recipe::Values;
-use crate::algebra::Reducer;
+use crate::algebra::AggregateFunction;
 use crate::error::Result;
 use crate::exec::stream::pass::{Columns, FACTS, Key, Pick};
-use crate::exec::{Measuring, Tally};
+use crate::exec::{Accumulator, Measuring};
 use crate::number::{Decimal, POWERS_OF_TEN, Share};
 use crate::text;
 use crate::xpath::Label;
@@ -28,7 +28,7 @@ pub(super) struct Records {
     pub extras: Vec<Extra>,
 }
 
-/// A value that no column can hold, for the tally at `aggregate`.
+/// A value that no column can hold, for the accumulator at `aggregate`.
 pub(super) struct Extra {
     pub record: u32,
     pub aggregate: usize,
@@ -75,8 +75,8 @@ impl<'a> Measures<'a> {
         for label in measuring.aggregates.iter().filter_map(|aggregate| aggregate.operand()) {
             labels.extend((!labels.contains(&label)).then_some(label));
         }
-        let wanted = |label: &Label, test: &dyn Fn(Reducer) -> bool| {
-            measuring.aggregates.iter().position(|aggregate| aggregate.reducer_of(label).is_some_and(test))
+        let wanted = |label: &Label, test: &dyn Fn(AggregateFunction) -> bool| {
+            measuring.aggregates.iter().position(|aggregate| aggregate.function_of(label).is_some_and(test))
         };
         let mut empty = vec![0];
         let columns = |empty: &mut Vec<i128>, initial: &[i128]| {
@@ -88,16 +88,17 @@ impl<'a> Measures<'a> {
                 label,
                 slot: slot_of(label),
                 watch: Watch::add(watches, Subject::Skipped, label),
-                count: wanted(label, &|reducer| reducer == Reducer::Count).map(|_| columns(&mut empty, &[0])),
-                numbers: wanted(label, &Reducer::is_numeric).map(|_| columns(&mut empty, &[0, 0])),
+                count: wanted(label, &|function| function == AggregateFunction::Count)
+                    .map(|_| columns(&mut empty, &[0])),
+                numbers: wanted(label, &AggregateFunction::is_numeric).map(|_| columns(&mut empty, &[0, 0])),
                 extremes: None,
-                distinct: wanted(label, &|reducer| reducer == Reducer::CountDistinct),
+                distinct: wanted(label, &|function| function == AggregateFunction::CountDistinct),
                 scale: 0,
             })
             .collect();
         let added = empty.len();
         for series in &mut series {
-            let is_extreme = |reducer| matches!(reducer, Reducer::Min | Reducer::Max);
+            let is_extreme = |function| matches!(function, AggregateFunction::Min | AggregateFunction::Max);
             series.extremes = wanted(series.label, &is_extreme).map(|_| columns(&mut empty, &[i128::MIN; 2]));
         }
         Self { measuring, series, added, empty, picks: Vec::new(), currencies: Vec::new() }
@@ -179,32 +180,32 @@ impl<'a> Measures<'a> {
             .for_each(|(own, other)| own.scale = own.scale.max(other.scale));
     }
 
-    /// Adds to `tallies` the sum of some facts' records, of each of which the cell has `share`.
-    pub fn export(&self, columns: &[i128], share: Share, tallies: &mut [Tally]) -> Result<()> {
+    /// Adds to `accumulators` the sum of some facts' records, of each of which the cell has `share`.
+    pub fn export(&self, columns: &[i128], share: Share, accumulators: &mut [Accumulator]) -> Result<()> {
         let whole = |column: usize| Decimal::new(I256::new(columns[column]), 0);
-        for (aggregate, tally) in self.measuring.aggregates.iter().zip(tallies) {
+        for (aggregate, accumulator) in self.measuring.aggregates.iter().zip(accumulators) {
             let series = self.series.iter().find(|series| Some(series.label) == aggregate.operand());
             let numbers = series.and_then(|series| series.numbers).filter(|&column| columns[column] > 0);
             let scale = series.map_or(0, |series| series.scale);
             let decimal = |units: i128| {
                 Decimal::new(I256::new(units / POWERS_OF_TEN[usize::from(SCALE - scale)]), scale)
             };
-            match (tally, numbers, series.and_then(|series| series.extremes)) {
-                (Tally::Count(count), ..) => {
+            match (accumulator, numbers, series.and_then(|series| series.extremes)) {
+                (Accumulator::Count(count), ..) => {
                     count.add(whole(series.and_then(|series| series.count).unwrap_or(0))?, share)?
                 }
-                (Tally::Avg { sum, count }, Some(column), _) => {
+                (Accumulator::Avg { sum, count }, Some(column), _) => {
                     sum.add(decimal(columns[column + 1])?, share)?;
                     count.add(whole(column)?, share)?;
                 }
-                (tally @ Tally::Sum(_), Some(column), _) => {
-                    tally.add("", decimal(columns[column + 1])?, share)?
+                (accumulator @ Accumulator::Sum(_), Some(column), _) => {
+                    accumulator.add("", decimal(columns[column + 1])?, share)?
                 }
-                (tally @ Tally::Max(_), Some(_), Some(column)) => {
-                    tally.add("", decimal(columns[column])?, share)?
+                (accumulator @ Accumulator::Max(_), Some(_), Some(column)) => {
+                    accumulator.add("", decimal(columns[column])?, share)?
                 }
-                (tally @ Tally::Min(_), Some(_), Some(column)) => {
-                    tally.add("", -decimal(columns[column + 1])?, share)?
+                (accumulator @ Accumulator::Min(_), Some(_), Some(column)) => {
+                    accumulator.add("", -decimal(columns[column + 1])?, share)?
                 }
                 _ => {}
             }
@@ -241,7 +242,7 @@ impl Series<'_> {
     #[cold]
     fn set_aside(&self, number: Decimal, record: u32, measuring: &Measuring<'_>, extras: &mut Vec<Extra>) {
         for (aggregate, taker) in measuring.aggregates.iter().enumerate() {
-            if taker.reducer_of(self.label).is_some_and(Reducer::is_numeric) {
+            if taker.function_of(self.label).is_some_and(AggregateFunction::is_numeric) {
                 extras.push(Extra { record, aggregate, text: String::new(), number });
             }
         }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::fusions::{Few, Fusions};
-use super::spellings::Spellings;
+use super::key_dictionary::KeyDictionary;
 use crate::algebra::{QUALIFIER, Rows, Wanted};
 use crate::exec::Climbed;
 use crate::exec::stream::pass::Key;
@@ -38,7 +38,7 @@ pub(super) struct Traits {
     parents: [RowId; 4],
 }
 
-/// Something about members that is recorded once, when its ledger is committed.
+/// Something about members that is recorded once, when the facts that showed it are committed.
 pub(super) enum News {
     Seen(RowId),
     Edge(RowId, RowId),
@@ -52,8 +52,8 @@ pub(super) struct Members<'a> {
     pub traits: Vec<Traits>,
     rows: Vec<Row>,
     /// Keys as they are written, by level: several may be one member.
-    keys: Spellings,
-    level_ids: Spellings,
+    keys: KeyDictionary,
+    level_ids: KeyDictionary,
     levels: Vec<SmolStr>,
     /// Some levels with short names, by a hash of the name.
     recent_levels: [(u128, LevelId); 64],
@@ -218,7 +218,7 @@ impl<'a> Members<'a> {
         (self.rows.len() - 1) as RowId
     }
 
-    /// Nothing is to be recorded of a fact's tie to a direct member.
+    /// Nothing is to be recorded of a fact's edge to a direct member.
     #[inline(always)]
     pub fn has_edge(&self, child: RowId, parent: RowId) -> bool {
         let [a, b, c, d] = self.traits[child as usize].parents.map(|known| known == parent);

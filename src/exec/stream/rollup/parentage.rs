@@ -33,7 +33,7 @@ struct Ancestors {
 pub(super) struct Parentage(Vec<Ancestors>);
 
 #[derive(Default)]
-pub(super) struct ParentageLedger {
+pub(super) struct SpeculativeParentage {
     /// Members, each with a number of facts.
     facts: Vec<(RowId, u32)>,
     news: Vec<(RowId, Seen)>,
@@ -49,12 +49,12 @@ impl Parentage {
         descents: &[Descent],
         (arena, fact, facts): (&Arena, NodeId, u32),
         members: &Members<'_>,
-        (ledger, is_tentative): (&mut ParentageLedger, bool),
+        (speculative, is_tentative): (&mut SpeculativeParentage, bool),
     ) -> Result<()> {
         let (order, mut counted) = (arena.order(fact), None);
         for &(member, ancestor) in descents {
             if counted.replace(member) != Some(member) {
-                ledger.facts.push((member, facts));
+                speculative.facts.push((member, facts));
             }
             let known = self.0.get(member as usize).map_or(&[][..], |ancestors| &ancestors.first);
             if known.iter().any(|seen| seen.ancestor == ancestor && seen.order <= order)
@@ -69,20 +69,28 @@ impl Parentage {
             let level = members.traits[ancestor as usize].level;
             if known.iter().filter(|seen| seen.level == level && seen.order < order).count() < ANCESTORS_KEPT
             {
-                ledger.news.push((member, Seen { ancestor, level, order, position: arena.position(fact) }));
+                speculative
+                    .news
+                    .push((member, Seen { ancestor, level, order, position: arena.position(fact) }));
             }
         }
         Ok(())
     }
 
-    /// News that have no position yet stay in the ledger.
-    pub fn commit(&mut self, ledger: &mut ParentageLedger, members: &Members<'_>) {
-        if !ledger.facts.is_empty() {
+    /// News that have no position yet stay uncommitted.
+    pub fn commit(&mut self, speculative: &mut SpeculativeParentage, members: &Members<'_>) {
+        if !speculative.facts.is_empty() {
             self.0.resize(members.traits.len(), Ancestors::default());
         }
-        ledger.facts.drain(..).for_each(|(member, facts)| self.0[member as usize].facts += u64::from(facts));
-        let located = std::mem::take(&mut ledger.located);
-        ledger.news.drain(..located).for_each(|(member, seen)| self.0[member as usize].add(seen, members));
+        speculative
+            .facts
+            .drain(..)
+            .for_each(|(member, facts)| self.0[member as usize].facts += u64::from(facts));
+        let located = std::mem::take(&mut speculative.located);
+        speculative
+            .news
+            .drain(..located)
+            .for_each(|(member, seen)| self.0[member as usize].add(seen, members));
     }
 
     /// Takes in another thread's record. `ids` has the id here of each of its rows.
@@ -130,7 +138,7 @@ impl Ancestors {
     }
 }
 
-impl ParentageLedger {
+impl SpeculativeParentage {
     pub fn locate(&mut self, locator: &mut Locator<'_>) {
         for (_, seen) in &mut self.news[self.located..] {
             seen.position = seen.position.or_else(|offset| Ok(locator.position(offset)));
@@ -138,7 +146,7 @@ impl ParentageLedger {
         self.located = self.news.len();
     }
 
-    /// For a tentative ledger, whose positions count from the start of the guess.
+    /// Makes true positions of those that were found under a guess, and so count from its start.
     pub fn anchor(&mut self, origin: Position) {
         for (_, seen) in &mut self.news {
             seen.position = seen.position.map(|position| position.counted_from(origin));

@@ -1,7 +1,7 @@
 //! How one rollup reads facts that come as columns, if it can.
 
 use crate::algebra::streamable::Target;
-use crate::algebra::{FactPaths, Form, Naming, Overlap, Reducer, Rollup, Rows, Wanted};
+use crate::algebra::{AggregateFunction, FactPaths, Form, Naming, Overlap, Rollup, Rows, Wanted};
 use crate::exec::stream::pass::{Content, FACTS, Path, Reads, Route, Selection, Test};
 use crate::xpath::{Expr, Label};
 
@@ -47,8 +47,8 @@ impl Recipe {
             let climbed = all_rows().zip(&climbs).filter(|(rows, _)| rows.members == **label);
             let members = climbed.filter_map(|(_, keys)| keys.as_ref()).next().map(|keys| &keys.owners);
             let aggregates = rollup.measures.iter().flat_map(|measure| measure.formula.aggregates());
-            let reducers: Vec<_> = aggregates.filter_map(|aggregate| aggregate.reducer_of(label)).collect();
-            Values::new(path, &reducers, members, reads)
+            let functions: Vec<_> = aggregates.filter_map(|aggregate| aggregate.function_of(label)).collect();
+            Values::new(path, &functions, members, reads)
         };
         Some(Self { test, labels: labels.iter().map(values).collect::<Option<_>>()?, climbs })
     }
@@ -57,14 +57,14 @@ impl Recipe {
 impl Values {
     fn new(
         path: &Path<'_>,
-        reducers: &[Reducer],
+        functions: &[AggregateFunction],
         members: Option<&Route>,
         reads: &mut Reads,
     ) -> Option<Option<Self>> {
         if path.is_same_for_siblings() {
-            return reducers.is_empty().then_some(None);
+            return functions.is_empty().then_some(None);
         }
-        let mut route = |content, is_numeric| match reducers.iter().any(|one| one.is_numeric() == is_numeric)
+        let mut route = |content, is_numeric| match functions.iter().any(|one| one.is_numeric() == is_numeric)
         {
             true => reads.route(FACTS, path, content).map(Some),
             false => Some(None),

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::measures::{Measures, Records};
 use crate::error::Result;
-use crate::exec::Tally;
+use crate::exec::Accumulator;
 use crate::number::Share;
 use crate::prefetch::prefetch;
 
@@ -30,7 +30,7 @@ impl From<Posting> for u32 {
 pub(super) struct Slots {
     columns: Vec<i128>,
     /// What the columns cannot hold.
-    tallies: HashMap<u32, Vec<Tally>>,
+    accumulators: HashMap<u32, Vec<Accumulator>>,
 }
 
 impl Slots {
@@ -80,8 +80,9 @@ impl Slots {
         for &Posting { slot, record } in postings {
             first += records.extras[first..].iter().take_while(|extra| extra.record < record).count();
             for extra in records.extras[first..].iter().take_while(|extra| extra.record == record) {
-                let tallies = self.tallies.entry(slot).or_insert_with(|| measures.measuring.start());
-                tallies[extra.aggregate].add(&extra.text, extra.number, share_of(slot))?;
+                let accumulators =
+                    self.accumulators.entry(slot).or_insert_with(|| measures.measuring.start());
+                accumulators[extra.aggregate].add(&extra.text, extra.number, share_of(slot))?;
             }
         }
         Ok(())
@@ -103,33 +104,35 @@ impl Slots {
         measures: &Measures<'_>,
         is_new: impl FnMut(u32),
     ) -> Result<()> {
-        let Self { columns, mut tallies } = other;
+        let Self { columns, mut accumulators } = other;
         self.add(postings, &Records { columns, ..Records::default() }, measures, is_new);
         for (slot, extras) in
-            postings.iter().filter_map(|posting| Some((posting.slot, tallies.remove(&posting.record)?)))
+            postings.iter().filter_map(|posting| Some((posting.slot, accumulators.remove(&posting.record)?)))
         {
-            let own = self.tallies.entry(slot).or_insert_with(|| measures.measuring.start());
-            own.iter_mut().zip(extras).try_for_each(|(tally, extra)| tally.merge(extra))?;
+            let own = self.accumulators.entry(slot).or_insert_with(|| measures.measuring.start());
+            own.iter_mut().zip(extras).try_for_each(|(accumulator, extra)| accumulator.merge(extra))?;
         }
         Ok(())
     }
 
-    /// Adds a slot to the tallies of its cell, if some fact has reached it.
+    /// Adds a slot to the accumulators of its cell, if some fact has reached it.
     pub fn export(
         &mut self,
         slot: u32,
         share: Share,
         measures: &Measures<'_>,
-        tallies: &mut [Tally],
+        accumulators: &mut [Accumulator],
     ) -> Result<()> {
         let (start, width) = (slot as usize * measures.empty.len(), measures.empty.len());
         let Some(columns) = self.columns.get(start..start + width).filter(|columns| columns[0] > 0) else {
             return Ok(());
         };
-        for (tally, extra) in tallies.iter_mut().zip(self.tallies.remove(&slot).unwrap_or_default()) {
-            tally.merge(extra)?;
+        for (accumulator, extra) in
+            accumulators.iter_mut().zip(self.accumulators.remove(&slot).unwrap_or_default())
+        {
+            accumulator.merge(extra)?;
         }
-        measures.export(columns, share, tallies)
+        measures.export(columns, share, accumulators)
     }
 }
 

@@ -13,7 +13,7 @@ use super::pass::{Arena, Columns, Consumer, NodeId};
 use super::*;
 use crate::algebra::{LinkSource, Plan, streamable};
 use crate::engine::{Executor, Job, Options, execute};
-use crate::exec::supply::Supply;
+use crate::exec::block_reader::BlockReader;
 use crate::exec::{Cells, Measuring, Settings, links, tree};
 use crate::number::Decimal;
 use crate::testing::{RandomQuery, Shape, job, warehouse};
@@ -72,8 +72,9 @@ fn paced_in(context: Context<'_>, job: &Job, pace: Pace) -> String {
             run_at(pace, rollups, &context, &mut |rollup, cell| cells[rollup].take(cell))?;
         let mut text = format!("{matched:?} {skipped:?} {currencies:?} {concerns:?}");
         for (rollup, cells) in rollups.iter().zip(cells) {
-            let finish =
-                |(key, tallies): (_, Vec<_>)| (key, Measuring::new(&rollup.measures).finish(&tallies));
+            let finish = |(key, accumulators): (_, Vec<_>)| {
+                (key, Measuring::new(&rollup.measures).finish(&accumulators))
+            };
             text += &format!("{:?}", cells.0.into_iter().map(finish).collect::<BTreeMap<_, _>>());
         }
         for climbed in climbs.into_values() {
@@ -191,15 +192,21 @@ struct Probe {
 }
 
 impl Consumer for Probe {
-    type Ledger = (bool, usize);
+    type SpeculativeState = (bool, usize);
     type Output = Self;
 
-    fn ledger(&self, is_tentative: bool) -> Self::Ledger {
+    fn speculative_state(&self, is_tentative: bool) -> Self::SpeculativeState {
         (is_tentative, 0)
     }
 
-    fn fact(&mut self, arena: &Arena, _: usize, _: NodeId, ledger: &mut Self::Ledger) -> Result<()> {
-        (self.read, ledger.1) = (self.read + 1, ledger.1 + 1);
+    fn fact(
+        &mut self,
+        arena: &Arena,
+        _: usize,
+        _: NodeId,
+        speculative: &mut Self::SpeculativeState,
+    ) -> Result<()> {
+        (self.read, speculative.1) = (self.read + 1, speculative.1 + 1);
         self.most_nodes = self.most_nodes.max(arena.end(0));
         Ok(())
     }
@@ -210,20 +217,20 @@ impl Consumer for Probe {
         target: usize,
         mut nodes: Range<NodeId>,
         _: &Columns,
-        ledger: &mut Self::Ledger,
+        speculative: &mut Self::SpeculativeState,
     ) -> Result<(), (NodeId, Error)> {
         self.in_runs += nodes.len();
-        nodes.try_for_each(|node| self.fact(arena, target, node, ledger).map_err(|error| (node, error)))
+        nodes.try_for_each(|node| self.fact(arena, target, node, speculative).map_err(|error| (node, error)))
     }
 
-    fn commit(&mut self, (is_tentative, facts): &mut Self::Ledger) -> Result<()> {
+    fn commit(&mut self, (is_tentative, facts): &mut Self::SpeculativeState) -> Result<()> {
         self.guessed_right += if *is_tentative { *facts } else { 0 };
         self.committed += std::mem::take(facts);
         Ok(())
     }
 
-    fn discard(ledger: &mut Self::Ledger) {
-        ledger.1 = 0;
+    fn discard(speculative: &mut Self::SpeculativeState) {
+        speculative.1 = 0;
     }
 
     fn finish(self) -> Result<Self> {
@@ -498,12 +505,12 @@ fn a_head_start_of_any_length_leaves_no_trace() {
         assert!(whole.contains(expected), "{whole}");
         for (blocks, threads) in [(0, 2), (1, 2), (2, 3), (40, 1), (40, 3), (1000, 3)] {
             let pace = Pace { threads, block_bytes: 100, always_guesses: false };
-            let supply =
-                Supply::open(&job.inputs.sources()[0], &job.settings.read, pace.block_bytes).unwrap();
-            let read = std::iter::from_fn(|| supply.read_ahead(blocks, || None).then_some(())).count();
+            let reader =
+                BlockReader::open(&job.inputs.sources()[0], &job.settings.read, pace.block_bytes).unwrap();
+            let read = std::iter::from_fn(|| reader.read_ahead(blocks, || None).then_some(())).count();
             assert!(read == blocks || read > 90, "{read} of {blocks}");
             let context = Context::new(&job.inputs, &job.settings, Vec::new());
-            *context.head_start.lock().unwrap() = Some(Ok(supply));
+            *context.head_start.lock().unwrap() = Some(Ok(reader));
             assert_eq!(paced_in(context, &job, pace), whole, "{blocks} blocks, {threads} threads");
         }
     }

@@ -231,7 +231,7 @@ fn a_refusal_in_a_run_names_its_fact_whichever_rollup_meets_it_first() {
 }
 
 #[test]
-fn a_run_with_more_postings_than_a_ledger_holds_loses_none() {
+fn a_run_with_more_postings_than_can_be_held_back_loses_none() {
     let members: String = (0..120).map(|member| format!("<m>{member}</m>")).collect();
     let document = format!("<w>{}</w>", format!("<f>{members}<v>2</v></f>").repeat(80));
     let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['a', 'b']\n\

@@ -1,4 +1,4 @@
-//! How a fact's share climbs under `split`. It is `Lineage::flow` of the reference, without the allocations.
+//! How a fact's share climbs under `split`. It is `Lineage::flow` of the reference, in buffers that serve every fact.
 
 use super::lineage::Lineage;
 use super::members::{MISSING, RowId};
@@ -10,7 +10,7 @@ use crate::number::{Decimal, Share};
 
 /// A member that the fact reaches, by its position.
 #[derive(Clone, Copy, Default)]
-struct Vessel {
+struct Node {
     through: Share,
     id: RowId,
     /// The last of its edges, as a position in `edges` plus one.
@@ -23,8 +23,8 @@ struct Vessel {
 }
 
 #[derive(Default)]
-pub(super) struct Flow {
-    vessels: Vec<Vessel>,
+pub(super) struct Allocation {
+    nodes: Vec<Node>,
     /// A parent, and the child's edge before this one.
     edges: Vec<(u32, u32)>,
     direct: Vec<u32>,
@@ -33,7 +33,7 @@ pub(super) struct Flow {
     ready: Vec<u32>,
 }
 
-impl Flow {
+impl Allocation {
     /// Leaves in `chosen` the rows that get a share, and in `shares` what each gets.
     pub fn share_out(
         &mut self,
@@ -47,18 +47,18 @@ impl Flow {
             .climb(|id| stops && lineage.members.traits[id as usize].is_wanted)
             .ok_or_else(|| refusals::cycle_under_split(&rows.hierarchy, &self.describe_cycle(lineage)))?;
         let traits = &lineage.members.traits;
-        let is_drilled = |position: &u32| traits[self.vessels[*position as usize].id as usize].is_drilled;
-        let attached = |vessel: &Vessel| self.attached[vessel.direct as usize - 1];
+        let is_drilled = |position: &u32| traits[self.nodes[*position as usize].id as usize].is_drilled;
+        let attached = |node: &Node| self.attached[node.direct as usize - 1];
         let share_of = |id: RowId| {
-            let vessel = &self.vessels[traits[id as usize].position as usize];
+            let node = &self.nodes[traits[id as usize].position as usize];
             match rows.wanted {
                 // Only the part that goes on to the drilled member, so that its children add up to it.
                 Wanted::Children(_) => {
-                    let part = vessel.through.divided(vessel.parents as usize);
-                    self.parents(vessel).filter(is_drilled).map(|_| part).sum()
+                    let part = node.through.divided(node.parents as usize);
+                    self.parents(node).filter(is_drilled).map(|_| part).sum()
                 }
-                Wanted::Direct => attached(vessel),
-                _ => vessel.through,
+                Wanted::Direct => attached(node),
+                _ => node.through,
             }
         };
         let missing = match rows.wanted {
@@ -68,7 +68,7 @@ impl Flow {
                 .iter()
                 .copied()
                 .filter(is_drilled)
-                .map(|at| attached(&self.vessels[at as usize]))
+                .map(|at| attached(&self.nodes[at as usize]))
                 .sum(),
             _ => Share::NONE,
         };
@@ -81,9 +81,9 @@ impl Flow {
         Ok(())
     }
 
-    fn parents(&self, vessel: &Vessel) -> impl Iterator<Item = u32> {
+    fn parents(&self, node: &Node) -> impl Iterator<Item = u32> {
         let edge = |link: u32| link.checked_sub(1).map(|at| self.edges[at as usize]);
-        std::iter::successors(edge(vessel.last_edge), move |&(_, before)| edge(before))
+        std::iter::successors(edge(node.last_edge), move |&(_, before)| edge(before))
             .map(|(parent, _)| parent)
     }
 
@@ -91,8 +91,8 @@ impl Flow {
     fn fill(&mut self, lineage: &mut Lineage<'_>) -> Result<()> {
         const FEW_EDGES: usize = 32;
         let position = |id: RowId| lineage.members.traits[id as usize].position;
-        self.vessels.clear();
-        self.vessels.resize(lineage.reached as usize, Vessel::default());
+        self.nodes.clear();
+        self.nodes.resize(lineage.reached as usize, Node::default());
         self.edges.clear();
         let is_few = lineage.edges.len() <= FEW_EDGES;
         if !is_few {
@@ -101,29 +101,28 @@ impl Flow {
         }
         for &(child, parent) in &lineage.edges {
             let (below, above) = (position(child) as usize, position(parent));
-            if is_few && self.parents(&self.vessels[below]).any(|known| known == above) {
+            if is_few && self.parents(&self.nodes[below]).any(|known| known == above) {
                 continue;
             }
-            self.edges.push((above, self.vessels[below].last_edge));
-            let vessel = &mut self.vessels[below];
-            (vessel.id, vessel.last_edge, vessel.parents) =
-                (child, self.edges.len() as u32, vessel.parents + 1);
-            let vessel = &mut self.vessels[above as usize];
-            (vessel.id, vessel.awaited) = (parent, vessel.awaited + 1);
+            self.edges.push((above, self.nodes[below].last_edge));
+            let node = &mut self.nodes[below];
+            (node.id, node.last_edge, node.parents) = (child, self.edges.len() as u32, node.parents + 1);
+            let node = &mut self.nodes[above as usize];
+            (node.id, node.awaited) = (parent, node.awaited + 1);
         }
 
         self.direct.clear();
         self.weights.clear();
         divide_weights(&mut lineage.weights, &lineage.key_counts)?;
         for (at, &id) in lineage.direct.iter().enumerate() {
-            let vessel = &mut self.vessels[position(id) as usize];
+            let node = &mut self.nodes[position(id) as usize];
             let weight = lineage.weights.get(at);
-            if vessel.direct == 0 {
+            if node.direct == 0 {
                 self.direct.push(position(id));
                 self.weights.extend(weight);
-                (vessel.id, vessel.direct) = (id, self.direct.len() as u32);
+                (node.id, node.direct) = (id, self.direct.len() as u32);
             } else if let Some(&weight) = weight {
-                let sum = &mut self.weights[vessel.direct as usize - 1];
+                let sum = &mut self.weights[node.direct as usize - 1];
                 *sum = sum.checked_add(weight)?;
             }
         }
@@ -140,35 +139,35 @@ impl Flow {
     fn climb(&mut self, stops: impl Fn(RowId) -> bool) -> Option<Share> {
         self.ready.clear();
         for (&position, &share) in self.direct.iter().zip(&self.attached) {
-            let vessel = &mut self.vessels[position as usize];
-            vessel.through = share;
-            self.ready.extend((vessel.awaited == 0).then_some(position));
+            let node = &mut self.nodes[position as usize];
+            node.through = share;
+            self.ready.extend((node.awaited == 0).then_some(position));
         }
         let (mut escaped, mut done) = (Share::NONE, 0);
         while let Some(position) = self.ready.pop() {
-            let vessel = self.vessels[position as usize];
-            let share = if stops(vessel.id) { Share::NONE } else { vessel.through };
-            if vessel.parents == 0 {
+            let node = self.nodes[position as usize];
+            let share = if stops(node.id) { Share::NONE } else { node.through };
+            if node.parents == 0 {
                 escaped += share;
             }
-            let mut link = vessel.last_edge;
+            let mut link = node.last_edge;
             while let Some(&(parent, before)) = self.edges.get((link as usize).wrapping_sub(1)) {
-                let above = &mut self.vessels[parent as usize];
-                above.through += share.divided(vessel.parents as usize);
+                let above = &mut self.nodes[parent as usize];
+                above.through += share.divided(node.parents as usize);
                 above.awaited -= 1;
                 self.ready.extend((above.awaited == 0).then_some(parent));
                 link = before;
             }
             done += 1;
         }
-        (done == self.vessels.len()).then_some(escaped)
+        (done == self.nodes.len()).then_some(escaped)
     }
 
     #[cold]
     fn describe_cycle(&self, lineage: &Lineage<'_>) -> String {
-        let members = self.vessels.iter().map(|vessel| lineage.members.member(vessel.id).clone());
-        let edges = self.vessels.iter().enumerate().flat_map(|(child, vessel)| {
-            self.parents(vessel).map(move |parent| (MemberId::new(child), MemberId::new(parent as usize)))
+        let members = self.nodes.iter().map(|node| lineage.members.member(node.id).clone());
+        let edges = self.nodes.iter().enumerate().flat_map(|(child, node)| {
+            self.parents(node).map(move |parent| (MemberId::new(child), MemberId::new(parent as usize)))
         });
         MemberGraph::new(members.collect(), edges.collect()).describe_cycle().unwrap_or_default()
     }

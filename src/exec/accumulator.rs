@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::algebra::{Aggregate, Formula, Measure, Reducer};
+use crate::algebra::{Aggregate, AggregateFunction, Formula, Measure};
 use crate::error::{Error, Result};
 use crate::number::{Decimal, Overflow, Quantity, Share, Total};
 use crate::xpath::Operator;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Tally {
+pub(crate) enum Accumulator {
     Count(Total),
     Distinct(BTreeSet<Box<str>>),
     Sum(Option<Total>),
@@ -20,26 +20,26 @@ pub(crate) enum Tally {
     Max(Option<Decimal>),
 }
 
-impl Tally {
+impl Accumulator {
     pub fn new(aggregate: &Aggregate) -> Self {
         match aggregate {
-            Aggregate::Facts => Self::of(Reducer::Count),
-            Aggregate::Of(reducer, _) => Self::of(*reducer),
+            Aggregate::Facts => Self::of(AggregateFunction::Count),
+            Aggregate::Of(function, _) => Self::of(*function),
         }
     }
 
-    pub fn of(reducer: Reducer) -> Self {
-        match reducer {
-            Reducer::Count => Self::Count(Total::default()),
-            Reducer::CountDistinct => Self::Distinct(BTreeSet::new()),
-            Reducer::Sum => Self::Sum(None),
-            Reducer::Avg => Self::Avg { sum: Total::default(), count: Total::default() },
-            Reducer::Min => Self::Min(None),
-            Reducer::Max => Self::Max(None),
+    pub fn of(function: AggregateFunction) -> Self {
+        match function {
+            AggregateFunction::Count => Self::Count(Total::default()),
+            AggregateFunction::CountDistinct => Self::Distinct(BTreeSet::new()),
+            AggregateFunction::Sum => Self::Sum(None),
+            AggregateFunction::Avg => Self::Avg { sum: Total::default(), count: Total::default() },
+            AggregateFunction::Min => Self::Min(None),
+            AggregateFunction::Max => Self::Max(None),
         }
     }
 
-    /// Takes in one value. Counts read its `text` and the rest its `number`; see [`Reducer::is_numeric`].
+    /// Takes in one value. Counts read its `text` and the rest its `number`; see [`AggregateFunction::is_numeric`].
     pub fn add(&mut self, text: &str, number: Decimal, share: Share) -> Result<(), Overflow> {
         match self {
             Self::Count(count) => count.add(Decimal::ONE, share)?,
@@ -59,7 +59,7 @@ impl Tally {
         Ok(())
     }
 
-    /// Takes in a tally of the same aggregate.
+    /// Takes in an accumulator of the same aggregate.
     pub fn merge(&mut self, other: Self) -> Result<(), Overflow> {
         match (self, other) {
             (Self::Count(count), Self::Count(other)) => count.merge(other)?,
@@ -72,7 +72,7 @@ impl Tally {
             }
             (Self::Min(least), Self::Min(other)) => *least = least.iter().copied().chain(other).min(),
             (Self::Max(most), Self::Max(other)) => *most = (*most).max(other),
-            _ => unreachable!("tallies of different aggregates"),
+            _ => unreachable!("accumulators of different aggregates"),
         }
         Ok(())
     }
@@ -106,23 +106,23 @@ impl<'a> Measuring<'a> {
         Self { measures, aggregates }
     }
 
-    /// An empty tally for each of the aggregates.
-    pub fn start(&self) -> Vec<Tally> {
-        self.aggregates.iter().map(|aggregate| Tally::new(aggregate)).collect()
+    /// An empty accumulator for each of the aggregates.
+    pub fn start(&self) -> Vec<Accumulator> {
+        self.aggregates.iter().map(|aggregate| Accumulator::new(aggregate)).collect()
     }
 
     /// Makes them empty again.
-    pub fn restart(&self, tallies: &mut [Tally]) {
-        tallies
+    pub fn restart(&self, accumulators: &mut [Accumulator]) {
+        accumulators
             .iter_mut()
             .zip(&self.aggregates)
-            .for_each(|(tally, aggregate)| *tally = Tally::new(aggregate));
+            .for_each(|(accumulator, aggregate)| *accumulator = Accumulator::new(aggregate));
     }
 
     /// The value of each measure.
-    pub fn finish(&self, tallies: &[Tally]) -> Result<SmallVec<[Option<Decimal>; 4]>> {
+    pub fn finish(&self, accumulators: &[Accumulator]) -> Result<SmallVec<[Option<Decimal>; 4]>> {
         let finish = |measure: &Measure| {
-            let quantity = self.evaluate(&measure.formula, tallies).map(Result::ok);
+            let quantity = self.evaluate(&measure.formula, accumulators).map(Result::ok);
             quantity
                 .and_then(|quantity| quantity.map(|quantity| quantity.shown()).transpose())
                 .map_err(|overflow| Error::from(overflow).of_label(measure.label.name()))
@@ -132,20 +132,25 @@ impl<'a> Measuring<'a> {
 
     /// In `+` and `-` an empty sum is 0, unless every operand is empty. All other arithmetic on an empty
     /// value is empty, and so is division by zero.
-    fn evaluate(&self, formula: &Formula, tallies: &[Tally]) -> Result<Result<Quantity, Empty>, Overflow> {
+    fn evaluate(
+        &self,
+        formula: &Formula,
+        accumulators: &[Accumulator],
+    ) -> Result<Result<Quantity, Empty>, Overflow> {
         let (operator, left, right) = match formula {
             Formula::Constant(number) => return Ok(Ok(Quantity::Exact(*number))),
             Formula::Aggregate(wanted) => {
-                let found = self.aggregates.iter().zip(tallies).find(|(aggregate, _)| **aggregate == wanted);
-                let empty = if matches!(wanted, Aggregate::Of(Reducer::Sum, _)) {
+                let found =
+                    self.aggregates.iter().zip(accumulators).find(|(aggregate, _)| **aggregate == wanted);
+                let empty = if matches!(wanted, Aggregate::Of(AggregateFunction::Sum, _)) {
                     Empty::Sum
                 } else {
                     Empty::Undefined
                 };
-                return Ok(found.map_or(Ok(None), |(_, tally)| tally.quantity())?.ok_or(empty));
+                return Ok(found.map_or(Ok(None), |(_, accumulator)| accumulator.quantity())?.ok_or(empty));
             }
             Formula::Arithmetic(operator, left, right) => {
-                (operator, self.evaluate(left, tallies)?, self.evaluate(right, tallies)?)
+                (operator, self.evaluate(left, accumulators)?, self.evaluate(right, accumulators)?)
             }
         };
         let or_zero = |operand: Result<Quantity, Empty>| operand.unwrap_or(Quantity::Exact(Decimal::ZERO));

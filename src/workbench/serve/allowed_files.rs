@@ -14,7 +14,7 @@ use crate::limits::Limits;
 use crate::xml::{Inputs, Passes, ReadOptions};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Shelf {
+pub(crate) struct AllowedFiles {
     /// The inputs as the script names them.
     named_inputs: Vec<PathBuf>,
     /// The files that those, or the ones on the command line, came to.
@@ -23,7 +23,7 @@ pub(crate) struct Shelf {
     others: Vec<PathBuf>,
 }
 
-impl Shelf {
+impl AllowedFiles {
     /// `replacements` stand in for the script's inputs, unless there are none.
     pub fn new(script: &Script, replacements: &[PathBuf], options: &ReadOptions) -> Result<Self> {
         let program = script.program(&options.limits)?;

@@ -11,11 +11,11 @@ use crate::xpath::{Axis, Label, Step};
 /// The point of the host.
 pub(super) const TOP: usize = 0;
 
-/// Past this size `//` edges stay open, because all that reads a sketch recurses on its depth.
+/// Past this size `//` edges stay open, because all that reads a model recurses on its depth.
 const MOST_POINTS: usize = 3_000;
 
 #[derive(Clone)]
-pub(super) struct Sketch<'a> {
+pub(super) struct CanonicalModel<'a> {
     pub points: Vec<Point<'a>>,
     pub constraints: &'a Constraints,
     /// The one point that stands for every element of a name that only constraints call for.
@@ -70,14 +70,14 @@ pub(super) struct Chooser<'c> {
     pub choose: &'c mut dyn FnMut(Fork, usize) -> Option<usize>,
 }
 
-impl<'a> Sketch<'a> {
+impl<'a> CanonicalModel<'a> {
     pub fn new(host: Host<'a>, constraints: &'a Constraints) -> Self {
-        let mut sketch = Self { points: Vec::new(), constraints, required: HashMap::default() };
-        sketch.add_point(Sort::of_host(host), None);
+        let mut model = Self { points: Vec::new(), constraints, required: HashMap::default() };
+        model.add_point(Sort::of_host(host), None);
         if matches!(host, Host::Document) {
-            sketch.linked(TOP, Tie::Child, Sort::of_kinds(ELEMENT));
+            model.linked(TOP, Tie::Child, Sort::of_kinds(ELEMENT));
         }
-        sketch
+        model
     }
 
     /// Adds that the branches hold at a point, and leaves every choice open.

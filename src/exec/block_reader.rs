@@ -32,7 +32,7 @@ impl Block {
     }
 }
 
-pub(super) struct Supply {
+pub(super) struct BlockReader {
     block_bytes: usize,
     plain: Option<PlainFile>,
     reader: Mutex<Reader>,
@@ -56,7 +56,7 @@ pub(super) enum Offer {
     Spent,
 }
 
-impl Supply {
+impl BlockReader {
     pub fn open(source: &Source, options: &ReadOptions, block_bytes: usize) -> Result<Self> {
         let reader = source.open(options)?;
         // A small file is read on from where opening it stopped.

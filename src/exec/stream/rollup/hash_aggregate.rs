@@ -1,10 +1,10 @@
-//! One thread's part of one rollup.
+//! The hash aggregate of one rollup, on one thread.
 
 use std::ops::Range;
 
 use super::ascent::Ascent;
 use super::auditing::{Auditing, Hosted, Passage};
-use super::climb::{Climb, ClimbLedger};
+use super::climb::{Climb, SpeculativeClimb};
 use super::fact::{Fact, Watch};
 use super::grouping::{Grouping, Postings};
 use super::measures::{MOST_FACTS, Measures, Records};
@@ -18,10 +18,10 @@ use crate::xpath::Label;
 
 /// Numberings are kept while they are this small, or not much larger than the result.
 const SPARE_ENTRIES: usize = 100_000;
-/// A ledger with more postings or records than this is committed at once, or if it is tentative given up.
+/// Speculative state with more postings or records than this is committed at once, or under a guess given up.
 const MOST_POSTINGS: usize = 1 << 20;
 
-pub(super) struct Cube<'a> {
+pub(super) struct HashAggregate<'a> {
     pub limits: &'a Limits,
     pub selection: Selection<'a>,
     pub auditing: Option<Auditing<'a>>,
@@ -50,9 +50,9 @@ pub(super) struct ClimbStep {
     pub is_slice: bool,
 }
 
-pub(super) struct CubeLedger {
+pub(super) struct SpeculativeAggregate {
     pub matched: Vec<bool>,
-    pub climbs: Vec<ClimbLedger>,
+    pub climbs: Vec<SpeculativeClimb>,
     pub postings: Vec<Postings>,
     pub records: Records,
     pub record_count: u32,
@@ -60,7 +60,7 @@ pub(super) struct CubeLedger {
     pub posted: usize,
 }
 
-impl CubeLedger {
+impl SpeculativeAggregate {
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.posted > MOST_POSTINGS
@@ -68,7 +68,7 @@ impl CubeLedger {
 
     pub fn clear(&mut self) {
         self.matched.fill(false);
-        self.climbs.iter_mut().for_each(ClimbLedger::clear);
+        self.climbs.iter_mut().for_each(SpeculativeClimb::clear);
         self.postings.iter_mut().for_each(Postings::clear);
         self.records.columns.clear();
         self.records.extras.clear();
@@ -76,7 +76,7 @@ impl CubeLedger {
     }
 }
 
-impl<'a> Cube<'a> {
+impl<'a> HashAggregate<'a> {
     pub fn new(
         rollup: &'a Rollup,
         paths: &'a FactPaths,
@@ -122,10 +122,10 @@ impl<'a> Cube<'a> {
         }
     }
 
-    pub fn ledger(&self) -> CubeLedger {
-        CubeLedger {
+    pub fn speculative_state(&self) -> SpeculativeAggregate {
+        SpeculativeAggregate {
             matched: vec![false; self.matched.len()],
-            climbs: self.climbs.iter().map(Climb::ledger).collect(),
+            climbs: self.climbs.iter().map(Climb::speculative_state).collect(),
             postings: self.groupings.iter().map(|_| Postings::default()).collect(),
             records: Records::default(),
             record_count: 0,
@@ -134,78 +134,83 @@ impl<'a> Cube<'a> {
     }
 
     #[inline(always)]
-    pub fn count(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) -> Result<Passage> {
+    pub fn count(&mut self, fact: &mut Fact<'_>, speculative: &mut SpeculativeAggregate) -> Result<Passage> {
         self.facts += 1;
-        self.bind_fact(fact, ledger);
+        self.bind_fact(fact, speculative);
         for ((path, slot), matched) in
-            self.paths.iter().zip(&mut self.slots[1..]).zip(&mut ledger.matched[1..])
+            self.paths.iter().zip(&mut self.slots[1..]).zip(&mut speculative.matched[1..])
         {
             *slot = path.select(fact.items, fact.arena, Found::Node(fact.node));
             *matched |= slot.end > slot.start;
         }
-        for ((climb, step), ledger) in self.climbs.iter_mut().zip(&self.steps).zip(&mut ledger.climbs) {
-            climb.climb(fact, self.slots[step.members].clone(), ledger)?;
-            climb.observe(fact, &[0], ledger)?;
+        for ((climb, step), speculative) in
+            self.climbs.iter_mut().zip(&self.steps).zip(&mut speculative.climbs)
+        {
+            climb.climb(fact, self.slots[step.members].clone(), speculative)?;
+            climb.observe(fact, &[0], speculative)?;
             match step.pushes_to {
                 Some(slot) => self.slots[slot] = push(climb, fact),
                 None if step.is_slice && climb.reached().is_empty() => return Ok(Passage::SlicedOut),
                 None => {}
             }
         }
-        // The record comes first, so that a ledger stays sound when a fact is refused halfway.
-        let (record, before) = (ledger.record_count, ledger.posted);
-        ledger.records.columns.extend(self.measures.empty.iter().copied());
-        ledger.record_count += 1;
-        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
+        // The record comes first, so that no posting lacks its record when a fact is refused halfway.
+        let (record, before) = (speculative.record_count, speculative.posted);
+        speculative.records.columns.extend(self.measures.empty.iter().copied());
+        speculative.record_count += 1;
+        for (grouping, postings) in self.groupings.iter_mut().zip(&mut speculative.postings) {
             let posted = grouping.post(|axis| self.climbs[axis].reach(), record, postings, self.limits);
-            ledger.posted += posted.map_err(|error| fact.refuse(error))?;
+            speculative.posted += posted.map_err(|error| fact.refuse(error))?;
         }
-        if ledger.posted > before {
-            self.measures.read(fact, &self.slots, record, &mut ledger.records)?;
+        if speculative.posted > before {
+            self.measures.read(fact, &self.slots, record, &mut speculative.records)?;
         }
         Ok(Passage::Counted)
     }
 
     #[inline(always)]
-    pub fn bind_fact(&mut self, fact: &mut Fact<'_>, ledger: &mut CubeLedger) {
+    pub fn bind_fact(&mut self, fact: &mut Fact<'_>, speculative: &mut SpeculativeAggregate) {
         fact.items.found.push(Found::Node(fact.node));
-        (self.slots[0], ledger.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
+        (self.slots[0], speculative.matched[0]) = (fact.items.found.len() - 1..fact.items.found.len(), true);
     }
 
-    /// Keeps a ledger from growing without bound. Call it when no record waits to be posted.
+    /// Keeps the speculative state from growing without bound. Call it when no record waits to be posted.
     #[inline(always)]
-    pub fn bound(&mut self, is_tentative: bool, ledger: &mut CubeLedger) -> Result<()> {
-        if ledger.is_full() || ledger.record_count as usize > MOST_POSTINGS {
-            self.make_room(is_tentative, ledger)?;
-            self.commit(ledger)?;
+    pub fn bound(&mut self, is_tentative: bool, speculative: &mut SpeculativeAggregate) -> Result<()> {
+        if speculative.is_full() || speculative.record_count as usize > MOST_POSTINGS {
+            self.make_room(is_tentative, speculative)?;
+            self.commit(speculative)?;
         }
         Ok(())
     }
 
-    /// Takes in the postings of a full ledger, and leaves its records.
+    /// Commits the postings of a speculative state that is full, and leaves its records.
     #[cold]
-    pub fn make_room(&mut self, is_tentative: bool, ledger: &mut CubeLedger) -> Result<()> {
+    pub fn make_room(&mut self, is_tentative: bool, speculative: &mut SpeculativeAggregate) -> Result<()> {
         if is_tentative {
             Err(Error::input("too many postings to hold back"))
         } else {
-            self.commit_postings(ledger)
+            self.commit_postings(speculative)
         }
     }
 
-    pub fn commit(&mut self, ledger: &mut CubeLedger) -> Result<()> {
-        self.matched.iter_mut().zip(&ledger.matched).for_each(|(ever, now)| *ever |= now);
-        let committed = self.commit_postings(ledger);
-        ledger.clear();
+    pub fn commit(&mut self, speculative: &mut SpeculativeAggregate) -> Result<()> {
+        self.matched.iter_mut().zip(&speculative.matched).for_each(|(ever, now)| *ever |= now);
+        let committed = self.commit_postings(speculative);
+        speculative.clear();
         committed
     }
 
-    fn commit_postings(&mut self, ledger: &mut CubeLedger) -> Result<()> {
-        self.climbs.iter_mut().zip(&mut ledger.climbs).for_each(|(climb, ledger)| climb.commit(ledger));
-        for (grouping, postings) in self.groupings.iter_mut().zip(&mut ledger.postings) {
-            grouping.commit(postings, &ledger.records, &self.measures)?;
+    fn commit_postings(&mut self, speculative: &mut SpeculativeAggregate) -> Result<()> {
+        self.climbs
+            .iter_mut()
+            .zip(&mut speculative.climbs)
+            .for_each(|(climb, speculative)| climb.commit(speculative));
+        for (grouping, postings) in self.groupings.iter_mut().zip(&mut speculative.postings) {
+            grouping.commit(postings, &speculative.records, &self.measures)?;
             postings.clear();
         }
-        ledger.posted = 0;
+        speculative.posted = 0;
         self.check_size()
     }
 
@@ -264,7 +269,7 @@ impl<'a> Cube<'a> {
         for (own, other) in self.groupings.iter_mut().zip(other.groupings) {
             own.absorb(other, &ids, &self.measures)?;
         }
-        other.cells.0.into_iter().try_for_each(|(key, tallies)| self.cells.add(key, tallies))
+        other.cells.0.into_iter().try_for_each(|(key, accumulators)| self.cells.add(key, accumulators))
     }
 
     /// Shows `sink` each cell once.

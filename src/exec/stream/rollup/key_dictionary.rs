@@ -10,7 +10,7 @@ use crate::prefetch::prefetch;
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Spelling {
+struct Slot {
     head: u128,
     /// The scope above the length. Texts in different scopes are different.
     kind: u64,
@@ -19,17 +19,17 @@ struct Spelling {
     long: u32,
 }
 
-const VACANT: Spelling = Spelling { head: 0, kind: u64::MAX, id: 0, long: 0 };
+const VACANT: Slot = Slot { head: 0, kind: u64::MAX, id: 0, long: 0 };
 
-pub(super) struct Spellings {
+pub(super) struct KeyDictionary {
     /// A power of two of them, at most half in use, probed in sequence.
-    slots: Vec<Spelling>,
+    slots: Vec<Slot>,
     count: usize,
     long: Vec<Box<[u8]>>,
     hasher: RandomState,
 }
 
-impl Default for Spellings {
+impl Default for KeyDictionary {
     fn default() -> Self {
         Self { slots: vec![VACANT; 64], count: 0, long: Vec::new(), hasher: RandomState::default() }
     }
@@ -40,7 +40,7 @@ fn kind(scope: u32, key: Key<'_>) -> u64 {
     u64::from(scope) << 32 | u64::from(key.bytes.len() as u32)
 }
 
-impl Spellings {
+impl KeyDictionary {
     pub fn len(&self) -> usize {
         self.count
     }
@@ -72,7 +72,7 @@ impl Spellings {
 
     #[inline(never)]
     fn get_long(&self, kind: u64, head: u128, bytes: &[u8]) -> Option<u32> {
-        let same = |known: &Spelling| {
+        let same = |known: &Slot| {
             (known.head, known.kind) == (head, kind) && *self.long[known.long as usize] == *bytes
         };
         self.probe(self.hash(kind, head, || bytes), same).ok()
@@ -86,7 +86,7 @@ impl Spellings {
 
     /// The id of the entry that is the same, or else the vacant slot at which the search ended.
     #[inline(always)]
-    fn probe(&self, hash: u64, same: impl Fn(&Spelling) -> bool) -> Result<u32, usize> {
+    fn probe(&self, hash: u64, same: impl Fn(&Slot) -> bool) -> Result<u32, usize> {
         let mut at = hash as usize;
         loop {
             at &= self.slots.len() - 1;
@@ -109,13 +109,13 @@ impl Spellings {
         }
         let long = self.long.len() as u32;
         self.long.extend((key.bytes.len() > HEAD).then(|| key.bytes.into()));
-        self.place(Spelling { head: key.head, kind: kind(scope, key), id, long });
+        self.place(Slot { head: key.head, kind: kind(scope, key), id, long });
     }
 
-    fn place(&mut self, spelling: Spelling) {
-        let hash = self.hash(spelling.kind, spelling.head, || &self.long[spelling.long as usize]);
+    fn place(&mut self, slot: Slot) {
+        let hash = self.hash(slot.kind, slot.head, || &self.long[slot.long as usize]);
         if let Err(vacant) = self.probe(hash, |_| false) {
-            self.slots[vacant] = spelling;
+            self.slots[vacant] = slot;
         }
     }
 }

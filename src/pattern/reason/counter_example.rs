@@ -11,7 +11,7 @@ use crate::xpath::{Axis, Space};
 const MOST_ADDED: usize = 10_000;
 
 #[derive(Clone, Debug)]
-pub(super) struct Draft<'a> {
+pub(super) struct CounterExample<'a> {
     /// It has exactly one kind.
     pub sort: Sort<'a>,
     pub value: String,
@@ -19,7 +19,7 @@ pub(super) struct Draft<'a> {
     pub children: Vec<Self>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> CounterExample<'a> {
     pub fn new(mut sort: Sort<'a>) -> Self {
         let kinds = [ELEMENT, ROOT, ATTRIBUTE, TEXT, COMMENT, INSTRUCTION];
         sort.kinds = kinds.into_iter().find(|kind| sort.kinds & kind != 0).unwrap_or(COMMENT);

@@ -2,7 +2,7 @@
 
 use super::ancestries::Ancestries;
 use super::forms::FormReader;
-use super::lineage::{Lineage, Tie};
+use super::lineage::{Edge, Lineage};
 use super::members::{LevelId, MISSING, Members, RowId};
 use super::naming::{Naming, levels_of};
 use super::parentage::sole;
@@ -13,9 +13,9 @@ use crate::exec::stream::pass::{Columns, Entry, FACTS, Grouped, Pick, Route};
 const NO_ELEMENT: u32 = u32::MAX;
 
 #[derive(Default)]
-pub(super) struct Ties {
+pub(super) struct EdgeBatch {
     /// With ancestries, each parent is the number of one.
-    pub of_facts: Grouped<Tie>,
+    pub of_facts: Grouped<Edge>,
     /// For each fact, a bit for each level whose path gave a key.
     pub keyed: Vec<u64>,
     /// Filled only if some level has captions.
@@ -36,7 +36,7 @@ pub(super) struct Ties {
     nearest_keyed: Vec<u32>,
 }
 
-impl Ties {
+impl EdgeBatch {
     pub fn read(
         &mut self,
         columns: &Columns,
@@ -119,8 +119,8 @@ impl Ties {
         let (named, keyed, mut parents, mut children) =
             (&self.named[..], &mut self.keyed[..], Vec::new(), Vec::new());
         self.overfull.clear();
-        self.of_facts.fill(keyed.len(), &self.owners, |item, ties| {
-            let start = ties.len();
+        self.of_facts.fill(keyed.len(), &self.owners, |item, edges| {
+            let start = edges.len();
             parents.clear();
             parents.push(MISSING);
             for (level, keys) in named
@@ -139,36 +139,36 @@ impl Ties {
                 {
                     let child = members.qualified(parent, key);
                     children.push(child);
-                    ties.extend((parent != MISSING).then_some(Tie { child, parent }));
+                    edges.extend((parent != MISSING).then_some(Edge { child, parent }));
                 }
                 std::mem::swap(&mut parents, &mut children);
                 children.clear();
             }
-            ties.extend(
+            edges.extend(
                 parents
                     .iter()
                     .filter(|&&direct| direct != MISSING)
-                    .map(|&parent| Tie { child: MISSING, parent }),
+                    .map(|&parent| Edge { child: MISSING, parent }),
             );
-            // Ties lead upwards from the direct members.
-            ties[start..].reverse();
+            // Edges lead upwards from the direct members.
+            edges[start..].reverse();
         });
     }
 
     fn plain_values(&mut self) {
-        self.of_facts.fill(self.keyed.len(), &self.owners, |item, ties| {
-            ties.extend(self.named[0].of(item.to).iter().map(|&parent| Tie { child: MISSING, parent }));
+        self.of_facts.fill(self.keyed.len(), &self.owners, |item, edges| {
+            edges.extend(self.named[0].of(item.to).iter().map(|&parent| Edge { child: MISSING, parent }));
         });
     }
 
     #[inline(never)]
     fn levels(&mut self, needs_edges: bool) {
         let (named, keyed) = (&self.named[..], &mut self.keyed[..]);
-        self.of_facts.fill(keyed.len(), &self.owners, |item, ties| {
+        self.of_facts.fill(keyed.len(), &self.owners, |item, edges| {
             let (mut below, mut levels) = (&[MISSING][..], 0);
             for (level, named) in named.iter().enumerate() {
                 if let members @ [_, ..] = named.of(item.to) {
-                    tie(below, members, needs_edges, ties);
+                    connect(below, members, needs_edges, edges);
                     (below, levels) = (members, levels | 1 << level);
                 }
             }
@@ -183,7 +183,7 @@ impl Ties {
         let nearest_keyed = &mut self.nearest_keyed[..];
         let keyed_elements = self.owners.iter().filter(|element| !named.of(element.to).is_empty());
         let holds_keyed = if UPWARDS { Vec::new() } else { holders(elements, keyed_elements) };
-        self.of_facts.fill(keyed.len(), &self.owners, |element, ties| {
+        self.of_facts.fill(keyed.len(), &self.owners, |element, edges| {
             let (at, members) = (element.to as usize, named.of(element.to));
             let outer = nearest_keyed.get(elements[at].above as usize).copied().unwrap_or(NO_ELEMENT);
             if members.is_empty() {
@@ -192,12 +192,12 @@ impl Ties {
             }
             (nearest_keyed[at], keyed[element.from as usize]) = (element.to, 1);
             if if UPWARDS { outer == NO_ELEMENT } else { !holds_keyed[at] } {
-                tie(&[MISSING], members, needs_edges, ties);
+                connect(&[MISSING], members, needs_edges, edges);
             }
             match outer {
                 NO_ELEMENT => {}
-                _ if UPWARDS => tie(named.of(outer), members, needs_edges, ties),
-                _ => tie(members, named.of(outer), needs_edges, ties),
+                _ if UPWARDS => connect(named.of(outer), members, needs_edges, edges),
+                _ => connect(members, named.of(outer), needs_edges, edges),
             }
         });
     }
@@ -210,7 +210,7 @@ impl Ties {
         let keyed_elements = self.owners.iter().zip(&self.ids).filter(|(_, id)| **id != MISSING);
         let holds_keyed =
             if UPWARDS { Vec::new() } else { holders(elements, keyed_elements.map(|(element, _)| element)) };
-        self.of_facts.fill(keyed.len(), &self.owners, |element, ties| {
+        self.of_facts.fill(keyed.len(), &self.owners, |element, edges| {
             let (at, id) = (element.to as usize, ids.next().copied().unwrap_or(MISSING));
             let outer = nearest.get(usize::from(elements[at].above)).copied().unwrap_or(MISSING);
             if id == MISSING {
@@ -219,13 +219,13 @@ impl Ties {
             }
             (nearest[at], keyed[element.from as usize]) = (id, 1);
             if !UPWARDS && !holds_keyed[at] {
-                ties.push(Tie { child: MISSING, parent: id });
+                edges.push(Edge { child: MISSING, parent: id });
             }
             match outer {
                 _ if outer == id => {}
-                _ if UPWARDS => ties.push(Tie { child: outer, parent: id }),
+                _ if UPWARDS => edges.push(Edge { child: outer, parent: id }),
                 MISSING => {}
-                _ => ties.push(Tie { child: id, parent: outer }),
+                _ => edges.push(Edge { child: id, parent: outer }),
             }
         });
     }
@@ -271,16 +271,16 @@ fn holders<'a>(elements: &[Entry], inner: impl Iterator<Item = &'a Pick>) -> Vec
     holds
 }
 
-/// Ties each child to each parent. Where edges do not matter, one child is enough to reach them all.
+/// Connects each child to each parent. Where edges do not matter, one child is enough to reach them all.
 #[inline(always)]
-fn tie(children: &[RowId], parents: &[RowId], needs_edges: bool, ties: &mut Vec<Tie>) {
+fn connect(children: &[RowId], parents: &[RowId], needs_edges: bool, edges: &mut Vec<Edge>) {
     match (children, parents) {
-        (&[child], &[parent]) if child != parent => ties.push(Tie { child, parent }),
+        (&[child], &[parent]) if child != parent => edges.push(Edge { child, parent }),
         _ => {
             for &child in if needs_edges { children } else { &children[..1] } {
                 // A member repeated inside itself is not its own parent.
-                ties.extend(
-                    parents.iter().filter(|&&parent| parent != child).map(|&parent| Tie { child, parent }),
+                edges.extend(
+                    parents.iter().filter(|&&parent| parent != child).map(|&parent| Edge { child, parent }),
                 );
             }
         }
