@@ -152,6 +152,12 @@ def test_columns_that_differ_in_case_stay_apart() -> None:
     assert duckdb.execute("select n, n_2 from result").fetchone() == (1, 7)
 
 
+def test_more_than_a_million_groups_need_no_flag() -> None:
+    groups = 1_200_000
+    document = f"<a>{''.join(f'<b><k>{key}</k></b>' for key in range(groups))}</a>"
+    assert len(xolap.run({**QUERY, "measures": {"facts": "count()"}}, document.encode())) == groups + 1
+
+
 def test_errors_are_typed_and_placed(tmp_path: Path) -> None:
     query, data = tmp_path / "query.toml", tmp_path / "data.xml"
     query.write_text('facts = "//b"\nmeasure = 1\n')

@@ -105,7 +105,7 @@ def minimize(
     dtd: FilePath | None = None,
     rules: FilePath | Iterable[FilePath] = (),
     disable_rules: str | Iterable[str] = (),
-    limits: Mapping[str, int] | None = None,
+    limits: Mapping[str, int | str] | None = None,
 ) -> Minimized:
     """The smallest pattern with the same answers, given constraints such as `a/b` and `a//c`, or a DTD's."""
     options: Options = {"dtd": dtd, "rules": rules, "disable_rules": disable_rules, "limits": limits}
