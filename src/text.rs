@@ -14,6 +14,11 @@ pub(crate) fn value(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The parts between the white space of XML.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split([' ', '\t', '\r', '\n']).filter(|word| !word.is_empty())
+}
+
 /// The known name that `wrong` is most likely a misspelling of; ties go to the first in text order.
 pub(crate) fn nearest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let folded = wrong.to_lowercase();

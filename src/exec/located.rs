@@ -1,14 +1,10 @@
 //! Nodes that can say where they stand.
 
 use crate::error::{Error, Place};
-use crate::xpath::Node;
+use crate::xpath::{DocumentId, Node};
 
 /// Where a node stands, or else its offset in the piece of input that is being scanned.
 pub(crate) type Location = Result<Place, usize>;
-
-/// Two nodes have the same one only if they are in one document, and that has not changed in between.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct DocumentId(pub u64, pub u64);
 
 pub(crate) trait Located: Node {
     fn location(self) -> Location;

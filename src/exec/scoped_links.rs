@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::located::{DocumentId, Located};
+use super::located::Located;
 use super::{Context, pairs};
 use crate::algebra::{Hierarchy, LinkSource, Scope};
 use crate::hierarchy::{LinkGraph, LinkPairs};
-use crate::xpath::{Evaluator, Item, unbound};
+use crate::xpath::{DocumentId, Evaluator, Item, unbound};
 
 #[derive(Clone)]
 pub(crate) struct FactLinks {

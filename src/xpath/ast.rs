@@ -1,5 +1,7 @@
 //! The syntax tree of an XPath expression.
 
+use super::Function;
+
 /// The name of a pattern node, written `$name`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Label(pub std::sync::Arc<str>);
@@ -105,52 +107,4 @@ pub(crate) enum Operator {
     Multiply,
     Divide,
     Modulo,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Function {
-    Last,
-    Position,
-    Count,
-    Id,
-    LocalName,
-    NamespaceUri,
-    Name,
-    String,
-    Concat,
-    StartsWith,
-    Contains,
-    SubstringBefore,
-    SubstringAfter,
-    Substring,
-    StringLength,
-    NormalizeSpace,
-    Translate,
-    Boolean,
-    Not,
-    True,
-    False,
-    Lang,
-    Number,
-    Sum,
-    Floor,
-    Ceiling,
-    Round,
-    Tokenize,
-    LowerCase,
-    UpperCase,
-    EndsWith,
-    Matches,
-    Replace,
-    Abs,
-    Coalesce,
-    FileName,
-    FilePath,
-    Date,
-    Seconds,
-    // The other aggregates, for the computed nodes of patterns.
-    Avg,
-    Min,
-    Max,
-    CountDistinct,
 }

@@ -46,6 +46,42 @@ impl Axis {
         matches!(self, Attribute | Child | Descendant | DescendantOrSelf | Itself | Namespace)
     }
 
+    /// Visits the elements of the axis that have a local name, nearest first, if an index lists them.
+    fn walk_index<N: Node>(
+        self,
+        from: N,
+        name: &str,
+        visit: &mut impl FnMut(N) -> ControlFlow<()>,
+    ) -> Option<ControlFlow<()>> {
+        let scope = match self {
+            Self::Child | Self::Descendant => from,
+            Self::FollowingSibling | Self::PrecedingSibling if !is_attached(from) => from.parent()?,
+            Self::Following | Self::Preceding => from.root(),
+            _ => return None,
+        };
+        let numbers = match self {
+            Self::Descendant | Self::Following | Self::Preceding => scope.indexed_descendants(name)?,
+            _ => scope.indexed_children(name)?,
+        };
+        let element = |number: &u32| from.numbered((*number).into());
+        Some(match self {
+            Self::PrecedingSibling | Self::Preceding => {
+                let earlier = &numbers[..numbers.partition_point(|number| element(number) < from)];
+                earlier
+                    .iter()
+                    .rev()
+                    .map(element)
+                    .filter(|earlier| !earlier.contains(from))
+                    .try_for_each(visit)
+            }
+            Self::FollowingSibling | Self::Following => {
+                let is_passed = |number: &u32| element(number) < from || from.contains(element(number));
+                numbers[numbers.partition_point(is_passed)..].iter().map(element).try_for_each(visit)
+            }
+            _ => numbers.iter().map(element).try_for_each(visit),
+        })
+    }
+
     /// Visits the nodes of the axis, nearest first.
     fn walk<N: Node>(self, from: N, visit: &mut impl FnMut(N) -> ControlFlow<()>) -> ControlFlow<()> {
         match self {
@@ -79,17 +115,10 @@ impl Step {
     pub fn walk<N: Node>(&self, from: N, mut visit: impl FnMut(N) -> ControlFlow<()>) -> ControlFlow<()> {
         let mut tested =
             |node| if self.test.accepts(self.axis, node) { visit(node) } else { ControlFlow::Continue(()) };
-        if let NodeTest::Name(_, Some(name)) = &self.test {
-            if self.axis == Axis::Child
-                && let Some(mut named) = from.indexed_children(name)
-            {
-                return named.try_for_each(tested);
-            }
-            if self.axis == Axis::Descendant
-                && let Some(mut named) = from.indexed_descendants(name)
-            {
-                return named.try_for_each(tested);
-            }
+        if let NodeTest::Name(_, Some(name)) = &self.test
+            && let Some(flow) = self.axis.walk_index(from, name, &mut tested)
+        {
+            return flow;
         }
         self.axis.walk(from, &mut tested)
     }

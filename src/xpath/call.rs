@@ -1,16 +1,17 @@
-//! What the functions do.
+//! Calls of functions, and the functions that read nodes, lists or the context.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use smallvec::SmallVec;
+
 use super::axes::lineage;
-use super::double::round;
 use super::eval::{Focus, Run};
-use super::regexes;
 use super::value::Value;
-use super::{DoubtKind, Expr, Function, Item, Node, Type};
+use super::{Argument, Arguments, DoubtKind, Expr, Function, Item, Kernel, Node, Parameter, Scalar, Type};
 use crate::number::Decimal;
-use crate::time::{BadDate, DateOrder, Moment, duration_seconds, iso_date};
+use crate::text::words;
+use crate::time::{DateOrder, Moment, duration_seconds};
 
 impl<N: Node> Run<'_, N> {
     /// `call` is the whole expression, of which `function` and `arguments` are the parts.
@@ -22,8 +23,16 @@ impl<N: Node> Run<'_, N> {
         focus: Focus<N>,
     ) -> Value<'e, N> {
         use Function::*;
+        match function.scalar() {
+            Some(scalar @ Scalar { kernel: Kernel::Test(_), .. }) => {
+                return Value::Boolean(
+                    self.inquiry.test(true, || self.scalar(scalar, arguments, focus).boolean()),
+                );
+            }
+            Some(scalar) => return self.scalar(scalar, arguments, focus),
+            None => {}
+        }
         let first = Expr::first_or_context(arguments);
-        let on_text = || self.call_on_text(function, self.text(first, focus), arguments, focus);
         match function {
             Last => Value::Number(focus.size as f64),
             Position => Value::Number(focus.position as f64),
@@ -47,7 +56,6 @@ impl<N: Node> Run<'_, N> {
                 Value::Text(crate::text::value(part).into_owned().into())
             }
             Coalesce => self.coalesced(arguments, focus),
-            Date => Value::Text(self.date(arguments, focus).into()),
             Seconds => Value::Number(match self.seconds(arguments, focus) {
                 Ok(seconds) => seconds.map_or(f64::NAN, Decimal::to_f64),
                 Err(text) => {
@@ -56,11 +64,11 @@ impl<N: Node> Run<'_, N> {
                 }
             }),
             Tokenize => Value::List(self.tokenize(arguments, focus)),
-            StartsWith | EndsWith | Contains | Matches | Lang => {
-                Value::Boolean(self.inquiry.test(true, || on_text().boolean()))
-            }
-            String | Concat | SubstringBefore | SubstringAfter | Substring | StringLength
-            | NormalizeSpace | Translate | LowerCase | UpperCase | Replace => on_text(),
+            Lang => Value::Boolean(self.inquiry.test(true, || {
+                let wanted = self.text(first, focus);
+                focus.item.node().is_some_and(|node| has_language(node, &wanted))
+            })),
+            scalar => unreachable!("`{}` has neither a kernel nor an arm here", scalar.name()),
         }
     }
 
@@ -76,20 +84,6 @@ impl<N: Node> Run<'_, N> {
         }
     }
 
-    /// The date in ISO form. It is blank if the value is, or is no date.
-    fn date(&self, arguments: &[Expr], focus: Focus<N>) -> String {
-        let text = self.text(&arguments[0], focus);
-        match text.trim() {
-            "" => String::new(),
-            text => iso_date(text, date_order(arguments)).unwrap_or_else(|problem| {
-                let kind =
-                    if problem == BadDate::Ambiguous { DoubtKind::AmbiguousDate } else { DoubtKind::NoDate };
-                self.inquiry.raise(kind, &arguments[0], || Some(Item::Text(text.to_owned())));
-                String::new()
-            }),
-        }
-    }
-
     /// The seconds of a duration or a date-time, or nothing for a blank value; else the text that is neither.
     pub(super) fn seconds(&self, arguments: &[Expr], focus: Focus<N>) -> Result<Option<Decimal>, String> {
         let text = self.text(&arguments[0], focus);
@@ -102,54 +96,27 @@ impl<N: Node> Run<'_, N> {
         }
     }
 
-    /// The functions whose first argument is one string.
-    fn call_on_text<'e>(
-        &self,
-        function: Function,
-        text: Cow<'e, str>,
-        arguments: &'e [Expr],
-        focus: Focus<N>,
-    ) -> Value<'e, N> {
-        use Function::*;
-        let argument = |index| self.text_argument(arguments, index, focus);
-        let regexes = &self.evaluator.regexes;
-        let made = match function {
-            StringLength => return Value::Number(text.chars().count() as f64),
-            StartsWith => return Value::Boolean(text.starts_with(&*argument(1))),
-            EndsWith => return Value::Boolean(text.ends_with(&*argument(1))),
-            Contains => return Value::Boolean(text.contains(&*argument(1))),
-            Matches => {
-                return Value::Boolean(
-                    regexes.get(&argument(1), &argument(2)).is_some_and(|regex| regex.is_match(&text)),
-                );
-            }
-            Lang => return Value::Boolean(focus.item.node().is_some_and(|node| has_language(node, &text))),
-            Concat => (1..arguments.len()).fold(text.into_owned(), |all, index| all + &argument(index)),
-            SubstringBefore => text.split_once(&*argument(1)).unwrap_or_default().0.to_owned(),
-            SubstringAfter => text.split_once(&*argument(1)).unwrap_or_default().1.to_owned(),
-            Substring => {
-                let start = round(self.number(&arguments[1], focus));
-                let end = arguments
-                    .get(2)
-                    .map_or(f64::INFINITY, |length| start + round(self.number(length, focus)));
-                let positions = (1u32..).map(f64::from);
-                text.chars()
-                    .zip(positions)
-                    .filter(|(_, at)| (start..end).contains(at))
-                    .map(|(c, _)| c)
-                    .collect()
-            }
-            NormalizeSpace => words(&text).collect::<Vec<_>>().join(" "),
-            Translate => translate(&text, &argument(1), &argument(2)),
-            LowerCase => text.to_lowercase(),
-            UpperCase => text.to_uppercase(),
-            Replace => match regexes.get_consuming(&argument(1), &argument(3)) {
-                Some(regex) => regexes::replace(&regex, &text, &argument(2), &argument(3)),
-                None => text.into_owned(),
-            },
-            _ => return Value::Text(text),
+    fn scalar<'e>(&self, scalar: Scalar, arguments: &[Expr], focus: Focus<N>) -> Value<'e, N> {
+        let arguments = Expr::all_or_context(arguments);
+        let evaluated = arguments.iter().enumerate().map(|(at, argument)| match scalar.parameter(at) {
+            Parameter::Text => (self.text(argument, focus), None),
+            Parameter::Number => (Cow::Borrowed(""), Some(self.number(argument, focus))),
+        });
+        let evaluated: SmallVec<[_; 4]> = evaluated.collect();
+        let values =
+            evaluated.iter().map(|(text, number)| number.map_or(Argument::Text(text), Argument::Number));
+        let values: SmallVec<[_; 4]> = values.collect();
+        let call = &Arguments { values: &values, regexes: &self.evaluator.regexes };
+        let made = match scalar.kernel {
+            Kernel::Test(test) => return Value::Boolean(test(call)),
+            Kernel::Count(count) => return Value::Number(count(call) as f64),
+            Kernel::Text(make) => make(call),
+            Kernel::Reading(read) => read(call).unwrap_or_else(|kind| {
+                self.inquiry.raise(kind, &arguments[0], || Some(Item::Text(call.text(0).trim().to_owned())));
+                "".into()
+            }),
         };
-        Value::Text(made.into())
+        Value::Text(made.into_owned().into())
     }
 
     fn text_argument<'e>(&self, arguments: &'e [Expr], index: usize, focus: Focus<N>) -> Cow<'e, str> {
@@ -174,10 +141,6 @@ impl<N: Node> Run<'_, N> {
         }
         tokens
     }
-}
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split([' ', '\t', '\r', '\n']).filter(|word| !word.is_empty())
 }
 
 fn date_order(arguments: &[Expr]) -> Option<DateOrder> {
@@ -212,10 +175,4 @@ fn has_language<N: Node>(node: N, wanted: &str) -> bool {
             .strip_prefix(&wanted.to_lowercase())
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
     })
-}
-
-fn translate(text: &str, from: &str, to: &str) -> String {
-    let translated =
-        |c| from.chars().position(|listed| listed == c).map_or(Some(c), |index| to.chars().nth(index));
-    text.chars().filter_map(translated).collect()
 }

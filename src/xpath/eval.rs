@@ -1,10 +1,12 @@
 //! Evaluation of expressions, a set of nodes at a time.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use super::doubt::Inquiry;
+use super::inquiry::Inquiry;
+use super::invariants::Invariants;
 use super::regexes::Regexes;
 use super::value::Value;
 use super::{
@@ -20,11 +22,12 @@ pub(crate) fn unbound<N>(_: &Label) -> Vec<Item<N>> {
     Vec::new()
 }
 
-/// Holds compiled regular expressions, so keep one for each thread.
+/// Holds compiled regular expressions and the values of invariant parts, so keep one for each thread.
 #[derive(Default)]
 pub(crate) struct Evaluator {
     pub(super) decimal: Option<DecimalMark>,
     pub(super) regexes: Regexes,
+    invariants: Invariants,
     /// Whether some evaluation has met a doubt since `take_doubted` was last called.
     doubted: Cell<bool>,
 }
@@ -169,7 +172,36 @@ impl<'r, N: Node> Run<'r, N> {
         nodes_first(contexts.iter().enumerate().flat_map(from))
     }
 
+    /// What `evaluate` makes of an invariant `part`, which it is asked once for each document. Nothing for another part.
+    pub fn once<T: Any + Clone + Send>(
+        &self,
+        part: &Expr,
+        focus: Focus<N>,
+        evaluate: impl FnOnce(&Run<'_, N>) -> T,
+    ) -> Option<T> {
+        let node = focus.item.node().filter(|_| part.is_invariant())?;
+        let ((document, _), invariants, mode) =
+            (node.address()?, &self.evaluator.invariants, self.inquiry.mode());
+        let (value, recording) = invariants.get(document, part, mode).unwrap_or_else(|| {
+            let flag = Cell::new(false);
+            let run =
+                Run { inquiry: self.inquiry.recorder(&flag), ..Run::new(self.evaluator, self.variables) };
+            let answer = (evaluate(&run), run.inquiry.into_recording(number_of));
+            invariants.keep(document, part, mode, answer.clone());
+            answer
+        });
+        self.inquiry.replay(&recording, |number| node.numbered(number));
+        Some(value)
+    }
+
     pub fn value<'e>(&self, expr: &'e Expr, focus: Focus<N>) -> Value<'e, N> {
+        match (self.once(expr, focus, |run| run.fresh_value(expr, focus).map(number_of)), focus.item) {
+            (Some(kept), Item::Node(node)) => kept.map(|number| node.numbered(number)),
+            _ => self.fresh_value(expr, focus),
+        }
+    }
+
+    fn fresh_value<'e>(&self, expr: &'e Expr, focus: Focus<N>) -> Value<'e, N> {
         match expr {
             Expr::Or(parts) => Value::Boolean(parts.iter().any(|part| self.boolean(part, focus))),
             Expr::And(parts) => Value::Boolean(parts.iter().all(|part| self.boolean(part, focus))),
@@ -206,6 +238,12 @@ impl<'r, N: Node> Run<'r, N> {
             return step.walk(*node, found).is_break();
         }
         match expr.gives() {
+            // Keeping only whether there are nodes saves copying them for each fact.
+            Type::Nodes
+                if let Some(exist) = self.once(expr, focus, |run| run.fresh_value(expr, focus).boolean()) =>
+            {
+                exist
+            }
             Type::Nodes | Type::Boolean => self.value(expr, focus).boolean(),
             Type::Items | Type::Text | Type::Number => {
                 self.inquiry.test(true, || self.value(expr, focus).boolean())
@@ -238,6 +276,7 @@ impl<'r, N: Node> Run<'r, N> {
             && step.predicates.iter().all(|predicate| self.predicate(predicate, Focus::on(string)))
     }
 
+    /// Inside a predicate, a path that is no invariant because it names a variable is still followed only once.
     fn absolute_path(&self, steps: &[Step], root: N) -> Vec<N> {
         if self.open_predicates.get() == 0 {
             return self.steps(steps, vec![root]);
@@ -326,6 +365,10 @@ impl<'r, N: Node> Run<'r, N> {
         }
         items
     }
+}
+
+fn number_of(node: impl Node) -> u64 {
+    node.address().map_or(0, |(_, number)| number)
 }
 
 /// The distinct nodes in document order, and then the other items as they came.

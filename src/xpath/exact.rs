@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::double::number_text;
 use super::eval::{Focus, Run};
+use super::numerals::number_text;
 use super::{Expr, Function, Item, Node, Operator, Type};
 use crate::number::{Amount, Decimal, Overflow, Quantity};
 
@@ -15,6 +15,7 @@ use crate::number::{Amount, Decimal, Overflow, Quantity};
 const QUOTIENT_PLACES: u8 = 18;
 
 /// Why there is no number.
+#[derive(Clone)]
 enum Gap<'e> {
     /// This operand has no value.
     Absent(&'e Expr),
@@ -110,7 +111,13 @@ impl<N: Node> Calculation<'_, '_, N> {
                 Err(text) => Err(Gap::Faulty(format!("seconds({text})"))),
             },
             Function::Sum | Function::Avg | Function::Min | Function::Max => {
-                self.aggregate(function, &run.items(first, *focus))?.ok_or(Gap::Absent(call))
+                let aggregate = |run: &Run<'_, N>| {
+                    let inner = Calculation { run, focus: *focus, first_money: Cell::new(None) };
+                    (inner.aggregate(function, &run.items(first, *focus)), inner.first_money.get())
+                };
+                let (quantity, money) = run.once(call, *focus, aggregate).unwrap_or_else(|| aggregate(run));
+                money.map_or(Ok(()), |(sign, value)| self.note_money(sign, value))?;
+                quantity?.ok_or(Gap::Absent(call))
             }
             _ => plain(number_text(run.number(call, *focus))),
         }
@@ -123,14 +130,19 @@ impl<N: Node> Calculation<'_, '_, N> {
             Err(_) if item.value().is_empty() => return Ok(None),
             Err(_) => return Err(Gap::Faulty(item.value().into_owned())),
         };
-        match (self.first_money.get(), currency) {
-            (Some((first_sign, first)), Some(sign)) if sign != first_sign => {
-                return Err(Gap::Faulty(format!("{first_sign}{first} with {sign}{value}")));
-            }
-            (None, Some(sign)) => self.first_money.set(Some((sign, value))),
-            _ => {}
-        }
+        currency.map_or(Ok(()), |sign| self.note_money(sign, value))?;
         Ok(Some(value))
+    }
+
+    /// Refuses an amount whose currency sign is not that of the first one.
+    fn note_money(&self, sign: char, value: Decimal) -> Exact<'static, ()> {
+        let (first_sign, first) = self.first_money.get().unwrap_or((sign, value));
+        self.first_money.set(Some((first_sign, first)));
+        if sign == first_sign {
+            Ok(())
+        } else {
+            Err(Gap::Faulty(format!("{first_sign}{first} with {sign}{value}")))
+        }
     }
 
     fn aggregate(&self, function: Function, items: &[Item<N>]) -> Exact<'static, Option<Quantity>> {

@@ -1,18 +1,7 @@
 //! What can be told of an expression without evaluating it, and ways to build one.
 
-use super::{Axis, Comparison, Expr, Function, Label, NodeTest, Start, Step};
+use super::{Axis, Comparison, Expr, Function, Label, NodeTest, Start, Step, Type};
 use crate::error::Error;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Type {
-    /// Also a label and `.`, which may turn out to hold strings.
-    Nodes,
-    /// Any number of strings, numbers or nodes.
-    Items,
-    Text,
-    Number,
-    Boolean,
-}
 
 impl Expr {
     /// `.`
@@ -155,8 +144,13 @@ impl Expr {
 
     /// A function's first argument, which is `.` when it is left out.
     pub fn first_or_context(arguments: &[Self]) -> &Self {
-        static CONTEXT: Expr = Expr::CONTEXT;
-        arguments.first().unwrap_or(&CONTEXT)
+        &Self::all_or_context(arguments)[0]
+    }
+
+    /// A function's arguments, or `.` if it is given none.
+    pub fn all_or_context(arguments: &[Self]) -> &[Self] {
+        static CONTEXT: [Expr; 1] = [Expr::CONTEXT];
+        if arguments.is_empty() { &CONTEXT } else { arguments }
     }
 
     /// The labels that it names, each once, in the order of the text.

@@ -16,6 +16,10 @@ pub(crate) enum NodeKind {
     Instruction,
 }
 
+/// Two nodes have the same one only if they are in one document, and that has not changed in between.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct DocumentId(pub u64, pub u64);
+
 /// A handle on a node. Handles are ordered as in the document, where an element comes before its
 /// namespaces, those before its attributes, and those before its children.
 pub(crate) trait Node: Copy + Ord {
@@ -63,14 +67,24 @@ pub(crate) trait Node: Copy + Ord {
         std::iter::successors(self.first_child(), |child| child.next_sibling())
     }
 
-    /// The child elements with this local name, if the tree can find them without a walk.
-    fn indexed_children(self, _name: &str) -> Option<impl Iterator<Item = Self>> {
-        None::<std::iter::Empty<Self>>
+    /// The node's document and its number there, in a tree that numbers its nodes. The number of an element fits 32 bits.
+    fn address(self) -> Option<(DocumentId, u64)> {
+        None
+    }
+
+    /// The node of the same document that has this number. Only a tree that gives numbers is asked.
+    fn numbered(self, _number: u64) -> Self {
+        self
+    }
+
+    /// The numbers of the child elements with this local name, in order, if the tree can find them without a walk.
+    fn indexed_children(&self, _name: &str) -> Option<&[u32]> {
+        None
     }
 
     /// The same for descendants.
-    fn indexed_descendants(self, _name: &str) -> Option<impl Iterator<Item = Self>> {
-        None::<std::iter::Empty<Self>>
+    fn indexed_descendants(&self, _name: &str) -> Option<&[u32]> {
+        None
     }
 
     /// Whether `other` is this node, or has it as an ancestor.
@@ -111,6 +125,17 @@ pub(crate) enum Item<N> {
 impl<N> From<Amount> for Item<N> {
     fn from(Amount { value, currency }: Amount) -> Self {
         currency.map_or(Self::Number(value), |sign| Self::Money(value, sign))
+    }
+}
+
+impl<N> Item<N> {
+    pub(super) fn map<M>(self, change: impl FnOnce(N) -> M) -> Item<M> {
+        match self {
+            Self::Node(node) => Item::Node(change(node)),
+            Self::Text(text) => Item::Text(text),
+            Self::Number(number) => Item::Number(number),
+            Self::Money(number, sign) => Item::Money(number, sign),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::double::number_text;
+use super::numerals::number_text;
 use super::{Item, Node};
 
 #[derive(Clone)]
@@ -11,6 +11,18 @@ pub(super) enum Value<'e, N> {
     Text(Cow<'e, str>),
     Number(f64),
     Boolean(bool),
+}
+
+impl<N> Value<'_, N> {
+    /// The same value with other handles on its nodes.
+    pub fn map<M>(self, change: impl Fn(N) -> M) -> Value<'static, M> {
+        match self {
+            Self::List(items) => Value::List(items.into_iter().map(|item| item.map(&change)).collect()),
+            Self::Text(text) => Value::Text(text.into_owned().into()),
+            Self::Number(number) => Value::Number(number),
+            Self::Boolean(truth) => Value::Boolean(truth),
+        }
+    }
 }
 
 impl<'e, N: Node> Value<'e, N> {

@@ -11,9 +11,9 @@ use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, NS_XML_URI, NodeId, NodeType};
 
 use crate::error::{Error, Place, Result};
-use crate::exec::located::{DocumentId, Located, Location};
+use crate::exec::located::{Located, Location};
 use crate::xml::{Aside, AsideAttribute, Loaded, XML_PREFIX_STAND_IN};
-use crate::xpath::{Node, NodeKind};
+use crate::xpath::{DocumentId, Node, NodeKind};
 
 /// In a subtree with fewer nodes, a walk is as quick as the index.
 const INDEXED_FROM: usize = 256;
@@ -32,11 +32,17 @@ pub(crate) struct Dom<'a> {
 
 /// The elements of one local name. With these, a path such as `../header` or `//rate` that is
 /// followed from every fact does not scan the document each time.
-#[derive(Default)]
 struct Named {
     in_order: Vec<u32>,
-    /// Each after its parent's number.
-    by_parent: Vec<(u32, u32)>,
+    /// The same elements in the order of their parents, and the parent of each.
+    by_parent: Vec<u32>,
+    parents: Vec<u32>,
+}
+
+/// Where the numbers of a range stand in a sorted list.
+fn positions_within(sorted: &[u32], range: Range<u32>) -> Range<usize> {
+    sorted.partition_point(|&number| number < range.start)
+        ..sorted.partition_point(|&number| number < range.end)
 }
 
 impl<'a> Dom<'a> {
@@ -91,18 +97,20 @@ impl<'a> Dom<'a> {
     }
 
     fn named(&self, name: &str) -> &Named {
-        static NONE: Named = Named { in_order: Vec::new(), by_parent: Vec::new() };
+        static NONE: Named = Named { in_order: Vec::new(), by_parent: Vec::new(), parents: Vec::new() };
         let names = self.names.get_or_init(|| {
-            let mut names: HashMap<&str, Named> = HashMap::default();
+            let mut names: HashMap<&str, Vec<(u32, u32)>> = HashMap::default();
             for element in self.document.descendants().filter(roxmltree::Node::is_element) {
-                let named = names.entry(self.element_name(element)).or_default();
-                named.in_order.push(element.id().get());
-                named
-                    .by_parent
-                    .extend(element.parent().map(|parent| (parent.id().get(), element.id().get())));
+                let parent = element.parent().map_or(0, |parent| parent.id().get());
+                names.entry(self.element_name(element)).or_default().push((parent, element.id().get()));
             }
-            names.values_mut().for_each(|named| named.by_parent.sort_unstable());
-            names.into_iter().map(|(name, named)| (name.into(), named)).collect()
+            let index = |mut elements: Vec<(u32, u32)>| {
+                let in_order = elements.iter().map(|&(_, element)| element).collect();
+                elements.sort_unstable();
+                let (parents, by_parent) = elements.into_iter().unzip();
+                Named { in_order, by_parent, parents }
+            };
+            names.into_iter().map(|(name, elements)| (name.into(), index(elements))).collect()
         });
         names.get(name).unwrap_or(&NONE)
     }
@@ -326,17 +334,32 @@ impl Node for DomNode<'_> {
         self.dom.ids.get_or_init(|| self.dom.find_ids()).get(id).map(|id| self.dom.node(*id))
     }
 
-    fn indexed_children(self, name: &str) -> Option<impl Iterator<Item = Self>> {
-        let all = &(self.size() >= INDEXED_FROM).then(|| self.dom.named(name))?.by_parent;
-        let own = all[all.partition_point(|(parent, _)| *parent < self.id)..].iter();
-        Some(own.take_while(move |(parent, _)| *parent == self.id).map(move |(_, id)| self.dom.node(*id)))
+    fn address(self) -> Option<(DocumentId, u64)> {
+        let part = match self.part {
+            Part::Itself => 0,
+            Part::Attribute(index) => 2 * index + 1,
+            Part::Namespace(index) => 2 * index + 2,
+        };
+        Some((self.document(), u64::from(part) << 32 | u64::from(self.id)))
     }
 
-    fn indexed_descendants(self, name: &str) -> Option<impl Iterator<Item = Self>> {
+    fn numbered(self, number: u64) -> Self {
+        let part = match (number >> 32) as u32 {
+            0 => Part::Itself,
+            odd if odd % 2 == 1 => Part::Attribute(odd / 2),
+            even => Part::Namespace(even / 2 - 1),
+        };
+        Self { dom: self.dom, id: number as u32, part }
+    }
+
+    fn indexed_children(&self, name: &str) -> Option<&[u32]> {
+        let Named { by_parent, parents, .. } = (self.size() >= INDEXED_FROM).then(|| self.dom.named(name))?;
+        Some(&by_parent[positions_within(parents, self.id..self.id + 1)])
+    }
+
+    fn indexed_descendants(&self, name: &str) -> Option<&[u32]> {
         let all = &(self.size() >= INDEXED_FROM).then(|| self.dom.named(name))?.in_order;
-        let end = self.id + self.size() as u32;
-        let later = all[all.partition_point(|id| *id <= self.id)..].iter();
-        Some(later.take_while(move |id| **id < end).map(move |id| self.dom.node(*id)))
+        Some(&all[positions_within(all, self.id + 1..self.id + self.size() as u32)])
     }
 
     fn contains(self, other: Self) -> bool {

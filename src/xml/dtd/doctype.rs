@@ -1,7 +1,7 @@
 //! The ways to a `Dtd`: a DOCTYPE declaration, the lack of one, or a file.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::Dtd;
 use super::cache::CacheKey;

@@ -1,6 +1,5 @@
 //! One input, and its bytes as UTF-8.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};

@@ -1,12 +1,10 @@
 //! One document in memory, and the places in its source that its nodes came from.
 
-use super::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
+use super::aside::{Aside, AsideAttribute};
 use super::origin::{Original, Shift};
 use crate::error::{Error, Place, Result};
-use crate::limits::Limits;
-use crate::xml::dtd::{AttributeKind, Budget, Dtd};
-use crate::xml::scan::{Scanner, Tag, Visitor, Word};
-use crate::xml::{ReadOptions, Source, not_utf8};
+use crate::xml::dtd::{AttributeKind, Dtd};
+use crate::xml::scan::Visitor;
 use std::ops::Range;
 use std::sync::Arc;
 

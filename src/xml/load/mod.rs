@@ -8,17 +8,16 @@ mod rewrite;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::aside::{Aside, AsideAttribute, XML_PREFIX_STAND_IN};
 pub(crate) use self::loaded::Loaded;
-use self::origin::{Original, Shift};
+use self::origin::Original;
 use self::rewrite::Context;
-use super::dtd::{AttributeKind, Budget, Dtd};
+use super::dtd::Budget;
 use super::scan::{Scanner, Tag, Visitor, Word};
 use super::{ReadOptions, Source, not_utf8};
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 /// The documents of a source, in order.

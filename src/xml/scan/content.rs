@@ -4,14 +4,10 @@
 
 use memchr::{memchr, memchr2, memmem};
 
-use super::event::Word;
 use super::lexical::{Cursor, Halt, Origin, Parsed};
-use super::parser::{Parser, Workspace};
-use super::repairs::Repairs;
-use super::shapes::Shapes;
+use super::parser::Parser;
 use super::state::{Phase, State};
-use super::tag_buffer::TagBuffer;
-use super::visitor::{Visitor, emit, emit_text, placed};
+use super::visitor::{Visitor, emit, placed};
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::text::brief;

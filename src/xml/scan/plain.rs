@@ -14,7 +14,7 @@ use super::shapes::{MOST_ATTRIBUTES, NO_PIECE, Shapes};
 use super::state::State;
 use super::visitor::{Deaf, Visitor, emit_text, placed};
 use super::window::Window;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// What stays the same while the loop runs.
 struct Scope<'a> {

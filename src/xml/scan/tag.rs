@@ -2,7 +2,7 @@
 
 use memchr::memchr2;
 
-use super::event::{ElementName, Name, NameSpan, Tag, ValueSpan};
+use super::event::{Name, NameSpan, Tag};
 use super::lexical::{Cursor, Halt, Parsed};
 use super::parser::Parser;
 use super::shapes::MOST_ATTRIBUTES;

@@ -10,7 +10,6 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use regex::{Captures, Regex, RegexBuilder};
 
-use super::{Expr, Function};
 use crate::error::{Error, Result};
 
 /// Expressions that are built from the data could fill any cache.
@@ -23,7 +22,7 @@ type ByText = HashMap<String, Option<Arc<Regex>>>;
 
 /// By flags, then by text.
 #[derive(Default)]
-pub(super) struct Regexes(RefCell<HashMap<String, ByText>>);
+pub(crate) struct Regexes(RefCell<HashMap<String, ByText>>);
 
 impl Regexes {
     /// `None` for a faulty expression, which only one that is built from the data can be.
@@ -46,33 +45,7 @@ impl Regexes {
     }
 }
 
-/// Refuses a call whose literal arguments are faulty.
-pub(super) fn check(function: Function, arguments: &[Expr]) -> Result<()> {
-    let literal =
-        |index| if let Some(Expr::Text(text)) = arguments.get(index) { Some(text.as_str()) } else { None };
-    let flags = literal(if function == Function::Replace { 3 } else { 2 }).unwrap_or("");
-    let regex = compile(literal(1).unwrap_or("."), flags)?;
-    if function != Function::Matches && regex.is_match("") {
-        return Err(Error::query(format!(
-            "the regular expression of `{}` matches empty text",
-            function.name()
-        )));
-    }
-    if function == Function::Replace && !flags.contains('q') {
-        let mut rest = literal(2).unwrap_or("").chars();
-        while let Some(c) = rest.next() {
-            if matches!(c, '\\' | '$')
-                && !matches!((c, rest.next()), ('\\', Some('\\' | '$')) | ('$', Some('0'..='9')))
-            {
-                return Err(Error::query(format!("a stray `{c}` in the replacement"))
-                    .with_help("write `$1` for a group, `\\$` for a dollar and `\\\\` for a backslash"));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn compile(pattern: &str, flags: &str) -> Result<Regex> {
+pub(super) fn compile(pattern: &str, flags: &str) -> Result<Regex> {
     if let Some(flag) = flags.chars().find(|flag| !"smixq".contains(*flag)) {
         return Err(Error::query(format!("unknown flag `{flag}` of a regular expression"))
             .with_help("the flags are s, m, i, x and q"));

@@ -9,11 +9,11 @@ use super::shred::Columns;
 use super::text::{Buffer, HEAD, Key};
 use super::treatment::Treatment;
 use crate::error::Error;
-use crate::exec::located::{DocumentId, Location};
+use crate::exec::located::Location;
 use crate::parallel::lock;
 use crate::xml::Source;
 use crate::xml::scan::{Locator, Position, Word};
-use crate::xpath::NodeKind;
+use crate::xpath::{DocumentId, NodeKind};
 
 pub(in crate::exec::stream) type NodeId = u32;
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::arena::{Arena, DOCUMENT, NodeId};
-use crate::exec::located::{DocumentId, Located, Location};
-use crate::xpath::{Node, NodeKind};
+use crate::exec::located::{Located, Location};
+use crate::xpath::{DocumentId, Node, NodeKind};
 
 /// Below an element with more nodes than this, names are looked up and not walked over. Each of
 /// the many facts that it holds may ask.
@@ -112,16 +112,23 @@ impl Node for Handle<'_> {
         Cow::Borrowed(self.arena.text(self.id).as_str())
     }
 
-    fn indexed_children(self, name: &str) -> Option<impl Iterator<Item = Self>> {
-        let key = |id| (self.arena.local_name(id).bytes, self.arena.entry(id).parent);
-        let found = self.look_up(&self.arena.by_parent, key, [(name.as_bytes(), self.id); 2])?;
-        Some(found.iter().map(move |&id| self.to(id)))
+    fn address(self) -> Option<(DocumentId, u64)> {
+        Some((self.document(), self.id.into()))
     }
 
-    fn indexed_descendants(self, name: &str) -> Option<impl Iterator<Item = Self>> {
+    fn numbered(self, number: u64) -> Self {
+        self.to(number as NodeId)
+    }
+
+    fn indexed_children(&self, name: &str) -> Option<&[u32]> {
+        let key = |id| (self.arena.local_name(id).bytes, self.arena.entry(id).parent);
+        self.look_up(&self.arena.by_parent, key, [(name.as_bytes(), self.id); 2])
+    }
+
+    fn indexed_descendants(&self, name: &str) -> Option<&[u32]> {
         let key = |id| (self.arena.local_name(id).bytes, id);
         let inside = [self.id + 1, self.arena.end(self.id) - 1].map(|id| (name.as_bytes(), id));
-        Some(self.look_up(&self.arena.by_name, key, inside)?.iter().map(move |&id| self.to(id)))
+        self.look_up(&self.arena.by_name, key, inside)
     }
 
     fn contains(self, other: Self) -> bool {

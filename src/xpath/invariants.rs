@@ -1,0 +1,61 @@
+//! The parts of an expression that give the same from every node of a document, such as `avg(/r/sale/price)`.
+//! Evaluating one again for each fact would take quadratic time, so what it gave is kept.
+
+use std::any::{Any, TypeId};
+use std::cell::RefCell;
+
+use foldhash::HashMap;
+
+use super::inquiry::Recording;
+use super::{DocumentId, Expr, Start};
+
+/// The type of a result, which tells how the part was read, and the mode of the inquiry.
+type Question = (TypeId, [bool; 2]);
+
+struct Answer {
+    question: Question,
+    value: Box<dyn Any + Send>,
+    recording: Recording,
+}
+
+/// It holds the answers for one document at a time.
+#[derive(Default)]
+pub(super) struct Invariants(RefCell<(Option<DocumentId>, HashMap<Expr, Vec<Answer>>)>);
+
+impl Invariants {
+    pub fn get<T: Any + Clone>(
+        &self,
+        document: DocumentId,
+        part: &Expr,
+        mode: [bool; 2],
+    ) -> Option<(T, Recording)> {
+        let (known, answers) = &*self.0.borrow();
+        let answers = answers.get(part).filter(|_| *known == Some(document))?;
+        let answer = answers.iter().find(|answer| answer.question == (TypeId::of::<T>(), mode))?;
+        Some((answer.value.downcast_ref::<T>()?.clone(), answer.recording.clone()))
+    }
+
+    pub fn keep<T: Any + Send>(
+        &self,
+        document: DocumentId,
+        part: &Expr,
+        mode: [bool; 2],
+        (value, recording): (T, Recording),
+    ) {
+        let (known, answers) = &mut *self.0.borrow_mut();
+        if known.replace(document) != Some(document) {
+            answers.clear();
+        }
+        let answer = Answer { question: (TypeId::of::<T>(), mode), value: Box::new(value), recording };
+        answers.entry(part.clone()).or_default().push(answer);
+    }
+}
+
+impl Expr {
+    /// Whether it reads the document, and nothing that differs from one node of it to another.
+    pub(super) fn is_invariant(&self) -> bool {
+        self.is_absolute()
+            && self.has_part(|part| matches!(part, Self::Path(Start::Root, _)))
+            && !self.has_part(|part| matches!(part, Self::Variable(_)))
+    }
+}
