@@ -1,7 +1,7 @@
 //! Templates against the events of the other parsers.
 
 use crate::error::Result;
-use crate::xml::scan::{Ahead, Guide, Interest, Scanner, Tag, Templates, Visitor, Word};
+use crate::xml::scan::{Ahead, Guide, Interest, ResolvedName, Scanner, Tag, Templates, Visitor, Word};
 use crate::xml::{ReadOptions, Source};
 
 /// Reading the children of the root by templates changes neither what is seen of them nor the verdict.
@@ -52,7 +52,11 @@ struct Seen<'a> {
 struct Everything;
 
 impl Guide<(), Part> for Everything {
-    fn enter(&mut self, parent: Option<&()>, name: &str) -> Option<((), Interest<Part>)> {
+    fn enter(
+        &mut self,
+        parent: Option<&()>,
+        ResolvedName { local: name, .. }: ResolvedName<'_>,
+    ) -> Option<((), Interest<Part>)> {
         let interest = Interest {
             start: vec![parent.map_or(Part::Record(0), |()| Part::Start(name.len()))],
             attributes: vec![(None, Part::Attribute)],

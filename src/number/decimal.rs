@@ -94,13 +94,31 @@ impl Decimal {
         I256::new(self.units) * power_of_ten(scale - self.scale)
     }
 
+    /// Both units, if they fit 64 bits, so that no sum or product of them has more than 38 digits.
+    #[inline(always)]
+    fn short_units(self, other: Self) -> Option<[i128; 2]> {
+        Some([i64::try_from(self.units).ok()?.into(), i64::try_from(other.units).ok()?.into()])
+    }
+
+    #[inline]
     pub fn checked_add(self, other: Self) -> Result<Self, Overflow> {
         let scale = self.scale.max(other.scale);
+        if let Some([left, right]) =
+            self.short_units(other).filter(|_| self.scale.abs_diff(other.scale) <= 18)
+        {
+            let factor = |number: Self| POWERS_OF_TEN[usize::from(scale - number.scale)];
+            return Ok(Self { units: left * factor(self) + right * factor(other), scale });
+        }
         Self::new(self.units_at(scale) + other.units_at(scale), scale)
     }
 
+    #[inline]
     pub fn checked_mul(self, other: Self) -> Result<Self, Overflow> {
-        Self::new(I256::new(self.units) * I256::new(other.units), self.scale + other.scale)
+        let scale = self.scale + other.scale;
+        match self.short_units(other) {
+            Some([left, right]) if scale <= Self::DIGITS => Ok(Self { units: left * right, scale }),
+            _ => Self::new(I256::new(self.units) * I256::new(other.units), scale),
+        }
     }
 
     pub fn to_ratio(self) -> BigRational {

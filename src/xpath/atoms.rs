@@ -2,7 +2,7 @@
 //! compares as numbers.
 
 use super::numerals::{data_number, number};
-use super::{Comparison, DoubtKind, Expr, Node};
+use super::{Comparison, DoubtKind, Expr};
 use crate::number::DecimalMark;
 use crate::time::Moment;
 use std::borrow::Cow;

@@ -28,7 +28,7 @@ mod types;
 mod value;
 
 pub(crate) use ast::*;
-pub(crate) use atoms::Constant;
+pub(crate) use atoms::{Atom, Constant};
 pub(crate) use doubt::DoubtKind;
 pub(crate) use eval::{Evaluator, Variables, unbound};
 pub(crate) use functions::{Argument, Arguments, Function, Kernel, Parameter, Scalar};

@@ -73,11 +73,7 @@ fn shredding(
     for (at, ((rollup, paths), target)) in planned.iter().zip(&projection.targets).enumerate() {
         let examines_all =
             audits.hosted.get(at).and_then(Option::as_ref).is_some_and(|audit| audit.examines_all());
-        // Columns know names only by their local parts.
-        let recipe = |reads: &mut _| {
-            Recipe::new(rollup, paths, target, reads)
-                .filter(|_| !(projection.reads_namespaces || examines_all))
-        };
+        let recipe = |reads: &mut _| Recipe::new(rollup, paths, target, reads).filter(|_| !examines_all);
         recipes.push(layout.add(at, recipe));
     }
     (layout, recipes)

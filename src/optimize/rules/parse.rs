@@ -15,7 +15,7 @@ use std::sync::Arc;
 use super::functions::FUNCTIONS;
 use super::guards::GUARDS;
 use super::{Builtin, Condition, Rule, Template};
-use crate::algebra::term::vocabulary::{self, Keyword, Usage};
+use crate::algebra::term::vocabulary::{self, Usage};
 use crate::algebra::term::{Decoder, Encode, Head, Reader, Term};
 use crate::error::{Place, Result};
 use crate::limits::Limits;

@@ -4,7 +4,6 @@ use super::aside::{Aside, AsideAttribute};
 use super::origin::{Original, Shift};
 use crate::error::{Error, Place, Result};
 use crate::xml::dtd::{AttributeKind, Dtd};
-use crate::xml::scan::Visitor;
 use std::ops::Range;
 use std::sync::Arc;
 

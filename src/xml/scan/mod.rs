@@ -32,7 +32,7 @@ mod window;
 
 pub(crate) use event::{Tag, Word, head_of, keep_bytes};
 pub(crate) use position::{Locator, Position};
-pub(crate) use records::{Ahead, Guide, Interest, Taken, Templates};
+pub(crate) use records::{Ahead, Guide, Interest, ResolvedName, Taken, Templates};
 pub(crate) use scanner::{Bookmark, Checkpoint, Scanner};
 pub(crate) use visitor::{Deaf, Visitor};
 pub(crate) use window::WINDOW;

@@ -1,3 +1,4 @@
+mod shortcuts;
 mod syntax;
 mod values;
 

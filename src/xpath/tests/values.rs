@@ -107,6 +107,20 @@ fn string_functions() {
 }
 
 #[test]
+fn every_function_of_the_table_gives_a_value_of_its_type() {
+    for &function in Function::ALL {
+        let call = format!("{}({})", function.name(), vec!["@day"; *function.arity().start()].join(", "));
+        let shown = shown("<r day='20240531'>7</r>", &call, None);
+        assert_eq!(shown.starts_with('#'), function.result() == Type::Number, "{call} gives {shown}");
+        assert_eq!(
+            ["true", "false"].contains(&&*shown),
+            function.result() == Type::Boolean,
+            "{call} gives {shown}"
+        );
+    }
+}
+
+#[test]
 fn arithmetic_at_the_top_is_exact() {
     check(
         "<r><p>0.1</p><p>0.2</p><p/><q>3</q><x>n/a</x><big>1e30</big></r>",

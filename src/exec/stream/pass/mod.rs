@@ -7,6 +7,7 @@ mod consumer;
 mod handle;
 mod handling;
 mod machine;
+mod name_test;
 mod paths;
 mod progress;
 mod projector;

@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use super::arena::{Arena, DOCUMENT, Generation, NodeId, Several};
 use super::handle::Handle;
-use super::text::{Key, KnownName};
+use super::name_test::NameTest;
+use super::text::Key;
 use crate::number::{Amount, BadNumber, Decimal, DecimalMark};
 use crate::text;
 use crate::xpath::{
-    Axis, Comparison, Constant, Evaluator, Expr, Function, Item, NodeKind, NodeTest, Space, Start, Step,
-    unbound,
+    Axis, Comparison, Constant, Evaluator, Expr, Function, Item, NodeKind, Start, Step, unbound,
 };
 
 /// An item that a path gave.
@@ -123,7 +123,7 @@ impl Items {
 }
 
 pub(in crate::exec::stream) struct Path<'a> {
-    expr: &'a Expr,
+    pub(super) expr: &'a Expr,
     shape: Shape<'a>,
     /// The kind of node and the head of the name, if the path is one step to a short name and no more.
     single_step: Option<(NodeKind, u128)>,
@@ -150,33 +150,11 @@ struct Answer {
     found: Vec<Found>,
 }
 
-/// A local name in any namespace, or any name.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct NameTest(Option<KnownName>);
-
 pub(super) struct PlainStep<'a> {
     pub axis: Axis,
     kind: NodeKind,
     pub name: NameTest,
     pub conditions: Vec<Condition<'a>>,
-}
-
-impl NameTest {
-    pub const ANY: Self = Self(None);
-
-    fn of(test: &NodeTest) -> Option<Self> {
-        let NodeTest::Name(Space::Any, name) = test else { return None };
-        Some(Self(name.as_deref().map(KnownName::new)))
-    }
-
-    pub fn name(&self) -> Option<&str> {
-        self.0.as_ref().map(KnownName::as_str)
-    }
-
-    #[inline(always)]
-    fn accepts(&self, arena: &Arena, node: NodeId) -> bool {
-        self.0.as_ref().is_none_or(|name| name.is(arena.entry(node).head(), || arena.name_part(node, 0)))
-    }
 }
 
 impl<'a> Path<'a> {
@@ -193,7 +171,7 @@ impl<'a> Path<'a> {
         let single_step = match &shape {
             Some(Shape::Down(steps)) => match &steps[..] {
                 [step] if step.conditions.is_empty() && step.axis != Axis::Descendant => {
-                    step.name.0.as_ref().and_then(KnownName::short).map(|head| (step.kind, head))
+                    step.name.short().map(|head| (step.kind, head))
                 }
                 _ => None,
             },
@@ -220,7 +198,9 @@ impl<'a> Path<'a> {
     /// Its name, if the path is one named attribute and no more.
     pub fn attribute_name(&self) -> Option<&str> {
         let [step] = self.downward_steps()? else { return None };
-        step.name.name().filter(|_| step.axis == Axis::Attribute && step.conditions.is_empty())
+        step.name.name().filter(|_| {
+            step.axis == Axis::Attribute && step.conditions.is_empty() && !step.name.tests_namespace()
+        })
     }
 
     pub fn is_itself(&self) -> bool {
@@ -283,7 +263,7 @@ impl<'a> Shape<'a> {
     fn of(steps: &'a [Step]) -> Option<Self> {
         let (up, down) = steps.split_at(steps.iter().take_while(|step| !step.axis.is_downward()).count());
         let step_up = |step: &Step| match step.axis {
-            Axis::Parent if step.is_bare(Axis::Parent) => Some((Axis::Itself, NameTest(None))),
+            Axis::Parent if step.is_bare(Axis::Parent) => Some((Axis::Itself, NameTest::ANY)),
             Axis::Parent | Axis::Ancestor if step.predicates.is_empty() => {
                 Some((step.axis, NameTest::of(&step.test)?))
             }
@@ -319,8 +299,10 @@ fn ascend(steps: &[(Axis, NameTest)], arena: &Arena, mut node: NodeId) -> Result
     for (axis, name) in steps {
         let reach = if *axis == Axis::Ancestor { usize::MAX } else { 1 };
         let ancestors = arena.upwards(node).skip(1).take(reach);
-        let mut named = ancestors
-            .filter(|&above| *axis == Axis::Itself || above != DOCUMENT && name.accepts(arena, above));
+        let mut named = ancestors.filter(|&above| {
+            *axis == Axis::Itself
+                || above != DOCUMENT && name.accepts(arena.entry(above).head(), arena, above)
+        });
         match (named.next(), named.next()) {
             (Some(only), None) => node = only,
             (None, _) => return Ok(None),
@@ -352,11 +334,7 @@ fn descend(steps: &[PlainStep<'_>], items: &mut Items, arena: &Arena, from: Node
             if step.kind == NodeKind::Attribute {
                 break;
             }
-        } else if step
-            .name
-            .0
-            .as_ref()
-            .is_none_or(|name| name.is(entry.head(), move || arena.name_part(node, 0)))
+        } else if step.name.accepts(entry.head(), arena, node)
             && (step.conditions.is_empty() || all_hold(&step.conditions, items, arena, node))
         {
             if rest.is_empty() {

@@ -159,19 +159,21 @@ impl<'a> Projector<'a> {
     ) -> Result<Option<usize>> {
         let Self { progress, automaton, shredder, layout, .. } = self;
         let &Handling { role, head, .. } = self.handlings.get(tag, self.role, automaton);
-        let guide = &mut Guidance { layout, automaton, names: &mut shredder.columns.names, role };
+        let reads_namespaces = self.projection.reads_namespaces;
+        let guide =
+            &mut Guidance { layout, automaton, names: &mut shredder.columns.names, role, reads_namespaces };
         if self.templates.read(tag, ahead, shredder.appetite, role, guide) == 0 {
             return Ok(None);
         }
-        shredder.fill(&self.templates, ahead);
+        shredder.fill(&self.templates, ahead, &automaton.role(role).fact_of);
         let count @ 1.. = shredder.columns.len(FACTS) else { return Ok(None) };
         tag.name.qualified().as_str().clone_into(&mut self.record_name);
 
         let (parent, (later, end)) = (progress.current, self.templates.places(ahead, count));
         let first =
             progress.arena.open(Opening { head, ..Opening::bare(NodeKind::Element, parent, tag.offset) });
-        if tag.name.local().len() >= HEAD {
-            progress.arena.spell(tag.name.local().as_str(), "", "");
+        if tag.name.local().len() >= HEAD || reads_namespaces {
+            progress.arena.spell(tag.name.local().as_str(), tag.name.prefix(), tag.namespace());
         }
         progress.arena.close(first);
         progress.arena.repeat(later);

@@ -57,26 +57,26 @@ impl<'a> Selection<'a> {
         if self.is_local {
             return self.chains[0][0].conditions.iter().all(|condition| condition.holds(items, arena, node));
         }
-        self.matches_upwards(items, arena, node)
+        self.chains_for(arena).any(|chain| matches(chain, items, arena, node))
     }
 
     /// All that it asks of a fact's content, if columns can tell. The rest is for `accepts_siblings`.
     pub fn test(&self, reads: &mut Reads) -> Option<Test> {
-        let is_plain =
-            |chain: &Vec<Link<'_>>| tests_names_only(chain[0].step) && chain[0].conditions.is_empty();
-        if self.is_local {
-            reads.test(FACTS, &self.chains[0][0].conditions)
-        } else {
-            self.chains.iter().all(is_plain).then_some(Test::All(Vec::new()))
+        let is_unranked = |fact: &Link<'_>| matches!(fact.step.rank, Rank::Any);
+        match &self.chains[..] {
+            [only] if is_unranked(&only[0]) => reads.test(FACTS, &only[0].conditions),
+            several => (several.iter().all(|chain| is_unranked(&chain[0]) && chain[0].conditions.is_empty()))
+                .then_some(Test::All(Vec::new())),
         }
     }
 
-    /// Whether the ancestors of a run of namesakes are those of facts.
+    /// Whether the name and the ancestors of a run of namesakes are those of facts.
     pub fn accepts_siblings(&mut self, items: &mut Items, arena: &Arena, first: NodeId) -> bool {
-        self.is_local || self.matches_upwards(items, arena, first)
+        self.is_local || self.chains_for(arena).any(|chain| has_way(chain, items, arena, first))
     }
 
-    fn matches_upwards(&mut self, items: &mut Items, arena: &Arena, node: NodeId) -> bool {
+    /// The chains, which forget what they knew of nodes that have changed since.
+    fn chains_for(&mut self, arena: &Arena) -> impl Iterator<Item = &mut Vec<Link<'a>>> {
         if std::mem::replace(&mut self.generation, arena.generation()) != arena.generation() {
             for link in self.chains.iter_mut().flatten() {
                 link.matching.clear();
@@ -84,11 +84,20 @@ impl<'a> Selection<'a> {
                 link.ranked.clear();
             }
         }
-        self.chains.iter_mut().any(|chain| matches(chain, items, arena, node))
+        self.chains.iter_mut()
     }
 }
 
 fn matches(chain: &mut [Link<'_>], items: &mut Items, arena: &Arena, node: NodeId) -> bool {
+    has_way(chain, items, arena, node)
+        && chain.first_mut().is_none_or(|link| {
+            link.has_rank(items, arena, node)
+                && link.conditions.iter().all(|condition| condition.holds(items, arena, node))
+        })
+}
+
+/// Whether a node has the name of the chain's first link, and ancestors that match the rest.
+fn has_way(chain: &mut [Link<'_>], items: &mut Items, arena: &Arena, node: NodeId) -> bool {
     let Some((link, above)) = chain.split_first_mut() else { return node == DOCUMENT };
     let parent = arena.entry(node).parent;
     link.step.test.accepts(Axis::Child, Handle { arena, id: node })
@@ -96,8 +105,6 @@ fn matches(chain: &mut [Link<'_>], items: &mut Items, arena: &Arena, node: NodeI
             Move::Child => ancestor_matches(above, items, arena, parent),
             Move::Descendant => some_ancestor_matches(above, items, arena, parent),
         }
-        && link.has_rank(items, arena, node)
-        && link.conditions.iter().all(|condition| condition.holds(items, arena, node))
 }
 
 fn ancestor_matches(chain: &mut [Link<'_>], items: &mut Items, arena: &Arena, node: NodeId) -> bool {

@@ -1,5 +1,6 @@
 //! The streaming executor against the reference, however the work is divided.
 
+mod expressions;
 mod runs;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -6,7 +6,7 @@ use super::*;
 
 const LONG: &str = "an-element-with-a-long-name";
 
-fn one<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+pub(super) fn one<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[rng.usize(..choices.len())]
 }
 
@@ -170,7 +170,7 @@ fn query(rng: &mut Rng, fact: &str) -> String {
 }
 
 /// How many facts of a query's rollup come as columns, and how many there are.
-fn facts_in_runs(query: &str, document: &str) -> (usize, usize) {
+pub(super) fn facts_in_runs(query: &str, document: &str) -> (usize, usize) {
     let job = prepared(query, &[document], Executor::Tree, Settings::default());
     let probe = probe(&job, WHOLE, true);
     (probe.in_runs, probe.read)

@@ -31,7 +31,7 @@ impl<S, A: Copy> Templates<S, A> {
             *self =
                 Self { failures: self.failures, is_ragged: self.is_ragged || is_ragged, ..Self::default() };
         }
-        let spot = self.spots.record(context, tag.name.whole(), guide)?;
+        let spot = self.spots.record(context, tag.name.whole(), ahead.state, guide)?;
         if self.spots.all[spot].first == NO_PIECE {
             let origin = Origin { spot, junction: Junction::Outside, distance: 0, alternatives: 0 };
             (self.spots.all[spot].first, self.spots.all[spot].later) = (self.add(origin), self.add(origin));

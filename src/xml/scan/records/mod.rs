@@ -14,7 +14,7 @@ mod stretch;
 mod tape;
 
 pub(crate) use ahead::Ahead;
-pub(crate) use spots::{Guide, Interest};
+pub(crate) use spots::{Guide, Interest, ResolvedName};
 pub(crate) use tape::Taken;
 
 use hashbrown::HashSet;

@@ -4,12 +4,26 @@ use hashbrown::{HashMap, HashSet};
 
 use super::super::event::{ElementName, Name};
 use super::super::state::State;
+use super::ahead::Ahead;
 use super::pieces::{NO_PIECE, PieceId};
 
 /// Tells the templates what is wanted of each element, once for each path of names.
 pub(crate) trait Guide<S, A> {
     /// The spot of a record, or of a child of `parent`. None keeps records with such an element from the templates.
-    fn enter(&mut self, parent: Option<&S>, local_name: &str) -> Option<(S, Interest<A>)>;
+    fn enter(&mut self, parent: Option<&S>, name: ResolvedName<'_>) -> Option<(S, Interest<A>)>;
+
+    /// Whether its answers depend on namespaces, and so hold only while the prefixes keep their meaning.
+    fn reads_namespaces(&self) -> bool {
+        false
+    }
+}
+
+/// The name of an element. A part that it lacks is empty.
+#[derive(Clone, Copy)]
+pub(crate) struct ResolvedName<'a> {
+    pub local: &'a str,
+    pub prefix: &'a str,
+    pub namespace: &'a str,
 }
 
 /// The actions to take on an element, in this order.
@@ -105,22 +119,30 @@ pub(super) struct Spots<S, A> {
     pub deepest: usize,
     /// Those of all the elements and attributes in pieces.
     pub prefixes: HashSet<Box<str>>,
+    /// The namespace that each prefix of an element had when a guide that reads namespaces was asked about it.
+    bindings: HashMap<Box<str>, Box<str>>,
     /// The `Shapes::era` in which all were last known to be valid.
     era: u64,
 }
 
 impl<S, A> Default for Spots<S, A> {
     fn default() -> Self {
-        let (all, records, prefixes) = Default::default();
-        Self { all, records, size: 0, deepest: 0, prefixes, era: 0 }
+        let (all, records, prefixes, bindings) = Default::default();
+        Self { all, records, size: 0, deepest: 0, prefixes, bindings, era: 0 }
     }
 }
 
 impl<S, A> Spots<S, A> {
-    pub fn record(&mut self, context: u32, name: Name<'_>, guide: &mut impl Guide<S, A>) -> Option<SpotId> {
+    pub fn record(
+        &mut self,
+        context: u32,
+        name: Name<'_>,
+        state: &State,
+        guide: &mut impl Guide<S, A>,
+    ) -> Option<SpotId> {
         let qualified = name.qualified().as_str();
         self.records.get(&context).and_then(|named| named.get(qualified).copied()).unwrap_or_else(|| {
-            let added = self.add(None, name, guide);
+            let added = self.add(None, name, state, guide);
             self.records.entry(context).or_default().insert(qualified.into(), added);
             added
         })
@@ -130,18 +152,17 @@ impl<S, A> Spots<S, A> {
         *self.all[spot].name == *name.qualified().as_str()
     }
 
-    /// `room` is how many elements may be open, the record included.
     pub fn child(
         &mut self,
         parent: SpotId,
         name: Name<'_>,
-        room: usize,
+        ahead: &Ahead<'_>,
         guide: &mut impl Guide<S, A>,
     ) -> Option<SpotId> {
         let (spot, qualified) = (&self.all[parent], name.qualified().as_str());
-        (spot.depth < room).then_some(())?;
+        (spot.depth < ahead.room).then_some(())?;
         spot.children.get(qualified).copied().unwrap_or_else(|| {
-            let added = self.add(Some(parent), name, guide);
+            let added = self.add(Some(parent), name, ahead.state, guide);
             self.all[parent].children.insert(qualified.into(), added);
             added
         })
@@ -151,11 +172,18 @@ impl<S, A> Spots<S, A> {
         &mut self,
         parent: Option<SpotId>,
         name: Name<'_>,
+        state: &State,
         guide: &mut impl Guide<S, A>,
     ) -> Option<SpotId> {
         self.size += 1;
+        let (local, prefix) = (name.local().as_str(), name.prefix());
+        let namespace = state.namespaces.resolve(prefix).unwrap_or_default();
+        if guide.reads_namespaces() {
+            self.bindings.insert(prefix.into(), namespace.into());
+        }
         let above = parent.map(|parent| &self.all[parent]);
-        let (guided, interest) = guide.enter(above.map(|above| &above.guided), name.local().as_str())?;
+        let (guided, interest) =
+            guide.enter(above.map(|above| &above.guided), ResolvedName { local, prefix, namespace })?;
         let depth = above.map_or(1, |above| above.depth + 1);
         self.deepest = self.deepest.max(depth);
         self.all.push(Spot {
@@ -180,6 +208,10 @@ impl<S, A> Spots<S, A> {
             || self.prefixes.iter().all(|prefix| state.namespaces.resolve(prefix).is_some())
                 && !self.all.iter().any(|spot| state.doctype.alters(&spot.name));
         self.era = if hold { era } else { 0 };
-        hold
+        // An era does not end when an inner declaration hides a binding.
+        hold && self
+            .bindings
+            .iter()
+            .all(|(prefix, known)| state.namespaces.resolve(prefix).unwrap_or_default() == &**known)
     }
 }

@@ -97,13 +97,13 @@ impl<'a, A: Copy> Stretch<'a, A> {
         spots: &mut Spots<S, A>,
         guide: &mut impl Guide<S, A>,
     ) -> Option<Step> {
-        let room = self.ahead.room;
+        let ahead = self.ahead;
         if self.rest().starts_with("</") {
             self.end_tag(open, spots)
         } else if self.eat(CDATA_START) {
             Some(Step::Ends(Ending::Cdata(open)))
         } else {
-            self.start_tag(spots, |spots, shape| spots.child(open, shape.name.whole(), room, guide))
+            self.start_tag(spots, |spots, shape| spots.child(open, shape.name.whole(), ahead, guide))
         }
     }
 

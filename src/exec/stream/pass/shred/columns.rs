@@ -31,6 +31,22 @@ pub(in crate::exec::stream) struct Entry {
 }
 
 impl Entry {
+    /// An empty entry for the one at a position of the parent column.
+    #[inline(always)]
+    pub(super) fn owned_by(owner: usize) -> Self {
+        Self { head: [0; HEAD], length: 0, name: 0, owner: owner as u16, above: u16::MAX }
+    }
+
+    /// A long text is added to `long`, which has or will have `offset` bytes in front of it in the columns.
+    #[inline(always)]
+    pub(super) fn set_text(&mut self, Key { mut head, bytes }: Key<'_>, offset: usize, long: &mut Vec<u8>) {
+        if bytes.len() > HEAD {
+            head = (offset + long.len()) as u128;
+            long.extend_from_slice(bytes);
+        }
+        (self.head, self.length) = (head.to_le_bytes(), bytes.len() as u16);
+    }
+
     /// None for a blank value.
     #[inline(always)]
     pub fn number(&self) -> Option<Decimal> {

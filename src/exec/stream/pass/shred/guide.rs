@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::super::automaton::{Automaton, IGNORED, RoleId};
-use super::super::paths::NameTest;
+use super::super::name_test::NameTest;
 use super::columns::{ColumnId, FACTS, Names};
 use super::layout::{Content, Layout};
 use super::shredder::{Action, EMPTY_REGISTER, Register, SPARE_REGISTER};
-use crate::xml::scan::{Guide, Interest};
+use crate::xml::scan::{Guide, Interest, ResolvedName};
 use crate::xpath::Axis;
 
 /// The guide for facts of one role.
@@ -16,6 +16,7 @@ pub(in crate::exec::stream::pass) struct Guidance<'g, 'a> {
     pub automaton: &'g mut Automaton<'a>,
     pub names: &'g mut Names,
     pub role: RoleId,
+    pub reads_namespaces: bool,
 }
 
 /// An element in a fact.
@@ -43,7 +44,16 @@ impl Standing {
 }
 
 impl Guide<Spot, Action> for Guidance<'_, '_> {
-    fn enter(&mut self, parent: Option<&Spot>, name: &str) -> Option<(Spot, Interest<Action>)> {
+    fn reads_namespaces(&self) -> bool {
+        self.reads_namespaces
+    }
+
+    fn enter(
+        &mut self,
+        parent: Option<&Spot>,
+        resolved: ResolvedName<'_>,
+    ) -> Option<(Spot, Interest<Action>)> {
+        let name = resolved.local;
         let role = match parent {
             None => self.role,
             Some(Spot { role: IGNORED, .. }) => IGNORED,
@@ -62,7 +72,7 @@ impl Guide<Spot, Action> for Guidance<'_, '_> {
             }
             // A fact inside a fact needs the arena.
             Some(parent) if role == IGNORED || self.automaton.role(role).fact_of.is_empty() => {
-                parent.standings.iter().try_for_each(|&standing| arrival.step(standing, name))?
+                parent.standings.iter().try_for_each(|&standing| arrival.step(standing, resolved))?
             }
             _ => return None,
         }
@@ -81,14 +91,14 @@ struct Arrival<'g> {
 
 impl Arrival<'_> {
     /// Goes on from the parent to the element.
-    fn step(&mut self, standing: Standing, name: &str) -> Option<()> {
+    fn step(&mut self, standing: Standing, name: ResolvedName<'_>) -> Option<()> {
         let Some((axis, test)) = self.layout.columns[standing.column].steps.get(standing.steps) else {
             return self.add_entry(standing, None);
         };
         if *axis == Axis::Descendant {
             self.spot.standings.push(standing);
         }
-        if test.name().is_none_or(|wanted| wanted == name) {
+        if test.accepts_name(name) {
             self.arrive(Standing { steps: standing.steps + 1, ..standing })?;
         }
         Some(())
@@ -128,7 +138,7 @@ impl Arrival<'_> {
     /// Starts the paths of the columns below `parent`, whose entry is in the register `owner`.
     fn start_from(&mut self, parent: ColumnId, owner: Register, attribute: Option<&NameTest>) -> Option<()> {
         for (column, child) in self.layout.columns.iter().enumerate() {
-            if child.parent == parent && child.targets.iter().any(|target| self.targets.contains(target)) {
+            if child.parent == parent && child.computation.is_none() && child.is_read_by(self.targets) {
                 let standing = Standing::at_start(column, owner);
                 match attribute {
                     None => self.arrive(standing)?,

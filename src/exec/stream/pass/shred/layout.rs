@@ -1,10 +1,13 @@
-//! Which columns there are: a tree of them, each reached from its parent by steps that test only names.
+//! Which columns there are: a tree of them, each reached from its parent by steps that test only names, or computed
+//! for each entry of its parent.
 
-use super::super::paths::{Condition, NameTest, Path};
+use super::super::name_test::NameTest;
+use super::super::paths::{Condition, Path};
 use super::columns::{ColumnId, FACTS};
+use super::expr::Program;
 use super::route::{Leg, Route, Test};
 use crate::number::DecimalMark;
-use crate::xpath::{Axis, Comparison, Constant};
+use crate::xpath::{Axis, Comparison, Constant, Expr};
 
 /// What a column has of each node.
 #[derive(Clone, PartialEq)]
@@ -20,6 +23,8 @@ pub(in crate::exec::stream) enum Content {
     Number,
     /// Whether the value stands in this comparison.
     Verdict(Comparison, Constant<'static>),
+    /// Whether a computed condition holds.
+    Truth,
 }
 
 impl Content {
@@ -33,10 +38,29 @@ pub(super) struct Column {
     pub parent: ColumnId,
     pub steps: Vec<(Axis, NameTest)>,
     pub content: Content,
+    /// For a computed column, which has no steps: its expression, and the program for that.
+    pub computation: Option<(Expr, Program)>,
     /// The targets that read this column.
     pub targets: Vec<usize>,
     /// For `CountedText`, the columns of the attributes and the children of its elements.
     pub inner: Vec<ColumnId>,
+}
+
+impl Column {
+    fn new(parent: ColumnId, content: Content) -> Self {
+        Self { parent, steps: Vec::new(), content, computation: None, targets: Vec::new(), inner: Vec::new() }
+    }
+
+    pub fn is_read_by(&self, targets: &[usize]) -> bool {
+        self.targets.iter().any(|target| targets.contains(target))
+    }
+
+    fn has_values_of(&self, other: &Self) -> bool {
+        let [expr, other_expr] =
+            [self, other].map(|column| column.computation.as_ref().map(|(expr, _)| expr));
+        (self.parent, &self.steps, &self.content, expr)
+            == (other.parent, &other.steps, &other.content, other_expr)
+    }
 }
 
 #[derive(Clone)]
@@ -49,14 +73,7 @@ pub(in crate::exec::stream) struct Layout {
 
 impl Layout {
     pub fn new(decimal: Option<DecimalMark>) -> Self {
-        let facts = Column {
-            parent: FACTS,
-            steps: Vec::new(),
-            content: Content::Nodes,
-            targets: Vec::new(),
-            inner: Vec::new(),
-        };
-        Self { columns: vec![facts], targets: Vec::new(), decimal }
+        Self { columns: vec![Column::new(FACTS, Content::Nodes)], targets: Vec::new(), decimal }
     }
 
     /// Lets a target's facts come as columns, unless `plan` finds something that no column can give.
@@ -80,11 +97,19 @@ pub(in crate::exec::stream) struct Reads {
 }
 
 impl Reads {
-    /// None unless the path leads plainly downwards.
+    /// None if columns cannot give what the path does.
     pub fn route<'a>(&mut self, from: ColumnId, path: &Path<'a>, content: Content) -> Option<Route> {
+        let Some(downward) = path.downward_steps() else {
+            return self.general_route(from, path.expr, content);
+        };
         let (mut route, mut steps) = (Route::at(from), Vec::new());
-        for step in path.downward_steps()? {
-            (!matches!(content, Content::Elements(_)) || step.axis != Axis::Attribute).then_some(())?;
+        for step in downward {
+            // The templates know an attribute only by its local name.
+            if step.axis == Axis::Attribute
+                && (matches!(content, Content::Elements(_)) || step.name.tests_namespace())
+            {
+                return None;
+            }
             steps.push((step.axis, step.name.clone()));
             if !step.conditions.is_empty() {
                 let column = self.column(route.end(), std::mem::take(&mut steps), Content::Nodes);
@@ -118,7 +143,7 @@ impl Reads {
                     path,
                     Content::Verdict(*comparison, constant.clone().into_owned()),
                 )?),
-                Condition::General(_) => return None,
+                Condition::General(expr) => self.general_test(column, expr)?,
             })
         };
         conditions.iter().map(test).collect()
@@ -135,11 +160,28 @@ impl Reads {
                 ));
             }
         }
+        self.add(Column { steps, inner, ..Column::new(parent, content) })
+    }
+
+    /// The route to a column that `program` fills with the values of `expr`.
+    pub(super) fn computed(
+        &mut self,
+        from: ColumnId,
+        expr: &Expr,
+        program: Program,
+        content: Content,
+    ) -> Route {
+        let column =
+            self.add(Column { computation: Some((expr.clone(), program)), ..Column::new(from, content) });
+        let mut route = Route::at(from);
+        route.legs.push(Leg { column, test: None });
+        route
+    }
+
+    fn add(&mut self, column: Column) -> ColumnId {
         let columns = &mut self.layout.columns;
-        let is_same =
-            |known: &Column| (known.parent, &known.steps, &known.content) == (parent, &steps, &content);
-        let id = columns.iter().rposition(is_same).unwrap_or_else(|| {
-            columns.push(Column { parent, steps, content, targets: Vec::new(), inner });
+        let id = columns.iter().rposition(|known| known.has_values_of(&column)).unwrap_or_else(|| {
+            columns.push(column);
             columns.len() - 1
         });
         columns[id].targets.push(self.target);

@@ -1,6 +1,6 @@
 //! Paths and predicates, evaluated for all the entries of a column at once.
 
-use super::columns::{ColumnId, Columns};
+use super::columns::{ColumnId, Columns, Entry};
 
 /// A path, as the columns that it goes through.
 #[derive(Clone)]
@@ -25,6 +25,20 @@ pub(in crate::exec::stream) struct Pick {
 impl Route {
     pub(super) fn at(from: ColumnId) -> Self {
         Self { from, legs: Vec::new() }
+    }
+
+    /// This route, and then one that starts at its end.
+    pub(super) fn then(mut self, next: Self) -> Self {
+        self.legs.extend(next.legs);
+        self
+    }
+
+    /// Keeps, of the entries that the last leg gives from one entry, only that at a position.
+    pub(super) fn at_position(mut self, position: Position) -> Self {
+        if let Some(Leg { test, .. }) = self.legs.last_mut() {
+            *test = Some(Test::At(position, Box::new(test.take().unwrap_or(Test::All(Vec::new())))));
+        }
+        self
     }
 
     pub fn end(&self) -> ColumnId {
@@ -64,6 +78,31 @@ pub(in crate::exec::stream) enum Test {
     Exists(Route),
     /// Some verdict at the end of the route is true.
     Holds(Route),
+    /// It has this position among the entries of its owner that pass the test.
+    At(Position, Box<Self>),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::exec::stream) enum Position {
+    /// The first is 1.
+    Nth(u32),
+    Last,
+}
+
+impl Position {
+    /// Leaves true, for each owner, only the one of its passing entries that has this position.
+    fn select(self, entries: &[Entry], passed: &mut [bool]) {
+        let owners = entries.iter().map(|entry| usize::from(entry.owner) + 1).max().unwrap_or(0);
+        let (mut seen, pairs) = (vec![0; owners], entries.iter().zip(passed).filter(|(_, passed)| **passed));
+        let mut count = |nth, (entry, passed): (&Entry, &mut bool)| {
+            seen[usize::from(entry.owner)] += 1;
+            *passed = seen[usize::from(entry.owner)] == nth;
+        };
+        match self {
+            Self::Nth(nth) => pairs.for_each(|pair| count(nth, pair)),
+            Self::Last => pairs.rev().for_each(|pair| count(1, pair)),
+        }
+    }
 }
 
 impl Test {
@@ -78,6 +117,10 @@ impl Test {
             Self::All(parts) => parts.iter().for_each(|part| join(part, |all, one| all & one)),
             Self::Any(parts) => parts.iter().for_each(|part| join(part, |all, one| all | one)),
             Self::Not(part) => join(part, |_, one| !one),
+            Self::At(position, test) => {
+                passed = test.passed(columns, column);
+                position.select(columns.entries(column), &mut passed);
+            }
             Self::Exists(route) => {
                 route.pick(columns, &mut picks);
                 picks.iter().for_each(|pick| passed[pick.from as usize] = true);

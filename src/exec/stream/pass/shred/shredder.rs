@@ -1,20 +1,21 @@
-//! Fills the columns from what the templates have read, and turns their texts into numbers and verdicts.
+//! Fills the columns from what the templates have read, turns their texts into numbers and verdicts, and computes the rest.
 
-use super::super::text::{HEAD, Key};
+use super::super::text::Key;
 use super::columns::{ColumnId, Columns, Entry, FACTS};
-use super::layout::Layout;
-use super::layout::{Column, Content};
+use super::expr::{Program, Rows};
+use super::layout::{Column, Content, Layout};
 use crate::number::{Amount, DecimalMark};
 use crate::text;
 use crate::xml::scan::{Ahead, Taken, Templates};
-use crate::xpath::Constant;
+use crate::xpath::{Constant, Regexes};
 
 /// Fills columns.
 pub(in crate::exec::stream::pass) struct Shredder {
     pub columns: Columns,
-    /// The parent of each column comes before it.
+    /// A column comes after its parent, and after those that it is computed from.
     kinds: Vec<Column>,
     decimal: Option<DecimalMark>,
+    regexes: Regexes,
     /// How many facts the next run should have at most. Those behind a bad number are read in vain.
     pub appetite: usize,
 }
@@ -22,31 +23,89 @@ pub(in crate::exec::stream::pass) struct Shredder {
 impl Shredder {
     pub fn new(layout: &Layout) -> Self {
         let (kinds, decimal) = (layout.columns.clone(), layout.decimal);
-        Self { columns: Columns::default(), kinds, decimal, appetite: usize::MAX }
+        Self {
+            columns: Columns::default(),
+            kinds,
+            decimal,
+            regexes: Regexes::default(),
+            appetite: usize::MAX,
+        }
     }
 
-    /// Takes the records that the templates have just read, up to the first that needs the arena.
-    pub fn fill<S>(&mut self, templates: &Templates<S, Action>, ahead: &Ahead<'_>) {
+    /// Takes the records that the templates have just read, which are facts of `targets`, up to the first that needs the arena.
+    pub fn fill<S>(&mut self, templates: &Templates<S, Action>, ahead: &Ahead<'_>, targets: &[usize]) {
         let Columns { entries, long, .. } = &mut self.columns;
         entries.resize_with(self.kinds.len(), Vec::new);
         entries.iter_mut().for_each(Vec::clear);
         long.clear();
         add_entries(templates, ahead, entries, long);
-        match (1..self.kinds.len()).filter_map(|column| self.read_values(column)).min() {
-            Some(facts) => {
-                self.appetite = 2 * facts + 2;
-                self.truncate(facts);
+        self.appetite = self.appetite.saturating_mul(2);
+        for column in 1..self.kinds.len() {
+            let Column { parent, computation, .. } = &self.kinds[column];
+            let (parent, program) = (*parent, computation.as_ref().map(|(_, program)| program));
+            let are_texts = matches!(program, None | Some(Program::Texts(_)));
+            if program.is_some()
+                && self.kinds[column].is_read_by(targets)
+                && let Some(row) = self.compute(column)
+            {
+                self.stop_at(parent, row);
             }
-            None => self.appetite = self.appetite.saturating_mul(2),
+            if are_texts && let Some(entry) = self.read_values(column) {
+                self.stop_at(column, entry);
+            }
         }
     }
 
-    /// Turns texts into numbers and verdicts, and gives the first fact with a value that is bad or doubtful.
+    /// Fills a computed column, and gives the first entry of its parent that the program has left out.
+    #[inline(never)]
+    fn compute(&mut self, column: ColumnId) -> Option<usize> {
+        let mut entries = std::mem::take(&mut self.columns.entries[column]);
+        let Column { parent, content, computation, .. } = &self.kinds[column];
+        let (rows, mut long) = (Rows::new(&self.columns, *parent, &self.regexes, self.decimal), Vec::new());
+        let mut of_text = |row: usize, text: &str| {
+            let mut entry = Entry::owned_by(row);
+            match text.len() < u16::MAX.into() {
+                true => entry.set_text(text.into(), self.columns.long.len(), &mut long),
+                false => rows.leave_out(row),
+            }
+            entry
+        };
+        match computation.as_ref().map(|(_, program)| program) {
+            Some(Program::Texts(texts)) => {
+                entries.extend(texts.evaluate(&rows).iter().enumerate().map(|(row, text)| of_text(row, text)))
+            }
+            Some(Program::Decimals(decimals)) => {
+                let numbers = decimals.evaluate(&rows).into_iter().enumerate();
+                entries.extend(numbers.filter_map(|(row, number)| {
+                    let (number, mut entry) = (number?, Entry::owned_by(row));
+                    match (content, i64::try_from(number.units())) {
+                        (Content::Number, Ok(_)) => entry.set_amount(Some(number.into())),
+                        (Content::Number, Err(_)) => rows.leave_out(row),
+                        _ => entry = of_text(row, &number.to_string()),
+                    }
+                    Some(entry)
+                }));
+            }
+            Some(Program::Truths(truths)) => {
+                let verdicts = truths.evaluate(&rows).into_iter().enumerate();
+                entries.extend(
+                    verdicts.map(|(row, holds)| Entry { length: holds.into(), ..Entry::owned_by(row) }),
+                );
+            }
+            None => {}
+        }
+        let left_out = rows.first_left_out();
+        self.columns.entries[column] = entries;
+        self.columns.long.append(&mut long);
+        left_out
+    }
+
+    /// Turns texts into numbers and verdicts, and gives the first entry whose value is bad or doubtful.
     fn read_values(&mut self, column: ColumnId) -> Option<usize> {
         let (decimal, Columns { entries, long, .. }) = (self.decimal, &mut self.columns);
         let mark = if decimal == Some(DecimalMark::Comma) { b',' } else { b'.' };
         let Column { content, inner, .. } = &self.kinds[column];
-        let failed = match content {
+        match content {
             Content::Number => entries[column].iter_mut().position(|entry| {
                 let written = entry.text(long);
                 let amount = written
@@ -71,16 +130,20 @@ impl Shredder {
             Content::CountedText if inner.iter().any(|&inner| !entries[inner].is_empty()) => {
                 entries[column].iter().position(|entry| entry.text(long).is_blank())
             }
-            Content::CountedText | Content::Text | Content::Nodes | Content::Elements(_) => None,
-        }?;
+            Content::CountedText | Content::Text | Content::Truth | Content::Nodes | Content::Elements(_) => {
+                None
+            }
+        }
+    }
+
+    /// Ends the run in front of the fact that an entry belongs to.
+    fn stop_at(&mut self, column: ColumnId, entry: usize) {
+        let entries = &mut self.columns.entries;
         let up = |&(column, at): &(ColumnId, usize)| {
             (column != FACTS).then(|| (self.kinds[column].parent, entries[column][at].owner as usize))
         };
-        std::iter::successors(Some((column, failed)), up).last().map(|(_, fact)| fact)
-    }
-
-    fn truncate(&mut self, facts: usize) {
-        let entries = &mut self.columns.entries;
+        let facts = std::iter::successors(Some((column, entry)), up).last().map_or(0, |(_, fact)| fact);
+        self.appetite = 2 * facts + 2;
         entries[FACTS].truncate(facts);
         for (column, &Column { parent, .. }) in self.kinds.iter().enumerate().skip(1) {
             let owners = entries[parent].len() as u16;
@@ -124,12 +187,8 @@ fn add_entries<S>(
 #[cold]
 #[inline(never)]
 fn add_slowly(mut entry: Entry, text: Taken<'_>, entries: &mut Vec<Entry>, long: &mut Vec<u8>) {
-    let (mut head, bytes) = text.whole();
-    if bytes.len() > HEAD {
-        head = long.len() as u128;
-        long.extend_from_slice(bytes);
-    }
-    (entry.head, entry.length) = (head.to_le_bytes(), bytes.len() as u16);
+    let (head, bytes) = text.whole();
+    entry.set_text(Key { head, bytes }, 0, long);
     entries.push(entry);
 }
 
