@@ -17,35 +17,39 @@ pub(super) struct Vocabulary<'a> {
     names: BTreeSet<String>,
     /// The streaming executor notes only the names at the head of the input.
     unread: Option<&'a Context<'a>>,
-    elements: usize,
+    /// Whether the inputs have more elements than a second look reads.
+    has_given_up: bool,
 }
 
 impl<'a> Vocabulary<'a> {
     pub fn new(names: &BTreeSet<String>, complete: bool, context: &'a Context<'a>) -> Self {
-        Self { names: names.clone(), unread: (!complete).then_some(context), elements: 0 }
+        Self { names: names.clone(), unread: (!complete).then_some(context), has_given_up: false }
     }
 
     /// With no inputs to read again. If names may be lacking, it is as if a second look had given up.
     pub fn settled(names: &BTreeSet<String>, complete: bool) -> Self {
-        Self { names: names.clone(), unread: None, elements: if complete { 0 } else { usize::MAX } }
+        Self { names: names.clone(), unread: None, has_given_up: !complete }
     }
 
     /// The names, and whether they are all that the inputs have.
     pub fn into_names(self) -> (BTreeSet<String>, bool) {
-        let is_complete = self.unread.is_none() && !self.has_enough();
+        let is_complete = self.unread.is_none() && !self.has_given_up;
         (self.names, is_complete)
     }
 
-    /// Reads the inputs again, once, if they can be and the name is not yet known.
+    /// Unless the name is known, reads the inputs again, if they can be, until it turns up.
     pub fn lacks(&mut self, name: &str) -> bool {
-        if !self.names.contains(name)
-            && let Some(context) = self.unread.take()
-        {
+        if let Some(context) = self.unread.filter(|_| !self.names.contains(name)) {
             let options = ReadOptions { progress: Progress::default(), ..context.settings.read.clone() };
+            let mut search =
+                Search { names: &mut self.names, sought: name, elements: 0, attribute: String::new() };
             for source in context.inputs.sources().iter().filter(|source| source.size().is_some()) {
-                if self.has_enough() || scan(source, &options, self).is_err() {
+                if search.has_enough() || scan(source, &options, &mut search).is_err() {
                     break;
                 }
+            }
+            if !search.names.contains(name) {
+                (self.unread, self.has_given_up) = (None, search.has_enough());
             }
         }
         !self.names.contains(name)
@@ -58,18 +62,33 @@ impl<'a> Vocabulary<'a> {
 
     /// The near name that was probably meant, when the data lacks `name`.
     pub fn likely_meant(&mut self, name: &str) -> Option<String> {
-        self.nearest(name).filter(|_| self.lacks(name) && !self.has_enough())
+        self.nearest(name).filter(|_| self.lacks(name) && !self.has_given_up)
     }
 }
 
-impl Visitor for Vocabulary<'_> {
+/// A second look at the inputs, which gathers their names until it meets one.
+struct Search<'s> {
+    names: &'s mut BTreeSet<String>,
+    sought: &'s str,
+    elements: usize,
+    /// Room for the name of an attribute behind its `@`.
+    attribute: String,
+}
+
+impl Visitor for Search<'_> {
     fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
         self.elements += 1;
-        let element = tag.name.local().as_str();
-        if !self.names.contains(element) {
-            self.names.insert(element.to_owned());
+        let mut note = |name: &str| {
+            if !self.names.contains(name) {
+                self.names.insert(name.to_owned());
+            }
+        };
+        note(tag.name.local().as_str());
+        for attribute in tag.attributes() {
+            self.attribute.clear();
+            self.attribute.extend(["@", attribute.name.local().as_str()]);
+            note(&self.attribute);
         }
-        self.names.extend(tag.attributes().map(|attribute| format!("@{}", attribute.name.local().as_str())));
         Ok(())
     }
 
@@ -82,7 +101,7 @@ impl Visitor for Vocabulary<'_> {
     }
 
     fn has_enough(&self) -> bool {
-        self.elements > MOST_ELEMENTS
+        self.elements > MOST_ELEMENTS || self.names.contains(self.sought)
     }
 }
 
