@@ -1,9 +1,9 @@
 //! Aggregates in progress. Both executors fill these, and they merge exactly, in any order.
 
-use std::collections::BTreeSet;
-
+use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use crate::algebra::{Aggregate, AggregateFunction, Formula, Measure};
 use crate::error::{Error, Result};
@@ -13,7 +13,7 @@ use crate::xpath::Operator;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Accumulator {
     Count(Total),
-    Distinct(BTreeSet<Box<str>>),
+    Distinct(HashSet<SmolStr>),
     Sum(Option<Total>),
     Avg { sum: Total, count: Total },
     Min(Option<Decimal>),
@@ -31,7 +31,7 @@ impl Accumulator {
     pub fn of(function: AggregateFunction) -> Self {
         match function {
             AggregateFunction::Count => Self::Count(Total::default()),
-            AggregateFunction::CountDistinct => Self::Distinct(BTreeSet::new()),
+            AggregateFunction::CountDistinct => Self::Distinct(HashSet::default()),
             AggregateFunction::Sum => Self::Sum(None),
             AggregateFunction::Avg => Self::Avg { sum: Total::default(), count: Total::default() },
             AggregateFunction::Min => Self::Min(None),
@@ -63,7 +63,12 @@ impl Accumulator {
     pub fn merge(&mut self, other: Self) -> Result<(), Overflow> {
         match (self, other) {
             (Self::Count(count), Self::Count(other)) => count.merge(other)?,
-            (Self::Distinct(values), Self::Distinct(other)) => values.extend(other),
+            (Self::Distinct(values), Self::Distinct(mut other)) => {
+                if values.len() < other.len() {
+                    std::mem::swap(values, &mut other);
+                }
+                values.extend(other);
+            }
             (Self::Sum(_), Self::Sum(None)) => {}
             (Self::Sum(sum), Self::Sum(Some(other))) => sum.get_or_insert_default().merge(other)?,
             (Self::Avg { sum, count }, Self::Avg { sum: other_sum, count: other_count }) => {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ethnum::I256;
+use smol_str::SmolStr;
 
 use super::fact::{Fact, Subject, Watch};
 use super::recipe::Values;
@@ -32,7 +33,7 @@ pub(super) struct Records {
 pub(super) struct Extra {
     pub record: u32,
     pub aggregate: usize,
-    pub text: String,
+    pub text: SmolStr,
     pub number: Decimal,
 }
 
@@ -243,7 +244,7 @@ impl Series<'_> {
     fn set_aside(&self, number: Decimal, record: u32, measuring: &Measuring<'_>, extras: &mut Vec<Extra>) {
         for (aggregate, taker) in measuring.aggregates.iter().enumerate() {
             if taker.function_of(self.label).is_some_and(AggregateFunction::is_numeric) {
-                extras.push(Extra { record, aggregate, text: String::new(), number });
+                extras.push(Extra { record, aggregate, text: SmolStr::default(), number });
             }
         }
     }
@@ -253,7 +254,7 @@ impl Series<'_> {
         if !written.is_blank() {
             self.count.iter().for_each(|&column| columns[column] += 1);
             extras.extend(self.distinct.map(|aggregate| {
-                let text = text::value(written.as_str()).into_owned();
+                let text = text::value(written.as_str()).into();
                 Extra { record, aggregate, text, number: Decimal::ZERO }
             }));
         }
