@@ -2,7 +2,7 @@
 //! Evaluating one again for each fact would take quadratic time, so what it gave is kept.
 
 use std::any::{Any, TypeId};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use foldhash::HashMap;
 
@@ -20,7 +20,10 @@ struct Answer {
 
 /// It holds the answers for one document at a time.
 #[derive(Default)]
-pub(super) struct Invariants(RefCell<(Option<DocumentId>, HashMap<Expr, Vec<Answer>>)>);
+pub(super) struct Invariants {
+    document: Cell<Option<DocumentId>>,
+    answers: RefCell<HashMap<Expr, Vec<Answer>>>,
+}
 
 impl Invariants {
     pub fn get<T: Any + Clone>(
@@ -29,8 +32,8 @@ impl Invariants {
         part: &Expr,
         mode: [bool; 2],
     ) -> Option<(T, Recording)> {
-        let (known, answers) = &*self.0.borrow();
-        let answers = answers.get(part).filter(|_| *known == Some(document))?;
+        let answers = self.answers.borrow();
+        let answers = answers.get(part).filter(|_| self.document.get() == Some(document))?;
         let answer = answers.iter().find(|answer| answer.question == (TypeId::of::<T>(), mode))?;
         Some((answer.value.downcast_ref::<T>()?.clone(), answer.recording.clone()))
     }
@@ -42,8 +45,8 @@ impl Invariants {
         mode: [bool; 2],
         (value, recording): (T, Recording),
     ) {
-        let (known, answers) = &mut *self.0.borrow_mut();
-        if known.replace(document) != Some(document) {
+        let mut answers = self.answers.borrow_mut();
+        if self.document.replace(Some(document)) != Some(document) {
             answers.clear();
         }
         let answer = Answer { question: (TypeId::of::<T>(), mode), value: Box::new(value), recording };

@@ -9,6 +9,8 @@ pub(crate) struct State {
     /// The other states are those of facts and their ancestors.
     pub is_content: bool,
     pub needs_value: bool,
+    /// Its elements are read by a path from the top of the document, as those of a header are.
+    pub is_in_header: bool,
     /// The targets of which its elements may be facts.
     pub fact_of: Vec<usize>,
     /// The rank tests that its elements are put to.

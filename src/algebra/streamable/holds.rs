@@ -21,6 +21,11 @@ pub(crate) enum Base {
 }
 
 impl Hold {
+    /// Whether it makes every fact wait for the end of its document.
+    pub fn is_for_document(&self) -> bool {
+        matches!(self.base, Base::RootElement | Base::Document)
+    }
+
     pub(super) fn at(base: Base) -> Self {
         Self { base, parents: 0 }
     }

@@ -136,6 +136,8 @@ fn read_rows(reads: &mut Reads<'_>, rows: &Rows, items: &[Spot]) -> Result<(), S
     }
     for link in rows.hierarchy.form.links().iter().filter(|link| link.scope == Some(Scope::File)) {
         if let LinkSource::Xml { each, fields, .. } = &link.source {
+            // The graph of these links would be built again for each fact that did not wait.
+            reads.projection.needs_whole_documents = true;
             let document = reads.nodes(&Expr::Path(Start::Root, Vec::new()), &[])?;
             let nodes = reads.nodes(each, &document)?;
             fields.all().into_iter().try_for_each(|path| reads.value(path, &nodes))?;

@@ -14,6 +14,8 @@ pub(crate) struct Projection {
     pub rank_tests: Vec<RankTest>,
     /// Whether any path reads prefixes or namespaces.
     pub reads_namespaces: bool,
+    /// Whether a fact may need the end of its document for more than elements that can stand in a header.
+    pub(super) needs_whole_documents: bool,
 }
 
 /// The facts of one rollup, or the nodes that hold one link.
@@ -30,11 +32,22 @@ pub(crate) struct Target {
 impl Default for Projection {
     fn default() -> Self {
         let states = vec![State::default()];
-        Self { states, targets: Vec::new(), rank_tests: Vec::new(), reads_namespaces: false }
+        Self {
+            states,
+            targets: Vec::new(),
+            rank_tests: Vec::new(),
+            reads_namespaces: false,
+            needs_whole_documents: false,
+        }
     }
 }
 
 impl Projection {
+    /// Whether facts would wait for the end of their document only in case more of its header follows them.
+    pub fn waits_only_for_headers(&self) -> bool {
+        !self.needs_whole_documents && self.states.iter().any(|state| state.is_in_header)
+    }
+
     /// The state at the end of an edge, which is added if it is new.
     pub(super) fn follow(
         &mut self,

@@ -52,7 +52,9 @@ impl Reads<'_> {
 
     pub fn values(&mut self, spots: &[Spot]) {
         for spot in self.containers(spots) {
-            self.projection.states[spot.state].needs_value = true;
+            let state = &mut self.projection.states[spot.state];
+            state.needs_value = true;
+            self.projection.needs_whole_documents |= spot.within.is_for_document() && !state.is_content;
             self.hold(&spot);
         }
     }
@@ -180,10 +182,14 @@ impl Reads<'_> {
                     within: Hold::outermost(None),
                 };
             }
+            let state = self.projection.follow(spot.state, step, class, true);
             if !matches!(class, NodeClass::Attribute(_)) {
                 self.hold(&spot);
+                self.projection.states[state].is_in_header |= spot.within.is_for_document();
+                self.projection.needs_whole_documents |=
+                    spot.within.is_for_document() && *class == NodeClass::Leaf;
             }
-            Spot { state: self.projection.follow(spot.state, step, class, true), ..spot }
+            Spot { state, ..spot }
         };
         containers.into_iter().map(one).collect()
     }
@@ -237,7 +243,9 @@ impl Reads<'_> {
     pub fn hold_nested(&mut self, facts: &[Spot]) {
         for fact in facts {
             if let Some(NodeClass::Element(name)) = self.projection.class(fact.state) {
-                self.hold(&Spot { state: fact.state, within: Hold::outermost(name.as_ref()) });
+                let within = Hold::outermost(name.as_ref());
+                self.projection.needs_whole_documents |= within.is_for_document();
+                self.hold(&Spot { state: fact.state, within });
             }
         }
     }

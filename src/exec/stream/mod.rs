@@ -44,16 +44,29 @@ fn run_at(
     let (sources, options) = (context.inputs.sources(), &context.settings.read);
     let audits = AuditPlan::new(&context.settings.audits, &planned, &mut projection);
     let (layout, recipes) = shredding(&planned, &audits, &projection, context.settings.decimal);
-    let pass = Pass {
-        projection: &projection,
-        layout: &layout,
-        sources,
-        head_start: Some(&context.head_start),
-        options,
-        pace,
+    let pass = |assumes_headers| {
+        let head_start = Some(&context.head_start);
+        let pass = Pass {
+            projection: &projection,
+            layout: &layout,
+            sources,
+            head_start,
+            options,
+            pace,
+            assumes_headers,
+        };
+        pass.run(|| Rollups::new(&planned, &recipes, &audits, &projection, context))
     };
-    let Passed { mut own, others, head } =
-        pass.run(|| Rollups::new(&planned, &recipes, &audits, &projection, context))?;
+    // A pass that assumes may also fail on a fact whose header was incomplete, so only the other one reports errors.
+    let may_assume =
+        projection.waits_only_for_headers() && sources.iter().all(|source| source.size().is_some());
+    let Passed { mut own, others, head } = match pass(may_assume) {
+        Err(_) if may_assume => {
+            options.progress.restart();
+            pass(false)?
+        }
+        passed => passed?,
+    };
     others.into_iter().try_for_each(|other| own.merge(other))?;
     let mut findings = own.finish(sink)?;
     if let Some(first) = sources.first() {
@@ -108,6 +121,7 @@ fn link_pairs_at(
         sources: context.inputs.sources(),
         options: &context.settings.read,
         pace,
+        assumes_headers: false,
     };
     let Passed { mut own, others, .. } =
         pass.run(|| Links::new(fields, &projection.targets[0], compares, context.settings.decimal))?;

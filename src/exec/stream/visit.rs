@@ -18,7 +18,15 @@ pub(in crate::exec) fn visit<V: FactVisitor>(
 ) -> Result<()> {
     let pace = Pace { threads: 1, ..Pace::of(context) };
     let (layout, sources) = (&Layout::new(None), context.inputs.sources());
-    let pass = Pass { projection, layout, sources, head_start: None, options: &context.settings.read, pace };
+    let pass = Pass {
+        projection,
+        layout,
+        sources,
+        head_start: None,
+        options: &context.settings.read,
+        pace,
+        assumes_headers: false,
+    };
     let lent = Mutex::new(Some((visitor, places)));
     let consumer = || {
         let lent = lent.lock().unwrap_or_else(PoisonError::into_inner).take();

@@ -10,7 +10,9 @@ const CAPACITY: usize = 8;
 
 /// The most recently built DTD comes first.
 #[derive(Clone, Default)]
-pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<(CacheKey, Arc<Dtd>)>>>);
+pub(in crate::xml) struct DtdCache(Arc<Mutex<Vec<Cached>>>);
+
+type Cached = (CacheKey, Arc<Dtd>);
 
 /// All that decides which DTD a document has.
 #[derive(PartialEq)]

@@ -35,6 +35,8 @@ pub(super) struct Role<'a> {
     pub is_content: bool,
     /// A path from above may pass through it.
     pub is_passage: bool,
+    /// A path from the top of the document may come down to it.
+    pub is_in_header: bool,
     pub fact_of: Vec<usize>,
     pub rank_tests: Vec<usize>,
 }
@@ -131,6 +133,7 @@ fn role<'a>(projection: &'a Projection, standings: &[Standing]) -> Role<'a> {
                 let state = &projection.states[state];
                 needs_value |= state.needs_value;
                 role.is_content |= state.is_content;
+                role.is_in_header |= state.is_in_header;
                 role.fact_of.extend(&state.fact_of);
                 role.rank_tests.extend(&state.rank_tests);
             }

@@ -16,6 +16,8 @@ pub(in crate::exec::stream) struct Pass<'a> {
     pub head_start: Option<&'a Mutex<Option<Result<BlockReader>>>>,
     pub options: &'a ReadOptions,
     pub pace: Pace,
+    /// Whether facts are evaluated as if the header in front of them were all of it. The pass fails if it is not.
+    pub assumes_headers: bool,
 }
 
 /// How the work is divided, which never changes the result.

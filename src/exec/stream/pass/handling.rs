@@ -17,7 +17,7 @@ pub(super) struct Handling {
     pub attributes: Vec<(usize, u128)>,
     /// Whether their names, and the element's, are kept in full, with prefix and namespace.
     pub spells: bool,
-    /// Whether it may be a fact, or be put to a rank test.
+    /// Whether it may be a fact, be put to a rank test, or be part of a header.
     pub is_watched: bool,
     pub is_record: bool,
 }
@@ -62,6 +62,6 @@ impl Handling {
             self.spells |= name.len() >= role.spelled_from;
         }
         self.treatment = role.treatment;
-        self.is_watched = !(role.fact_of.is_empty() && role.rank_tests.is_empty());
+        self.is_watched = role.is_in_header || !(role.fact_of.is_empty() && role.rank_tests.is_empty());
     }
 }

@@ -56,10 +56,7 @@ fn start_tags<'a>(tag: &'a Finder<'_>, block: &'a [u8]) -> impl Iterator<Item = 
 
 impl<'a> Machine<'a> {
     pub fn new(pass: &Pass<'a>, source: &'a Source) -> Self {
-        Self {
-            scanner: Scanner::new(source, pass.options),
-            projector: Projector::new(pass.projection, pass.layout, &pass.options.limits),
-        }
+        Self { scanner: Scanner::new(source, pass.options), projector: Projector::new(pass) }
     }
 
     /// Starts at the beginning of the source with this number.

@@ -134,13 +134,21 @@ enum Shape<'a> {
     Down(Vec<PlainStep<'a>>),
     /// Up to one ancestor, and down from there. The facts that wait for one ancestor all ask the same.
     UpAndDown {
-        up: Vec<(Axis, NameTest)>,
+        up: Vec<Up>,
         down: Vec<PlainStep<'a>>,
         latest: RefCell<Answer>,
     },
     /// It reads no node: at most the name of the file.
     Constant,
     General,
+}
+
+enum Up {
+    /// `..`, which unlike `parent::*` may give the document.
+    AnyParent,
+    Parent(NameTest),
+    Ancestor(NameTest),
+    Document,
 }
 
 #[derive(Default)]
@@ -161,6 +169,12 @@ impl<'a> Path<'a> {
     pub fn new(expr: &'a Expr) -> Self {
         let shape = match expr {
             Expr::Path(Start::Context, steps) => Shape::of(steps),
+            Expr::Path(Start::Root, steps) => match Shape::of(steps) {
+                Some(Shape::Down(down)) => {
+                    Some(Shape::UpAndDown { up: vec![Up::Document], down, latest: RefCell::default() })
+                }
+                _ => None,
+            },
             _ if expr.is_absolute()
                 && !expr.has_part(|part| matches!(part, Expr::Path(..) | Expr::Call(Function::Id, _))) =>
             {
@@ -263,10 +277,9 @@ impl<'a> Shape<'a> {
     fn of(steps: &'a [Step]) -> Option<Self> {
         let (up, down) = steps.split_at(steps.iter().take_while(|step| !step.axis.is_downward()).count());
         let step_up = |step: &Step| match step.axis {
-            Axis::Parent if step.is_bare(Axis::Parent) => Some((Axis::Itself, NameTest::ANY)),
-            Axis::Parent | Axis::Ancestor if step.predicates.is_empty() => {
-                Some((step.axis, NameTest::of(&step.test)?))
-            }
+            Axis::Parent if step.is_bare(Axis::Parent) => Some(Up::AnyParent),
+            Axis::Parent if step.predicates.is_empty() => NameTest::of(&step.test).map(Up::Parent),
+            Axis::Ancestor if step.predicates.is_empty() => NameTest::of(&step.test).map(Up::Ancestor),
             _ => None,
         };
         // Steps that go on from nested nodes would give nodes twice, or out of order.
@@ -294,15 +307,25 @@ impl<'a> Shape<'a> {
     }
 }
 
-/// `Axis::Itself` stands for `..`, which unlike `parent::*` may give the document.
-fn ascend(steps: &[(Axis, NameTest)], arena: &Arena, mut node: NodeId) -> Result<Option<NodeId>, Several> {
-    for (axis, name) in steps {
-        let reach = if *axis == Axis::Ancestor { usize::MAX } else { 1 };
-        let ancestors = arena.upwards(node).skip(1).take(reach);
-        let mut named = ancestors.filter(|&above| {
-            *axis == Axis::Itself
-                || above != DOCUMENT && name.accepts(arena.entry(above).head(), arena, above)
-        });
+fn ascend(steps: &[Up], arena: &Arena, mut node: NodeId) -> Result<Option<NodeId>, Several> {
+    for step in steps {
+        let (reach, name) = match step {
+            Up::AnyParent => (1, None),
+            Up::Parent(name) => (1, Some(name)),
+            Up::Ancestor(name) => (usize::MAX, Some(name)),
+            Up::Document => {
+                node = DOCUMENT;
+                continue;
+            }
+        };
+        let is_named = |above: NodeId, name: &NameTest| {
+            above != DOCUMENT && name.accepts(arena.entry(above).head(), arena, above)
+        };
+        let mut named = arena
+            .upwards(node)
+            .skip(1)
+            .take(reach)
+            .filter(|&above| name.is_none_or(|name| is_named(above, name)));
         match (named.next(), named.next()) {
             (Some(only), None) => node = only,
             (None, _) => return Ok(None),
@@ -369,7 +392,9 @@ pub(super) enum Condition<'a> {
 impl<'a> Condition<'a> {
     pub fn new(expr: &'a Expr) -> Self {
         let plain = |expr| {
-            Some(Path::new(expr)).filter(|path| !matches!(path.shape, Shape::Constant | Shape::General))
+            // The evaluator keeps the verdict on an absolute path, where this would go through its nodes each time.
+            Some(Path::new(expr))
+                .filter(|path| !(matches!(path.shape, Shape::General) || path.expr.is_absolute()))
         };
         let compares = |path, comparison, constant| {
             Some(Self::Compares(plain(path)?, comparison, Constant::of(constant)?))

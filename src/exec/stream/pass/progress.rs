@@ -32,6 +32,19 @@ struct Count {
     children: u64,
 }
 
+/// With more nodes than this in front of it, a fact waits. What is worked out from a header is kept only while
+/// the arena does not change, so a large one would be searched again for each fact.
+const LARGEST_HEADER: NodeId = 256;
+
+/// The assumption that no part of the document's header follows its facts.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Assumption {
+    #[default]
+    NotMade,
+    Made,
+    Refuted,
+}
+
 #[derive(Default)]
 pub(super) struct Progress {
     pub arena: Arena,
@@ -45,6 +58,7 @@ pub(super) struct Progress {
     /// The end of the last of them, or else 0.
     waiting_below: NodeId,
     counts: Vec<Count>,
+    pub assumption: Assumption,
     /// The refusal of a fact, which stands unless a fact that began earlier is refused too.
     pub failure: Option<(NodeId, Error)>,
 }
@@ -52,8 +66,13 @@ pub(super) struct Progress {
 impl Progress {
     /// Makes the current node a candidate, or unless `run` is 0 the first of so many whose content is in columns.
     #[inline]
-    pub fn await_facts(&mut self, run: NodeId, target: usize, holds: &[Hold]) {
-        let until = holds.iter().filter_map(|hold| self.held(hold)).fold(self.current, NodeId::min);
+    pub fn await_facts(&mut self, run: NodeId, target: usize, holds: &[Hold], may_assume: bool) {
+        let assumes = may_assume && self.current <= LARGEST_HEADER;
+        if assumes && self.assumption == Assumption::NotMade {
+            self.assumption = Assumption::Made;
+        }
+        let holds = holds.iter().filter(|hold| !(assumes && hold.is_for_document()));
+        let until = holds.filter_map(|hold| self.held(hold)).fold(self.current, NodeId::min);
         let waiting = Waiting { node: self.current, run, until, target };
         self.waiting.push(waiting);
         self.waiting_below = waiting.end();
@@ -187,18 +206,20 @@ impl Progress {
         self.waiting = other.waiting.iter().copied().take_while(|fact| fact.node < nodes).collect();
         self.keep_waiting(usize::MAX);
         self.counts = other.counts.iter().copied().take_while(|count| count.parent < nodes).collect();
-        self.failure = None;
+        (self.assumption, self.failure) = (other.assumption, None);
     }
 
     pub fn clear(&mut self) {
         self.arena.drop_from(DOCUMENT, false);
         self.keep_waiting(0);
         self.counts.clear();
+        self.assumption = Assumption::NotMade;
         (self.current, self.ignored, self.text_node, self.failure) = (DOCUMENT, 0, DOCUMENT, None);
     }
 
     pub fn continues_like(&self, other: &Self) -> bool {
         self.failure.is_none()
+            && self.assumption == other.assumption
             && (self.ignored, &self.waiting, &self.counts) == (other.ignored, &other.waiting, &other.counts)
             && self.arena.reads_like(&other.arena)
     }

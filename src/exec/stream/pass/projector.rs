@@ -3,14 +3,15 @@
 
 use super::arena::{Arena, DOCUMENT, NodeId, Opening};
 use super::automaton::{Automaton, IGNORED, RoleId, START};
+use super::config::Pass;
 use super::consumer::Consumer;
 use super::handling::{Handling, Handlings};
-use super::progress::Progress;
+use super::progress::{Assumption, Progress};
 use super::shred::{Action, FACTS, Guidance, Layout, Shredder, Spot};
 use super::text::HEAD;
 use super::treatment::Treatment;
 use crate::algebra::streamable::Projection;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::xml::scan::{Ahead, Locator, Tag, Templates, Visitor, Word};
 use crate::xpath::NodeKind;
@@ -21,6 +22,7 @@ pub(super) struct Projector<'a> {
     handlings: Handlings,
     pub progress: Progress,
     limits: Limits,
+    assumes_headers: bool,
     /// Those of the current node.
     role: RoleId,
     treatment: Treatment,
@@ -32,7 +34,7 @@ pub(super) struct Projector<'a> {
 }
 
 impl<'a> Projector<'a> {
-    pub fn new(projection: &'a Projection, layout: &'a Layout, limits: &Limits) -> Self {
+    pub fn new(&Pass { projection, layout, options, assumes_headers, .. }: &Pass<'a>) -> Self {
         let (automaton, progress, treatment) =
             (Automaton::new(projection), Progress::default(), Treatment::NONE);
         Self {
@@ -40,7 +42,8 @@ impl<'a> Projector<'a> {
             automaton,
             handlings: Handlings::default(),
             progress,
-            limits: *limits,
+            limits: options.limits,
+            assumes_headers,
             role: START,
             treatment,
             layout,
@@ -107,8 +110,15 @@ impl<'a> Projector<'a> {
         for &test in &role.rank_tests {
             self.progress.rank(test, self.projection.rank_tests[test]);
         }
+        if role.is_in_header && self.progress.assumption == Assumption::Made {
+            self.progress.assumption = Assumption::Refuted;
+        }
+        // Where a fact's text is part of a value, that value is not complete before the fact is.
+        let Progress { arena, current, .. } = &self.progress;
+        let may_assume =
+            self.assumes_headers && !arena.entry(arena.entry(*current).parent).treatment.wants_text();
         for &target in &role.fact_of {
-            self.progress.await_facts(0, target, &self.projection.targets[target].holds);
+            self.progress.await_facts(0, target, &self.projection.targets[target].holds, may_assume);
         }
     }
 
@@ -134,6 +144,9 @@ impl<'a> Projector<'a> {
         speculative: &mut C::SpeculativeState,
     ) -> Result<()> {
         let progress = &mut self.progress;
+        if progress.assumption == Assumption::Refuted {
+            return Err(Error::input("a part of the header follows the facts"));
+        }
         let role = self.automaton.role(progress.arena.entry(node).role);
         if role.treatment.is_in_value() && progress.arena.text(node).bytes.len() > self.limits.token_bytes {
             return Err(progress.arena.blame(node, self.limits.token_too_long()));
@@ -179,7 +192,12 @@ impl<'a> Projector<'a> {
         progress.arena.repeat(later);
         progress.current = first;
         for &target in &automaton.role(role).fact_of {
-            progress.await_facts(count as NodeId, target, &self.projection.targets[target].holds);
+            progress.await_facts(
+                count as NodeId,
+                target,
+                &self.projection.targets[target].holds,
+                self.assumes_headers,
+            );
         }
         progress.current = parent;
 
@@ -252,6 +270,7 @@ impl<C: Consumer> Visitor for Reading<'_, '_, C> {
             .progress
             .arena
             .open(Opening { treatment, ..Opening::bare(NodeKind::Root, DOCUMENT, 0) });
+        self.projector.progress.assumption = Assumption::NotMade;
         self.projector.return_to(DOCUMENT);
         Ok(())
     }

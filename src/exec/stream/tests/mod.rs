@@ -1,6 +1,7 @@
 //! The streaming executor against the reference, however the work is divided.
 
 mod expressions;
+mod headers;
 mod runs;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -255,6 +256,7 @@ fn probe(job: &Job, pace: Pace, shreds: bool) -> Probe {
         sources,
         options: &job.settings.read,
         pace,
+        assumes_headers: projection.waits_only_for_headers(),
     };
     pass.run(Probe::default).unwrap().own
 }
