@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | a file name | The file's content. A later section of the same name replaces it. |
 //! | `run FLAGS` | The CSV that `query.toml` has to give for the other files |
+//! | `example NAME FLAGS` | The same for `plans/NAME.toml` |
 //! | `says` | What standard error has to hold for the run before, a phrase a line. Without it, there may be no warning. |
 //! | `refused FLAGS` | The phrases that the refusal has to hold |
 //! | `check STATUS` | The phrases that `check` has to print, on either stream, when it exits with that status |
@@ -16,6 +17,7 @@ mod common;
 
 use common::{Outcome, Scratch, repository};
 
+const QUERY: &str = "query.toml";
 const WAYS: [&[&str]; 3] = [&["--executor", "stream"], &["--executor", "tree"], &["--plan", "tax"]];
 
 fn run_file(name: &str) {
@@ -39,8 +41,12 @@ fn run_case(case: &str) {
                 .for_each(|phrase| assert!(text.contains(phrase), "{title}\nno `{phrase}` in:\n{text}"));
         };
         match words[..] {
-            ["run", ref flags @ ..] => {
-                let outcome = run_each_way(title, &scratch, flags);
+            ["run", ref flags @ ..] | ["example", _, ref flags @ ..] => {
+                let query = match words[..] {
+                    ["example", name, ..] => repository(&format!("plans/{name}.toml")),
+                    _ => QUERY.to_owned(),
+                };
+                let outcome = run_each_way(title, &scratch, &query, flags);
                 assert_eq!(
                     (outcome.code, outcome.stdout.trim_end()),
                     (Some(0), body),
@@ -54,7 +60,7 @@ fn run_case(case: &str) {
                 assert_eq!(warnings(&outcome.stderr), warnings(phrases), "{title}\n{}", outcome.stderr);
             }
             ["refused", ref flags @ ..] => {
-                let outcome = run_each_way(title, &scratch, flags);
+                let outcome = run_each_way(title, &scratch, QUERY, flags);
                 assert_eq!(
                     (outcome.code, outcome.stdout.as_str()),
                     (Some(2), ""),
@@ -64,7 +70,7 @@ fn run_case(case: &str) {
                 holds(&outcome.stderr, body);
             }
             ["check", status] => {
-                let outcome = scratch.run(&["check", "query.toml"]);
+                let outcome = scratch.run(&["check", QUERY]);
                 assert_eq!(outcome.code, status.parse().ok(), "{title}\n{outcome:#?}");
                 holds(&(outcome.stdout + &outcome.stderr), body);
             }
@@ -79,9 +85,9 @@ fn run_case(case: &str) {
     assert!(commands > 0, "{title}\nruns nothing");
 }
 
-fn run_each_way(title: &str, scratch: &Scratch, flags: &[&str]) -> Outcome {
+fn run_each_way(title: &str, scratch: &Scratch, query: &str, flags: &[&str]) -> Outcome {
     let [first, others @ ..] =
-        WAYS.map(|way| scratch.run(&[&["run", "query.toml", "--format", "csv"], way, flags].concat()));
+        WAYS.map(|way| scratch.run(&[&["run", query, "--format", "csv"], way, flags].concat()));
     for (other, way) in others.iter().zip(&WAYS[1..]) {
         assert_eq!(
             (other.code, &other.stdout, &other.stderr),
@@ -101,4 +107,15 @@ macro_rules! files {
     )*};
 }
 
-files!(amounts, arithmetic, comparisons, expressions, links, namesakes, shared_values);
+files!(
+    amounts,
+    arithmetic,
+    comparisons,
+    examples,
+    expressions,
+    links,
+    members,
+    namesakes,
+    paths,
+    shared_values
+);
