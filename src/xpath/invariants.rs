@@ -55,10 +55,13 @@ impl Invariants {
 }
 
 impl Expr {
+    /// Whether it has an absolute path, in a predicate or elsewhere.
+    pub fn reads_root(&self) -> bool {
+        self.has_part(|part| matches!(part, Self::Path(Start::Root, _)))
+    }
+
     /// Whether it reads the document, and nothing that differs from one node of it to another.
     pub(super) fn is_invariant(&self) -> bool {
-        self.is_absolute()
-            && self.has_part(|part| matches!(part, Self::Path(Start::Root, _)))
-            && !self.has_part(|part| matches!(part, Self::Variable(_)))
+        self.is_absolute() && self.reads_root() && !self.has_part(|part| matches!(part, Self::Variable(_)))
     }
 }

@@ -75,7 +75,7 @@ fn alternatives(facts: &Expr) -> Result<Vec<Vec<Step>>, String> {
         Expr::Union(parts) => Ok(parts.iter().map(alternatives).collect::<Result<Vec<_>, _>>()?.concat()),
         Expr::Path(Start::Root | Start::Context, steps) => Ok(vec![steps.clone()]),
         Expr::Path(Start::Nodes(start), steps) => extended(start, steps),
-        Expr::Map(start, each) if !each.reads_position() && !each.has_part(starts_at_root) => {
+        Expr::Map(start, each) if !each.reads_position() && !each.reads_root() => {
             let ends = alternatives(each)?;
             Ok(ends.iter().map(|end| extended(start, end)).collect::<Result<Vec<Vec<_>>, String>>()?.concat())
         }
@@ -86,10 +86,6 @@ fn alternatives(facts: &Expr) -> Result<Vec<Vec<Step>>, String> {
         Expr::Filter(..) => Err("the facts are chosen by their position in the whole document".into()),
         _ => Err(format!("the facts are those of `{facts}`, which is no path")),
     }
-}
-
-fn starts_at_root(part: &Expr) -> bool {
-    matches!(part, Expr::Path(Start::Root, _))
 }
 
 fn chain(steps: &[Step]) -> Result<Chain, String> {
