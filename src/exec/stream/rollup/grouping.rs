@@ -265,6 +265,8 @@ impl Grouping {
     ) -> Result<()> {
         let mut old = std::mem::replace(self, Self::new(self.axes.clone()));
         let mut parts: Vec<_> = old.parts.keys.iter().copied().zip(0..).collect();
+        // A wrong guess leaves parts of cells that no fact has reached, and the merge below would stop at one.
+        parts.retain(|&((cell, _), _)| old.live.cells.get(cell as usize) == Some(&true));
         parts.sort_unstable_by_key(|&((cell, _), _)| cell);
         let mut parts = parts.into_iter().peekable();
         let mut accumulators = measures.measuring.start();

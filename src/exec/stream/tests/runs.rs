@@ -260,3 +260,15 @@ fn any_number_of_rivals_on_each_level_fuse_in_any_order() {
         assert_eq!(paced(&job, guessing(2, 900)), paced(&job, WHOLE));
     }
 }
+
+#[test]
+fn shares_that_only_a_wrong_guess_gave_cost_no_other_cell_its_own() {
+    let fact = |name: &str, at: usize| format!("<f><m>{name}{at}</m><m>shared</m></f>");
+    let facts: String =
+        (0..12).map(|at| format!("{}<!--{}-->", fact("real", at), fact("ghost", at))).collect();
+    let query = "facts = '/w/f'\nmeasures.n = 'count()'\ndimensions.d.members = 'm'\nrollup = { by = ['d'], overlap = 'split' }";
+    let job = prepared(query, &[&format!("<w>{facts}</w>")], Executor::Stream, Settings::default());
+    let whole = paced(&job, WHOLE);
+    assert_eq!(whole.matches("Decimal { 0.5 }").count(), 12, "{whole}");
+    (40..100).for_each(|bytes| assert_eq!(paced(&job, guessing(1, bytes)), whole, "blocks of {bytes}"));
+}
