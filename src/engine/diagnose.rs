@@ -4,13 +4,10 @@ use std::collections::BTreeSet;
 
 use super::vocabulary::{Vocabulary, names_in};
 use super::{hazards, impossible};
-use crate::algebra::{
-    Aggregate, Answer, Audits, Datum, Form, Formula, Line, Overlap, Plan, Rows, Table, Wanted,
-};
+use crate::algebra::{Aggregate, Answer, Audits, Datum, Form, Formula, Overlap, Plan, Rows, Table, Wanted};
 use crate::error::Result;
 use crate::exec::tree::Executed;
 use crate::exec::{Climbed, Context, Findings, Occurrences, Settings};
-use crate::hierarchy::Row;
 use crate::notes::{Note, Notes};
 use crate::pattern::Pattern;
 use crate::text::{counted, listed, nearest, quoted};
@@ -177,8 +174,8 @@ impl Diagnosis<'_> {
         let Plan::Table(layout, _) = plan else { return };
         let measures: Vec<_> = plan.operators().into_iter().flat_map(Plan::own_measures).collect();
         // Only the grand total is sure to cover every fact.
-        let is_total = |line: &&Line| line.headings.iter().all(|heading| heading.row == Row::All);
-        let Some(total) = table.lines.iter().rfind(is_total).filter(|_| self.findings.skipped.count == 0)
+        let Some(total) =
+            table.lines().rfind(|line| line.is_total()).filter(|_| self.findings.skipped.count == 0)
         else {
             return;
         };
@@ -186,8 +183,8 @@ impl Diagnosis<'_> {
         for (column, _) in layout
             .measures
             .iter()
-            .zip(&total.values)
-            .filter(|(_, value)| **value == Datum::Empty && !is_sliced)
+            .zip(total.values())
+            .filter(|(_, value)| *value == Datum::Empty && !is_sliced)
         {
             if let Some(measure) = measures.iter().find(|measure| measure.label == column.label)
                 && let Formula::Aggregate(Aggregate::Of(_, label)) = &measure.formula

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{Executor, Options, PlanKind};
-use crate::algebra::{Datum, Line, Table};
+use crate::algebra::{Datum, Table};
 use crate::hierarchy::Row;
 use crate::number::Decimal;
 use crate::testing::{RandomQuery, Shape, table, warehouse};
@@ -22,10 +22,6 @@ fn run(query: &RandomQuery, document: &str) -> Table {
     table(&query.to_string(), document, Options::default()).unwrap_or_else(|error| panic!("{error}\n{query}"))
 }
 
-fn is_total(line: &Line) -> bool {
-    line.headings.iter().all(|heading| heading.row == Row::All)
-}
-
 fn levels(rng: &mut Rng, count: usize) -> Vec<&'static str> {
     (0..count).map(|_| rng.choice(RandomQuery::LEVELS).copied().unwrap()).collect()
 }
@@ -39,7 +35,7 @@ fn the_fused_plan_equals_the_tax_plan() {
         let tax = table(&query, &document, Options { plan: PlanKind::Tax, ..Options::default() });
         let fused = table(&query, &document, Options { executor: Executor::Tree, ..Options::default() });
         assert_eq!(fused, tax, "seed {seed}\n{query}\n{document}");
-        answered += usize::from(tax.is_ok_and(|table| table.lines.len() > 1));
+        answered += usize::from(tax.is_ok_and(|table| table.len > 1));
     }
     assert!(answered > 75, "only {answered} queries had rows to compare");
 }
@@ -50,8 +46,9 @@ fn the_grand_total_depends_on_neither_by_nor_the_mode() {
         let alone = run(&RandomQuery { by: Vec::new(), ..query.clone() }, document);
         for overlap in ["once", "split", "fuse"] {
             let table = run(&RandomQuery { overlap, totals: "grand", ..query.clone() }, document);
-            let total = table.lines.iter().find(|line| is_total(line)).unwrap();
-            assert_eq!(total.values, alone.lines[0].values, "{overlap}\n{query}\n{document}");
+            let total = table.lines().find(|line| line.is_total()).unwrap();
+            let expected = Vec::from_iter(alone.lines().flat_map(|line| line.values()));
+            assert_eq!(Vec::from_iter(total.values()), expected, "{overlap}\n{query}\n{document}");
         }
     });
 }
@@ -68,16 +65,16 @@ fn rows_of_one_level_add_up_under_split_and_fuse() {
                 measures: vec!["sum(v)"],
                 ..query.clone()
             };
-            let lines = run(&query, document).lines;
+            let table = run(&query, document);
             for measure in 0..2 {
-                let signed = lines.iter().map(|line| match line.values[measure] {
-                    Datum::Number(number) if is_total(line) => -number,
+                let signed = table.lines().map(|line| match line.value(measure) {
+                    Datum::Number(number) if line.is_total() => -number,
                     Datum::Number(number) => number,
                     _ => Decimal::ZERO,
                 });
                 let gap = signed.fold(Decimal::ZERO, |sum, number| sum.checked_add(number).unwrap());
                 // Each shared row is rounded to six places.
-                let allowed = Decimal::small(if overlap == "split" { 5 * lines.len() as i64 } else { 0 }, 7);
+                let allowed = Decimal::small(if overlap == "split" { 5 * table.len as i64 } else { 0 }, 7);
                 assert!(gap.max(-gap) <= allowed, "off by {gap}\n{query}\n{document}");
             }
         }
@@ -91,15 +88,14 @@ fn all_modes_agree_on_a_strict_hierarchy() {
         query.by.retain(|entry| !["word", "up/b", "down/a"].contains(entry));
         let once = run(&RandomQuery { overlap: "once", ..query.clone() }, document);
         for overlap in ["split", "fuse", "error"] {
+            let mut table = run(&RandomQuery { overlap, ..query.clone() }, document);
             // Under `split` a count has the type of a share, whatever the data.
-            assert_eq!(
-                Table {
-                    kinds: once.kinds.clone(),
-                    ..run(&RandomQuery { overlap, ..query.clone() }, document)
-                },
-                once,
-                "{overlap}\n{query}\n{document}"
-            );
+            table
+                .measures
+                .iter_mut()
+                .zip(&once.measures)
+                .for_each(|(measure, once)| measure.kind = once.kind);
+            assert_eq!(table, once, "{overlap}\n{query}\n{document}");
         }
     });
 }
@@ -110,10 +106,11 @@ fn a_cube_equals_its_separate_rollups() {
         let by = [query.by.first().copied().unwrap_or("up"), levels(rng, 1)[0]];
         let query = RandomQuery { overlap: rng.choice(["once", "split", "fuse"]).unwrap(), ..query };
         let cells = |by: &[&'static str], totals| -> Vec<(Vec<Row>, Vec<Datum>)> {
-            let lines = run(&RandomQuery { by: by.to_vec(), totals, ..query.clone() }, document).lines;
-            lines
-                .into_iter()
-                .map(|line| (line.headings.into_iter().map(|heading| heading.row).collect(), line.values))
+            run(&RandomQuery { by: by.to_vec(), totals, ..query.clone() }, document)
+                .lines()
+                .map(|line| {
+                    (line.headings().map(|heading| heading.row.clone()).collect(), line.values().collect())
+                })
                 .collect()
         };
         let mut separate = cells(&by, "none");

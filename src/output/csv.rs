@@ -16,12 +16,12 @@ fn write(grid: &Grid<'_>, raw: bool) -> std::io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let (end_of_record, mut digits): ([&str; 0], _) = ([], String::new());
     writer.write_record(grid.header().iter().map(|name| as_text(name, raw).into_owned()))?;
-    for line in grid.lines_in_turn() {
+    for line in 0..grid.len() {
         for field in grid.fields(line) {
             match field {
                 Field::Key(row) => writer.write_field(&*as_text(&row.key(), raw)),
                 Field::Text(text) => writer.write_field(&*as_text(text.unwrap_or_default(), raw)),
-                Field::Value(Datum::Text(text)) => writer.write_field(&*as_text(text, raw)),
+                Field::Value(Datum::Text(text)) => writer.write_field(&*as_text(&text, raw)),
                 Field::Value(Datum::Number(number)) => {
                     digits.clear();
                     write!(digits, "{number}").map_err(std::io::Error::other)?;

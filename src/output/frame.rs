@@ -32,11 +32,11 @@ impl Frame {
             (0..table.measures.len()).map(|at| ColumnType::of_measure(table, at, numbers).0).collect();
         let headings = std::iter::repeat_n(ColumnType::Text, names.len() - grid.measures.len());
         let types = headings.chain(types.into_iter().cycle().take(grid.measures.len()));
-        let mut columns: Vec<Values> = types.map(|of| Values::with_capacity(of, grid.lines.len())).collect();
-        for line in grid.lines_in_turn() {
+        let mut columns: Vec<Values> = types.map(|of| Values::with_capacity(of, grid.len())).collect();
+        for line in 0..grid.len() {
             columns.iter_mut().zip(grid.fields(line)).for_each(|(column, field)| column.push(field));
         }
-        Self { names, columns, rows: grid.lines.len(), renaming }
+        Self { names, columns, rows: grid.len(), renaming }
     }
 }
 

@@ -3,71 +3,102 @@
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
-use indexmap::IndexMap;
 use smallvec::SmallVec;
 
 use crate::algebra::{Datum, Heading, Table, TableDimension};
 use crate::hierarchy::Row;
-use crate::prefetch::prefetch;
 
 pub(crate) struct Grid<'a> {
+    table: &'a Table,
     /// The dimensions that run down the side.
     pub dimensions: Vec<&'a TableDimension>,
     /// The names of the value columns.
     pub measures: Vec<String>,
-    pub lines: Vec<GridLine<'a>>,
+    pivot: Option<Pivot>,
 }
 
-pub(crate) struct GridLine<'a> {
-    pub headings: SmallVec<[&'a Heading; 2]>,
-    pub values: Cow<'a, [Datum]>,
+/// Which lines of a table make up each line of its grid, when a dimension is laid across the columns.
+struct Pivot {
+    /// For each line of the grid, the first line of the table with its headings.
+    firsts: Vec<u32>,
+    /// How many headings stand across the columns.
+    width: usize,
+    /// For each line of the grid and each of those headings, the line of the table, or [`NO_LINE`].
+    cells: Vec<u32>,
 }
+
+const NO_LINE: u32 = u32::MAX;
 
 /// One field of a line.
 pub(crate) enum Field<'a> {
     Key(&'a Row),
     Text(Option<&'a str>),
-    Value(&'a Datum),
+    Value(Datum),
+}
+
+impl Pivot {
+    fn new(lines: usize, down: &[&TableDimension], across: &TableDimension) -> Self {
+        let width = across.headings.distinct().len();
+        let (mut firsts, mut cells) = (Vec::new(), Vec::new());
+        let mut starts: HashMap<SmallVec<[u32; 4]>, usize> = HashMap::new();
+        for line in 0..lines {
+            let positions = down.iter().map(|dimension| dimension.headings.position(line) as u32).collect();
+            let start = *starts.entry(positions).or_insert_with(|| {
+                firsts.push(line as u32);
+                cells.resize(cells.len() + width, NO_LINE);
+                cells.len() - width
+            });
+            cells[start + across.headings.position(line)] = line as u32;
+        }
+        Self { firsts, width, cells }
+    }
 }
 
 impl<'a> Grid<'a> {
     pub fn new(table: &'a Table) -> Self {
-        if let Some(across) = table.across {
-            return Self::rotated(table, across);
-        }
-        let lines = table.lines.iter().map(|line| GridLine {
-            headings: line.headings.iter().collect(),
-            values: Cow::Borrowed(&line.values),
+        let (mut dimensions, mut measures) = (Vec::from_iter(&table.dimensions), table.measure_names());
+        let pivot = table.across.map(|across| {
+            let across = dimensions.remove(across);
+            measures = across_names(across.headings.distinct(), &measures);
+            Pivot::new(table.len, &dimensions, across)
         });
-        Self {
-            dimensions: table.dimensions.iter().collect(),
-            measures: table.measures.clone(),
-            lines: lines.collect(),
+        Self { table, dimensions, measures, pivot }
+    }
+
+    /// The number of lines.
+    pub fn len(&self) -> usize {
+        self.pivot.as_ref().map_or(self.table.len, |pivot| pivot.firsts.len())
+    }
+
+    /// The place of a line's heading among the distinct ones of a dimension.
+    #[inline]
+    pub fn position(&self, line: usize, dimension: usize) -> usize {
+        let line = self.pivot.as_ref().map_or(line, |pivot| pivot.firsts[line] as usize);
+        self.dimensions[dimension].headings.position(line)
+    }
+
+    pub fn heading(&self, line: usize, dimension: usize) -> &'a Heading {
+        &self.dimensions[dimension].headings.distinct()[self.position(line, dimension)]
+    }
+
+    /// `column` counts the value columns only.
+    #[inline]
+    pub fn value(&self, line: usize, column: usize) -> Datum {
+        let measures = &self.table.measures;
+        let Some(pivot) = &self.pivot else { return measures[column].values.get(line) };
+        match pivot.cells[line * pivot.width + column / measures.len()] {
+            NO_LINE => Datum::Empty,
+            line => measures[column % measures.len()].values.get(line as usize),
         }
     }
 
-    fn rotated(table: &'a Table, across: usize) -> Self {
-        let mut columns: Vec<&Heading> = table.lines.iter().map(|line| &line.headings[across]).collect();
-        columns.sort_by_key(|heading| heading.position);
-        columns.dedup();
-        let width = table.measures.len();
-        let starts: HashMap<&Row, usize> =
-            columns.iter().enumerate().map(|(at, heading)| (&heading.row, at * width)).collect();
-        let mut lines: IndexMap<Vec<&Heading>, Vec<Datum>> = IndexMap::new();
-        for line in &table.lines {
-            let values = lines
-                .entry(without(&line.headings, across))
-                .or_insert_with(|| vec![Datum::Empty; columns.len() * width]);
-            values[starts[&line.headings[across].row]..][..width].clone_from_slice(&line.values);
-        }
-        Self {
-            dimensions: without(&table.dimensions, across),
-            measures: across_names(&columns, &table.measures),
-            lines: lines
-                .into_iter()
-                .map(|(headings, values)| GridLine { headings: headings.into(), values: values.into() })
-                .collect(),
-        }
+    pub fn values(&self, line: usize) -> impl Iterator<Item = Datum> {
+        (0..self.measures.len()).map(move |column| self.value(line, column))
+    }
+
+    /// Whether a line has the row `(all)` on each dimension from the one at `first` on.
+    pub fn is_total_from(&self, line: usize, first: usize) -> bool {
+        (first..self.dimensions.len()).all(|dimension| self.heading(line, dimension).row == Row::All)
     }
 
     /// `DIM`, `DIM_level` and perhaps `DIM_label` for each dimension, then the measures.
@@ -90,29 +121,15 @@ impl<'a> Grid<'a> {
             .collect()
     }
 
-    /// Sorting has scattered what the lines hold, so each is fetched some lines ahead.
-    pub fn lines_in_turn(&self) -> impl Iterator<Item = &GridLine<'a>> {
-        self.lines.iter().enumerate().map(|(at, line)| {
-            if let Some(later) = self.lines.get(at + 8) {
-                later.headings.iter().for_each(|heading| prefetch(&heading.row));
-                later.values.iter().for_each(prefetch);
-            }
-            line
-        })
-    }
-
     /// In the order of the header.
-    pub fn fields<'b>(&'b self, line: &'b GridLine<'a>) -> impl Iterator<Item = Field<'b>> {
-        let headings = self.dimensions.iter().zip(&line.headings).flat_map(|(dimension, heading)| {
+    pub fn fields(&self, line: usize) -> impl Iterator<Item = Field<'a>> {
+        let headings = self.dimensions.iter().enumerate().flat_map(move |(at, dimension)| {
+            let heading = self.heading(line, at);
             let caption = dimension.captioned.then_some(Field::Text(heading.caption.as_deref()));
             [Field::Key(&heading.row), Field::Text(Some(heading.row.level()))].into_iter().chain(caption)
         });
-        headings.chain(line.values.iter().map(Field::Value))
+        headings.chain(self.values(line).map(Field::Value))
     }
-}
-
-fn without<T>(items: &[T], left_out: usize) -> Vec<&T> {
-    items.iter().enumerate().filter(|&(at, _)| at != left_out).map(|(_, item)| item).collect()
 }
 
 /// A row's name where no level stands beside it.
@@ -125,7 +142,7 @@ pub(crate) fn row_name(row: &Row) -> Cow<'_, str> {
 }
 
 /// `KEY`, or `KEY MEASURE` when there are several measures. A key that several levels share gets its level.
-fn across_names(columns: &[&Heading], measures: &[String]) -> Vec<String> {
+fn across_names(columns: &[Heading], measures: &[String]) -> Vec<String> {
     let mut uses: HashMap<Cow<'_, str>, usize> = HashMap::new();
     columns.iter().for_each(|heading| *uses.entry(row_name(&heading.row)).or_default() += 1);
     let mut names = Vec::new();

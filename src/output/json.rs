@@ -12,8 +12,8 @@ pub(super) fn lines(table: &Table) -> impl Iterator<Item = String> {
     let grid = Grid::new(table);
     let names: Vec<String> =
         grid.unique_header().into_iter().map(|name| Value::from(name).to_string()).collect();
-    let objects = (0..grid.lines.len()).map(move |at| {
-        let fields = names.iter().zip(grid.fields(&grid.lines[at]));
+    let objects = (0..grid.len()).map(move |at| {
+        let fields = names.iter().zip(grid.fields(at));
         let fields: Vec<String> = fields.map(|(name, field)| format!("{name}: {}", text(&field))).collect();
         format!("{}\n  {{{}}}", if at > 0 { "," } else { "" }, fields.join(", "))
     });

@@ -6,7 +6,6 @@ use unicode_width::UnicodeWidthStr;
 
 use super::grid::{Grid, row_name};
 use crate::algebra::{Datum, Heading, Table};
-use crate::hierarchy::Row;
 use crate::text::printable;
 
 /// A column of text under a title.
@@ -65,8 +64,8 @@ pub(crate) fn lines(table: &Table) -> impl Iterator<Item = String> {
     let grid = Grid::new(table);
     let mut columns = Vec::new();
     for (at, dimension) in grid.dimensions.iter().enumerate() {
-        let headings = || grid.lines.iter().map(|line| line.headings[at]);
-        let indented = |heading: &Heading| "  ".repeat(heading.depth) + &row_name(&heading.row);
+        let headings = || (0..grid.len()).map(|line| grid.heading(line, at));
+        let indented = |heading: &Heading| "  ".repeat(heading.depth as usize) + &row_name(&heading.row);
         columns.push(Column::text(&dimension.name, headings().map(indented)));
         if dimension.captioned {
             columns.push(Column::text(
@@ -81,19 +80,16 @@ pub(crate) fn lines(table: &Table) -> impl Iterator<Item = String> {
         }
     }
     for (at, name) in grid.measures.iter().enumerate() {
-        let values = || grid.lines.iter().map(|line| &line.values[at]);
+        let values = || (0..grid.len()).map(|line| grid.value(line, at));
         let entries = values().map(|value| match value {
             Datum::Empty => String::new(),
             Datum::Number(number) => number.to_string(),
-            Datum::Text(text) => text.clone(),
+            Datum::Text(text) => text,
         });
         let has_text = values().any(|value| matches!(value, Datum::Text(_)));
         columns.push(if has_text { Column::text(name, entries) } else { Column::numbers(name, entries) });
     }
-    let is_grand_total = move |at: usize| {
-        let headings = &grid.lines[at].headings;
-        !headings.is_empty() && headings.iter().all(|heading| heading.row == Row::All)
-    };
+    let is_grand_total = move |at: usize| !grid.dimensions.is_empty() && grid.is_total_from(at, 0);
     let remarks = table.dimensions.iter().filter_map(|dimension| dimension.overlap_remark());
     lines_of(columns, is_grand_total).chain(remarks.map(|remark| format!("\nnote: {}\n", printable(&remark))))
 }

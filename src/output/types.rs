@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::algebra::{Datum, NumberKind, Table};
+use crate::algebra::{Datum, NumberKind, Table, TableMeasure};
 use crate::number::Decimal;
 use crate::text::counted;
 
@@ -42,8 +42,9 @@ impl ColumnType {
 
     /// The type of a measure, in every column that a pivot gives it, and a warning if its values decided that.
     pub fn of_measure(table: &Table, at: usize, numbers: Numbers) -> (Self, Option<String>) {
-        let declared = Self::declared(table.kinds[at], numbers);
-        let Some((needed, cause)) = declared.widened(table.lines.iter().map(|line| &line.values[at])) else {
+        let TableMeasure { name, kind, values } = &table.measures[at];
+        let declared = Self::declared(*kind, numbers);
+        let Some((needed, cause)) = declared.widened(values.iter()) else {
             return (declared, None);
         };
         let advice = match needed {
@@ -53,7 +54,6 @@ impl ColumnType {
             }
             _ => "",
         };
-        let name = &table.measures[at];
         let warning = format!(
             "`{name}` has {cause}, so its type is {needed} where other results of this query have {declared}{advice}"
         );
@@ -61,7 +61,7 @@ impl ColumnType {
     }
 
     /// The nearest type that holds all the values, if this one does not, and what they need it for.
-    fn widened<'a>(self, values: impl Iterator<Item = &'a Datum>) -> Option<(Self, String)> {
+    fn widened(self, values: impl Iterator<Item = Datum>) -> Option<(Self, String)> {
         let (mut places, mut whole_digits, mut are_int64) = (0, 0, true);
         for value in values.take_while(|_| self != Self::Text) {
             let number = match value {

@@ -18,7 +18,7 @@ pub(super) fn table(table: &Table) -> String {
     let edges: Vec<_> = table.dimensions.iter().map(|dimension| dimension.edges.sorted()).collect();
     let mut writer = Writer { table, edges: &edges, out: DECLARATION.to_owned(), depth: 0 };
     let (open, close) = tags(&table.root);
-    writer.element(&open, &close, |writer| writer.cells(table.lines.iter().collect(), 0));
+    writer.element(&open, &close, |writer| writer.cells(table.lines().collect(), 0));
     writer.out
 }
 
@@ -32,17 +32,17 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Writes `lines`, which agree on the dimensions before `at`.
-    fn cells(&mut self, lines: Vec<&'a Line>, at: usize) {
+    fn cells(&mut self, lines: Vec<Line<'a>>, at: usize) {
         let Some(dimension) = self.table.dimensions.get(at) else {
             return match lines.as_slice() {
-                [only] => self.aggregates(only),
-                _ => {
-                    lines.iter().for_each(|line| self.element("row", "row", |writer| writer.aggregates(line)))
-                }
+                &[only] => self.aggregates(only),
+                _ => lines
+                    .iter()
+                    .for_each(|&line| self.element("row", "row", |writer| writer.aggregates(line))),
             };
         };
-        let mut members: IndexMap<&Heading, Vec<&Line>> = IndexMap::new();
-        lines.into_iter().for_each(|line| members.entry(&line.headings[at]).or_default().push(line));
+        let mut members: IndexMap<&Heading, Vec<Line<'a>>> = IndexMap::new();
+        lines.into_iter().for_each(|line| members.entry(line.heading(at)).or_default().push(line));
         let (open, close) = tags(&dimension.name);
         self.element(&open, &close, |writer| {
             for (heading, lines) in members {
@@ -72,13 +72,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn aggregates(&mut self, line: &Line) {
-        for (name, value) in self.table.measures.iter().zip(&line.values) {
-            let (open, close) = tags(name);
+    fn aggregates(&mut self, line: Line<'_>) {
+        for (measure, value) in self.table.measures.iter().zip(line.values()) {
+            let (open, close) = tags(&measure.name);
             self.line(&match value {
                 Datum::Empty => format!("<{open}/>"),
                 Datum::Number(number) => format!("<{open}>{number}</{close}>"),
-                Datum::Text(text) => format!("<{open}>{}</{close}>", escaped(text)),
+                Datum::Text(text) => format!("<{open}>{}</{close}>", escaped(&text)),
             });
         }
     }

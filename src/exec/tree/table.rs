@@ -1,9 +1,15 @@
 //! Lays trees out as the lines of a table.
 
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
 use super::group::row_of;
 use super::order::{in_order, sorted_indexes, standings};
 use super::witness::{Forest, Witness};
-use crate::algebra::{Datum, DimensionColumn, Heading, Layout, Line, Plan, SortKey, Table, TableDimension};
+use crate::algebra::{
+    Datum, DimensionColumn, Heading, HeadingColumn, Layout, Plan, SortKey, Table, TableDimension,
+    TableMeasure,
+};
 use crate::error::Result;
 use crate::exec::Findings;
 use crate::hierarchy::{Member, Row};
@@ -35,37 +41,38 @@ pub(super) fn table(
             None => sources.push((at, tree)),
         }
     }
-    let mut lines: Vec<(usize, Line)> = sources
-        .iter()
-        .map(|&(at, tree)| {
-            let values = layout.measures.iter().map(|column| datum(tree, &column.label)).collect();
-            (at, Line { headings: Vec::with_capacity(layout.dimensions.len()), values })
-        })
-        .collect();
-    for label in labels() {
-        let rows = sources.iter().map(|(_, tree)| row_of(tree, label)).collect();
-        for ((_, line), heading) in lines.iter_mut().zip(headings(rows, label, &order, findings)) {
-            line.headings.push(heading);
-        }
-    }
+    let (distinct, positions): (Vec<_>, Vec<_>) = labels()
+        .map(|label| headings(sources.iter().map(|(_, tree)| row_of(tree, label)), label, &order, findings))
+        .unzip();
+
+    // For each line, its index in `sources`.
+    let mut lines: Vec<usize> = (0..sources.len()).collect();
     if sorts_last {
-        let positions = |at: usize| lines[at].1.headings.iter().map(|heading| heading.position);
-        let firsts = (0..lines.len()).map(|at| positions(at).next().unwrap_or(0) as u32);
+        let positions = |at: usize| positions.iter().map(move |positions| positions[at]);
+        let firsts = lines.iter().map(|&at| positions(at).next().unwrap_or(0));
         let compare = |a, b| positions(a).cmp(positions(b)).then_with(|| trees[a].canonical_order(&trees[b]));
-        let order = sorted_indexes(firsts, compare).into_iter();
-        lines = order.map(|(_, at)| std::mem::take(&mut lines[at as usize])).collect();
+        lines = sorted_indexes(firsts, compare).into_iter().map(|(_, at)| at as usize).collect();
     } else if let Some(across) = across_at {
-        let columns = lines.iter().map(|(_, line)| line.headings[across].position + 1).max().unwrap_or(0);
-        check_grid(trees.len(), columns * layout.measures.len(), &layout.dimensions[across], limits)?;
-        lines.sort_by_key(|(at, line)| (*at, line.headings[across].position));
+        let columns = distinct[across].len() * layout.measures.len();
+        check_grid(trees.len(), columns, &layout.dimensions[across], limits)?;
+        lines.sort_by_key(|&at| (sources[at].0, positions[across][at]));
     }
+    let columns = distinct.into_iter().zip(positions).map(|(distinct, positions)| {
+        HeadingColumn::new(distinct, lines.iter().map(|&at| positions[at]).collect())
+    });
+    let dimensions =
+        layout.dimensions.iter().zip(columns).map(|(column, headings)| dimension(column, headings, findings));
+    let measures = layout.measures.iter().map(|column| TableMeasure {
+        name: column.name.clone(),
+        kind: input.number_kind(&column.label),
+        values: lines.iter().map(|&at| datum(sources[at].1, &column.label)).collect(),
+    });
     Ok(Table {
         root: layout.root.clone(),
-        dimensions: layout.dimensions.iter().map(|column| dimension(column, findings)).collect(),
-        measures: layout.measures.iter().map(|column| column.name.clone()).collect(),
-        kinds: layout.measures.iter().map(|column| input.number_kind(&column.label)).collect(),
+        dimensions: dimensions.collect(),
+        measures: measures.collect(),
         across: across_at,
-        lines: lines.into_iter().map(|(_, line)| line).collect(),
+        len: lines.len(),
     })
 }
 
@@ -79,39 +86,52 @@ fn check_grid(rows: usize, columns: usize, across: &DimensionColumn, limits: &Li
     Err(limits.too_many_cells().context(format!("the pivot on `{name}` has {rows} of {columns}")))
 }
 
+/// The distinct headings of `rows` in the dimension's order, and the position among them of each of `rows`.
 fn headings(
-    rows: Vec<Row>,
+    rows: impl Iterator<Item = Row>,
     label: &Label,
     order: &[SortKey],
     findings: &Findings,
-) -> impl Iterator<Item = Heading> {
+) -> (Vec<Heading>, Vec<u32>) {
     let first = order.iter().find_map(|key| match key {
         SortKey::Listed(listed, first) if listed == label => Some(first.as_slice()),
         _ => None,
     });
     let is_outline = order.iter().all(|key| matches!(key, SortKey::Listed(..)));
+    let mut distinct = IndexSet::<Row, RandomState>::default();
+    let numbers: Vec<usize> = rows.map(|row| distinct.insert_full(row).0).collect();
+    let rows = Vec::from_iter(distinct);
     let standings = standings(&rows, label, first.unwrap_or_default(), findings);
+    // Fused rows that differ only in their level have one standing, and still need a heading each.
+    let sorted = sorted_indexes(standings.iter().map(|standing| standing.position as u32), |a, b| {
+        rows[a].cmp(&rows[b])
+    });
+    let mut positions = vec![0; rows.len()];
+    sorted.iter().zip(0..).for_each(|(&(_, number), position)| positions[number as usize] = position);
+
     let captions = findings.climbs.get(label).map(|climbed| &climbed.captions).filter(|all| !all.is_empty());
-    rows.into_iter().zip(standings).map(move |(row, standing)| {
+    let heading = |number: usize| {
+        let row = rows[number].clone();
         let caption =
             captions.filter(|all| row.members().iter().any(|member| all.contains_key(member))).map(|all| {
                 let name = |member: &Member| all.get(member).map_or(&*member.key, String::as_str).to_owned();
-                row.members().iter().map(name).collect::<Vec<_>>().join(" + ")
+                row.members().iter().map(name).collect::<Vec<_>>().join(" + ").into()
             });
-        Heading {
-            row,
-            caption,
-            position: standing.position,
-            depth: if is_outline { standing.depth } else { 0 },
-        }
-    })
+        Heading { row, caption, depth: if is_outline { standings[number].depth as u32 } else { 0 } }
+    };
+    let headings = sorted.iter().map(|&(_, number)| heading(number as usize)).collect();
+    (headings, numbers.into_iter().map(|number| positions[number]).collect())
 }
 
-fn dimension(DimensionColumn { column, captioned }: &DimensionColumn, findings: &Findings) -> TableDimension {
+fn dimension(
+    DimensionColumn { column, captioned }: &DimensionColumn,
+    headings: HeadingColumn,
+    findings: &Findings,
+) -> TableDimension {
     let climbed = findings.climbs.get(&column.label);
     let edges = climbed.map(|climbed| climbed.edges.clone()).unwrap_or_default();
     let overlapping = climbed.map_or(0, |climbed| climbed.overlapping);
-    TableDimension { name: column.name.clone(), captioned: *captioned, edges, overlapping }
+    TableDimension { name: column.name.clone(), captioned: *captioned, edges, overlapping, headings }
 }
 
 fn datum(tree: &Witness<'_>, label: &Label) -> Datum {

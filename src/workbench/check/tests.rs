@@ -49,15 +49,14 @@ fn the_sums_are_those_of_the_printed_rows() {
             let by =
                 set.by.iter().map(|spec| *query.by.iter().find(|entry| *entry == spec).unwrap()).collect();
             let alone = RandomQuery { by, ..query.clone() }.to_string();
-            let lines = table(&alone, &document, Options { plan: PlanKind::Tax, ..Options::default() })
-                .unwrap()
-                .lines;
-            let is_meant = |line: &&Line| {
-                let row = &line.headings[0].row;
+            let printed =
+                table(&alone, &document, Options { plan: PlanKind::Tax, ..Options::default() }).unwrap();
+            let is_meant = |line: &Line<'_>| {
+                let row = &line.heading(0).row;
                 matches!(row, Row::Missing(_)) || set.level.as_ref().is_none_or(|level| row.level() == level)
             };
             for (at, sum) in set.sums.iter().enumerate() {
-                let numbers = lines.iter().filter(is_meant).map(|line| match line.values[at] {
+                let numbers = printed.lines().filter(is_meant).map(|line| match line.value(at) {
                     Datum::Number(number) => number,
                     _ => Decimal::ZERO,
                 });
@@ -66,7 +65,7 @@ fn the_sums_are_those_of_the_printed_rows() {
                 });
                 // Each shared row is rounded to six places.
                 let allowed =
-                    Decimal::small(if query.overlap == "split" { lines.len() as i64 } else { 0 }, 6);
+                    Decimal::small(if query.overlap == "split" { printed.len as i64 } else { 0 }, 6);
                 assert!(gap.max(-gap) <= allowed, "{set:?} is off by {gap}\n{query}\n{document}");
                 assert!(!set.adds_up || sum.difference == "0", "{set:?}\n{query}\n{document}");
             }

@@ -27,7 +27,7 @@ pub(super) fn between(expected: &Answer, found: &Answer, ordered: bool) -> Optio
             if let Some(difference) = of_rows(expected, &found) {
                 return Some(difference);
             }
-            (expected.lines.iter().map(line_text).collect(), found.iter().map(line_text).collect())
+            (expected.lines().map(line_text).collect(), found.lines().map(line_text).collect())
         }
         _ => return unlike("one answer is a table and the other is trees".to_owned()),
     };
@@ -42,11 +42,11 @@ fn dimension_names(table: &Table) -> Vec<String> {
 }
 
 fn columns(table: &Table) -> String {
-    format!("({})", [dimension_names(table), table.measures.clone()].concat().join(", "))
+    format!("({})", [dimension_names(table), table.measure_names()].concat().join(", "))
 }
 
-/// The lines with their columns in the model's order: by name if the names are the same, else as they stand.
-fn aligned(table: &Table, model: &Table) -> Option<Vec<Line>> {
+/// The table with their columns in the model's order: by name if the names are the same, else as they stand.
+fn aligned(table: &Table, model: &Table) -> Option<Table> {
     let order = |own: &[String], wanted: &[String]| {
         let by_name: IndexSet<usize> =
             wanted.iter().filter_map(|name| own.iter().position(|it| it == name)).collect();
@@ -54,36 +54,38 @@ fn aligned(table: &Table, model: &Table) -> Option<Vec<Line>> {
         (own.len() == wanted.len()).then_some(order)
     };
     let dimensions = order(&dimension_names(table), &dimension_names(model))?;
-    let measures = order(&table.measures, &model.measures)?;
-    let arranged = |line: &Line| Line {
-        headings: dimensions.iter().map(|&at| line.headings[at].clone()).collect(),
-        values: measures.iter().map(|&at| line.values[at].clone()).collect(),
-    };
-    Some(table.lines.iter().map(arranged).collect())
+    let measures = order(&table.measure_names(), &model.measure_names())?;
+    Some(Table {
+        root: table.root.clone(),
+        dimensions: dimensions.iter().map(|&at| table.dimensions[at].clone()).collect(),
+        measures: measures.iter().map(|&at| table.measures[at].clone()).collect(),
+        across: table.across.and_then(|across| dimensions.get_index_of(&across)),
+        len: table.len,
+    })
 }
 
 /// Nothing if two lines have the same rows.
-fn by_rows(lines: &[Line]) -> Option<IndexMap<Vec<Row>, &Line>> {
-    let rows = |line: &Line| line.headings.iter().map(|heading| heading.row.clone()).collect();
-    Some(lines.iter().map(|line| (rows(line), line)).collect::<IndexMap<_, _>>())
-        .filter(|map| map.len() == lines.len())
+fn by_rows(table: &Table) -> Option<IndexMap<Vec<Row>, Line<'_>>> {
+    let rows = |line: Line<'_>| line.headings().map(|heading| heading.row.clone()).collect();
+    Some(table.lines().map(|line| (rows(line), line)).collect::<IndexMap<_, _>>())
+        .filter(|map| map.len() == table.len)
 }
 
-fn of_rows(table: &Table, found: &[Line]) -> Option<Difference> {
-    let (expected, found) = (by_rows(&table.lines)?, by_rows(found)?);
+fn of_rows(table: &Table, found: &Table) -> Option<Difference> {
+    let (expected, found) = (by_rows(table)?, by_rows(found)?);
     let all: IndexSet<&Vec<Row>> = expected.keys().chain(found.keys()).collect();
     let mut wrong = Vec::new();
     for &rows in &all {
         let sides = [expected.get(rows), found.get(rows)];
         let pairs = (0..table.measures.len())
-            .map(|at| (at, sides.map(|line| line.map_or(&Datum::Empty, |line| &line.values[at]))));
+            .map(|at| (at, sides.map(|line| line.map_or(Datum::Empty, |line| line.value(at)))));
         let pairs: Vec<_> = pairs.filter(|(_, [expected, found])| expected != found).collect();
         if pairs.is_empty() && sides.iter().all(Option::is_some) {
             continue;
         }
-        let size = pairs
-            .first()
-            .map(|(at, pair)| (std::cmp::Reverse(*at), error(*pair).map(|error| error.max(-error))));
+        let size = pairs.first().map(|(at, pair)| {
+            (std::cmp::Reverse(*at), error(pair.each_ref()).map(|error| error.max(-error)))
+        });
         let coordinate = |(row, name): (&Row, String)| Coordinate {
             dimension: name,
             key: row.members().first().map(|_| row.key().into_owned()),
@@ -93,13 +95,16 @@ fn of_rows(table: &Table, found: &[Line]) -> Option<Difference> {
             .iter()
             .flatten()
             .take(1)
-            .flat_map(|line| &line.headings)
+            .flat_map(|line| line.headings())
             .map(|heading| heading.caption.as_deref())
             .collect();
         let row = WrongRow {
             name: name(rows, &captions),
             members: rows.iter().zip(dimension_names(table)).map(coordinate).collect(),
-            values: pairs.iter().map(|&(at, pair)| wrong_value(&table.measures[at], pair)).collect(),
+            values: pairs
+                .iter()
+                .map(|(at, pair)| wrong_value(&table.measures[*at].name, pair.each_ref()))
+                .collect(),
             blame: Blame::default(),
             rows: rows.clone(),
         };
@@ -156,10 +161,10 @@ fn wrong_value(measure: &str, pair @ [expected, found]: [&Datum; 2]) -> WrongVal
     }
 }
 
-fn line_text(line: &Line) -> String {
-    let rows = line.headings.iter().map(|heading| name(std::slice::from_ref(&heading.row), &[]));
+fn line_text(line: Line<'_>) -> String {
+    let rows = line.headings().map(|heading| name(std::slice::from_ref(&heading.row), &[]));
     let fields: Vec<String> =
-        rows.chain(line.values.iter().map(|value| value.text().unwrap_or_default())).collect();
+        rows.chain(line.values().map(|value| value.text().unwrap_or_default())).collect();
     format!("{fields:?}")
 }
 

@@ -59,19 +59,21 @@ impl<'a> Surveyor<'a> {
         };
         let (every, direct) = (by(Wanted::Every)?, by(Wanted::Direct)?);
         let mut members: IndexMap<Member, Surveyed> = IndexMap::new();
-        for line in &every.lines {
-            let heading = &line.headings[0];
+        for line in every.lines() {
+            let heading = line.heading(0);
             if let Row::Member(member) = &heading.row {
-                let (caption, facts) = (heading.caption.clone(), count(&line.values[0]));
-                members
-                    .insert(member.clone(), Surveyed { caption, depth: heading.depth, facts, attached: 0 });
+                let (caption, facts) = (heading.caption.as_deref().map(str::to_owned), count(&line.value(0)));
+                members.insert(
+                    member.clone(),
+                    Surveyed { caption, depth: heading.depth as usize, facts, attached: 0 },
+                );
             }
         }
-        for line in &direct.lines {
+        for line in direct.lines() {
             if let Some(found) =
-                line.headings[0].row.members().first().and_then(|member| members.get_mut(member))
+                line.heading(0).row.members().first().and_then(|member| members.get_mut(member))
             {
-                found.attached = count(&line.values[0]);
+                found.attached = count(&line.value(0));
             }
         }
         let id = |member: &Member| members.get_index_of(member).map(MemberId::new);
@@ -89,7 +91,7 @@ impl<'a> Surveyor<'a> {
     pub fn finds(&self, condition: Expr) -> Result<bool> {
         let filter = Expr::all(self.counting.filter.iter().cloned().chain([condition]).collect());
         let table = self.table(&Request { filter: Some(filter), ..self.counting.clone() })?;
-        Ok(table.lines.iter().any(|line| count(&line.values[0]) > 0))
+        Ok(table.lines().any(|line| count(&line.value(0)) > 0))
     }
 
     fn table(&self, request: &Request) -> Result<Table> {

@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::MOST_ROWS;
-use crate::algebra::{Answer, Datum, Heading, Table};
+use crate::algebra::{Answer, Table};
 use crate::hierarchy::{Member, Row};
-use crate::output::grid::{Grid, GridLine, row_name};
+use crate::output::grid::{Grid, row_name};
 
 #[derive(Default, Serialize)]
 pub(super) struct Outline {
@@ -60,7 +60,7 @@ impl Outline {
             .map(|entry| Axis { entry, name: &table.dimensions[entry].name, edges: edges(entry) })
             .collect();
         let mut rows = Vec::new();
-        nest(grid.lines.iter().collect(), &axes, 0, &mut rows);
+        nest(&grid, (0..grid.len()).collect(), &axes, 0, &mut rows);
         let dimensions = axes.iter().map(|axis| axis.name.to_owned()).collect();
         Self { dimensions, measures: grid.measures.clone(), rows, left_out: 0 }
     }
@@ -78,8 +78,8 @@ struct Axis<'a> {
 }
 
 /// Adds the lines, which are alike in the dimensions before `axes`.
-fn nest(lines: Vec<&GridLine<'_>>, axes: &[Axis<'_>], depth: usize, rows: &mut Vec<OutlineRow>) {
-    let values = |line: &GridLine<'_>| line.values.iter().map(Datum::text).collect();
+fn nest(grid: &Grid<'_>, lines: Vec<usize>, axes: &[Axis<'_>], depth: usize, rows: &mut Vec<OutlineRow>) {
+    let values = |line: usize| grid.values(line).map(|value| value.text()).collect();
     let Some((axis, inner)) = axes.split_first() else {
         return rows.extend(lines.into_iter().map(|line| OutlineRow {
             depth,
@@ -87,15 +87,17 @@ fn nest(lines: Vec<&GridLine<'_>>, axes: &[Axis<'_>], depth: usize, rows: &mut V
             ..OutlineRow::default()
         }));
     };
-    let mut groups: IndexMap<&Heading, Vec<&GridLine<'_>>> = IndexMap::new();
+    let dimension = grid.dimensions.len() - axes.len();
+    let mut groups: IndexMap<usize, Vec<usize>> = IndexMap::new();
     for line in lines {
-        groups.entry(line.headings[line.headings.len() - axes.len()]).or_default().push(line);
+        groups.entry(grid.position(line, dimension)).or_default().push(line);
     }
     let mut open: Vec<&Member> = Vec::new();
-    for (heading, mut lines) in groups {
+    for mut lines in groups.into_values() {
+        let heading = grid.heading(lines[0], dimension);
         let member = if let Row::Member(member) = &heading.row { Some(member) } else { None };
         // The parent that a member has in the whole outline may have no row here.
-        open.truncate(heading.depth);
+        open.truncate(heading.depth as usize);
         while open
             .last()
             .is_some_and(|parent| member.is_none_or(|member| !axis.edges.contains(&(member, *parent))))
@@ -105,14 +107,12 @@ fn nest(lines: Vec<&GridLine<'_>>, axes: &[Axis<'_>], depth: usize, rows: &mut V
         let depth = depth + open.len();
         open.extend(member);
 
-        let is_own = |line: &&GridLine<'_>| {
-            line.headings.iter().rev().take(inner.len()).all(|heading| heading.row == Row::All)
-        };
+        let is_own = |&line: &usize| grid.is_total_from(line, dimension + 1);
         let own = lines.iter().position(is_own).map(|at| lines.remove(at));
         rows.push(OutlineRow {
             depth,
             name: row_name(&heading.row).into_owned(),
-            caption: heading.caption.clone(),
+            caption: heading.caption.as_deref().map(str::to_owned),
             member: member.map(|member| MemberOf {
                 dimension: axis.name.to_owned(),
                 level: member.level.to_string(),
@@ -121,6 +121,6 @@ fn nest(lines: Vec<&GridLine<'_>>, axes: &[Axis<'_>], depth: usize, rows: &mut V
             is_total: heading.row == Row::All,
             values: own.map(values).unwrap_or_default(),
         });
-        nest(lines, inner, depth + 1, rows);
+        nest(grid, lines, inner, depth + 1, rows);
     }
 }

@@ -109,7 +109,7 @@ fn answer(plan: &Plan, inputs: &Inputs) -> Result<Answer> {
 fn is_nothing(answer: &Answer) -> bool {
     match answer {
         Answer::Forest(trees) => trees.is_empty(),
-        Answer::Table(table) => table.dimensions.is_empty() || table.lines.is_empty(),
+        Answer::Table(table) => table.dimensions.is_empty() || table.len == 0,
     }
 }
 

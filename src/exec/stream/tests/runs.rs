@@ -237,8 +237,8 @@ fn a_run_with_more_postings_than_can_be_held_back_loses_none() {
     let query = "facts = '/w/f'\nmeasures.total = 'sum(v)'\nrollup.by = ['a', 'b']\n\
                  dimensions = { a.members = 'm', b.members = 'm' }";
     let table = crate::testing::table(query, &document, Options::default()).unwrap();
-    assert_eq!(table.lines.len(), 120 * 120 + 1);
-    assert!(table.lines.iter().all(|line| line.values == [crate::algebra::Datum::Number(160.into())]));
+    assert_eq!(table.len, 120 * 120 + 1);
+    assert!(table.lines().all(|line| line.value(0) == crate::algebra::Datum::Number(160.into())));
 }
 
 #[test]
