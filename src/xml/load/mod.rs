@@ -15,7 +15,7 @@ pub(crate) use self::loaded::Loaded;
 use self::origin::Original;
 use self::rewrite::Context;
 use super::dtd::Budget;
-use super::scan::{Scanner, Tag, Visitor, Word};
+use super::scan::{Scanner, Visitor};
 use super::{ReadOptions, Source, not_utf8};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -73,14 +73,6 @@ impl Visitor for Undeclared {
 
     fn undeclared(&mut self, prefix: &str) {
         self.0.last_mut().into_iter().for_each(|prefixes| prefixes.push(prefix.to_owned()));
-    }
-
-    fn start(&mut self, _: &Tag<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn end(&mut self, _: Word<'_>) -> Result<()> {
-        Ok(())
     }
 
     fn wants_text(&self) -> bool {

@@ -4,8 +4,9 @@ use super::masks::{BLOCK, BlockBits, Instructions, Masks, PAGE, SETS};
 use super::simd;
 
 impl Masks {
-    /// Classifies whole blocks, and finds the first control character that XML forbids.
-    /// The bitmaps are of use only if the blocks fit a page.
+    /// Fills the bitmaps for `padded`, whose length is a multiple of `BLOCK`, and returns the position of the
+    /// first control character that XML forbids. Each page overwrites the bitmaps, so they are valid only for an
+    /// input of one page.
     pub fn classify(&mut self, padded: &[u8], instructions: Instructions) -> Option<usize> {
         padded.chunks(PAGE).enumerate().find_map(|(index, page)| {
             let vectorized = simd::classify(self, page, instructions);

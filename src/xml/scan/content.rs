@@ -1,4 +1,5 @@
-//! The general parser, a token at a time. It reads all of XML, and words every refusal.
+//! The general parser, which reads one token at a time. It handles all of XML, and writes every syntax error
+//! message.
 //!
 //! A token has no effect until it is whole, so one that is cut off can be read again with more text.
 
@@ -57,7 +58,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// `floor` elements are open outside the text, and it may not close them.
+    /// Reads one token of element content. `floor` is the number of elements that were open when the entity being
+    /// expanded began, or 0 outside an entity: the token may not close those elements.
     fn content_token<V: Visitor>(
         &mut self,
         cursor: &mut Cursor<'_>,
@@ -133,7 +135,8 @@ impl<'a> Parser<'a> {
     ) -> Parsed {
         let doctype = self.state.doctype.clone();
         self.budget.reach(reference.offset());
-        // The outermost reference pays for all that it leads to.
+        // The outermost reference is charged for its whole expansion, so nested references get a throwaway
+        // budget.
         let mut prepaid = Budget::new(&self.options.limits);
         let budget = if reference.in_entity() { &mut prepaid } else { &mut self.budget };
         let text = match doctype.dtd().replacement(name, budget)? {
@@ -185,7 +188,7 @@ impl<'a> Parser<'a> {
     pub fn close_element<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
         let State { open, namespaces, phase, .. } = &mut self.state;
         visitor.end(open.innermost().unwrap_or_default().into())?;
-        self.shapes.era += u64::from(namespaces.leave(open.depth()));
+        self.shapes.generation += u64::from(namespaces.leave(open.depth()));
         open.pop();
         if open.depth() == 0 {
             *phase = Phase::Epilog;
@@ -193,7 +196,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Reads one if it comes next.
+    /// Reads a comment or a processing instruction if one comes next, and returns whether it did.
     pub fn comment_or_instruction<V: Visitor>(
         &self,
         cursor: &mut Cursor<'_>,
@@ -230,7 +233,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// The text of an entity is all there, so a token that it cuts off is a mistake.
+/// Names the entity in an error from its replacement text. No more input can follow that text, so an incomplete
+/// token is an error too.
 fn inside_entity(name: &str, halt: Halt) -> Halt {
     let error = match halt {
         Halt::Incomplete => Error::input("its text ends inside a piece of markup"),

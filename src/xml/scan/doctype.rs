@@ -17,7 +17,7 @@ impl Doctype {
         self.0.as_deref().unwrap_or(&NO_DECLARATIONS)
     }
 
-    /// Whether the element's attributes may be other than they are written.
+    /// Whether the DTD can change the element's attributes, by adding a default or by normalizing a value.
     pub fn alters(&self, element: &str) -> bool {
         let alters =
             |attribute: &Attribute| attribute.default.is_some() || attribute.kind != AttributeKind::Cdata;
@@ -25,7 +25,7 @@ impl Doctype {
     }
 }
 
-/// Documents with the same DOCTYPE share one `Dtd`.
+/// Compares by address, which is enough because documents with the same DOCTYPE share one `Dtd`.
 impl PartialEq for Doctype {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.dtd(), other.dtd())

@@ -2,7 +2,8 @@
 
 use super::namespaces::Namespaces;
 
-/// A piece of a larger text. Knowing what follows it lets a short one be loaded in one move.
+/// A slice that keeps the text around it. The bytes after a short slice can then be read too, so that it is
+/// loaded with one fixed-width move.
 #[derive(Clone, Copy)]
 pub(crate) struct Word<'a> {
     text: &'a str,
@@ -31,7 +32,8 @@ impl<'a> Word<'a> {
         &self.text.as_bytes()[self.start..self.end]
     }
 
-    /// The `N` bytes from the start, whether or not they all belong to the word, if the text has them.
+    /// The `N` bytes at the start of the word, including any past its end. `None` if the surrounding text ends
+    /// sooner.
     #[inline(always)]
     pub fn leading<const N: usize>(self) -> Option<&'a [u8; N]> {
         self.text.as_bytes().get(self.start..)?.first_chunk()
@@ -80,7 +82,7 @@ pub(crate) fn head_of(bytes: &[u8]) -> u128 {
     u128::from_le_bytes(head)
 }
 
-/// Where a qualified name starts, where its local part does, and where both end.
+/// The byte offsets of a qualified name: its start, the start of its local part, and its end.
 #[derive(Clone, Copy, Default)]
 pub(super) struct NameSpan {
     pub start: usize,
@@ -92,7 +94,7 @@ pub(super) struct NameSpan {
 pub(super) struct ValueSpan {
     pub start: usize,
     pub end: usize,
-    /// Of the attribute.
+    /// The offset at which the attribute's name starts, counted from `Tag::origin`.
     pub offset: usize,
 }
 
@@ -114,14 +116,14 @@ impl<'a> Name<'a> {
         Word::within(self.text, self.span.local, self.span.end)
     }
 
-    /// Empty when there is none.
+    /// The namespace prefix, or an empty string if the name has none.
     #[inline(always)]
     pub fn prefix(self) -> &'a str {
         &self.text[self.span.start..self.span.local.saturating_sub(1).max(self.span.start)]
     }
 }
 
-/// The name of an element, and with it those of its attributes.
+/// The names in a start tag: the element's and its attributes', as spans of one string.
 #[derive(Default)]
 pub(crate) struct ElementName {
     pub(super) text: String,
@@ -158,7 +160,7 @@ impl ElementName {
 pub(crate) struct Attribute<'a> {
     pub name: Name<'a>,
     pub value: Word<'a>,
-    /// That of its element, for a default.
+    /// The attribute's offset in the input. A default from the DTD has the offset of its element.
     pub offset: usize,
 }
 
@@ -166,11 +168,13 @@ pub(crate) struct Attribute<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Tag<'a> {
     pub name: &'a ElementName,
-    /// Of the `<`.
+    /// The offset of the tag's `<` in the input.
     pub offset: usize,
-    /// Unless it is 0, all tags to which one scanner gives this number have the same names, in the same order.
+    /// A key for caching work by tag: within one scanner, tags with the same number have the same element and
+    /// attribute names, in the same order. 0 means that the tag has no known shape.
     pub shape: u64,
-    /// Holds the values, whose offsets count from `origin`. There may be more spans than attributes.
+    /// The text that the spans in `values` point into. Their `offset` fields count from `origin`. `values` may
+    /// have more entries than the tag has attributes.
     pub(super) text: &'a str,
     pub(super) origin: usize,
     pub(super) values: &'a [ValueSpan],
@@ -188,7 +192,7 @@ impl<'a> Tag<'a> {
         })
     }
 
-    /// The value and the offset of one of `attributes`.
+    /// The value and the input offset of the attribute at `index` in `attributes`.
     #[inline(always)]
     pub fn value(&self, index: usize) -> (Word<'a>, usize) {
         let span = &self.values[index];

@@ -9,7 +9,7 @@ use crate::xml::recover::is_unfinished_reference;
 
 /// Why a token was not read.
 pub(super) enum Halt {
-    /// The text ends inside it.
+    /// The text ends inside the token, so more input may complete it.
     Incomplete,
     Failed(Error),
 }
@@ -77,7 +77,7 @@ impl<'a> Cursor<'a> {
         matches!(self.origin, Origin::Entity(_))
     }
 
-    /// For an error whose offset counts from here.
+    /// Turns an error's offset, which counts from the cursor, into an offset in the input.
     #[cold]
     pub fn rebase(&self, error: Error) -> Error {
         let offset = Self { at: self.at + error.offset().unwrap_or(0), ..*self }.offset();
@@ -123,7 +123,7 @@ impl<'a> Cursor<'a> {
         if self.eat(literal)? { Ok(()) } else { Err(self.unexpected(&format!("`{literal}` {purpose}"))) }
     }
 
-    /// Whether there was any.
+    /// Steps over white space, and returns whether there was any.
     pub fn skip_spaces(&mut self) -> bool {
         let count = self.rest().bytes().take_while(|&byte| is_space(byte)).count();
         self.at += count;

@@ -1,8 +1,9 @@
 //! Tokens that are too long to hold, such as an attachment in base64.
 //!
-//! When one fills the longest window, the part of its content that has been seen is checked and taken out of the
-//! buffer. The parser later reads what is left as a short token. That is sound only if nobody needs the content
-//! whole: text is passed on in pieces, and of anything else the visitor is asked.
+//! When such a token fills the longest window, the content seen so far is checked and removed from the buffer.
+//! The parser later reads what is left as a short token. This is sound only if nobody needs the whole content:
+//! text is passed on in pieces, and the visitor is asked whether it needs a comment, an instruction or an
+//! attribute value.
 
 use std::ops::Range;
 
@@ -14,23 +15,26 @@ use crate::error::Result;
 use crate::xml::chars::{is_name_char, is_space, leading_name};
 use crate::xml::recover::is_unfinished_reference;
 
-/// A token may be this many times as long as one that is held. An endless one is still refused.
+/// A token that is shortened may be this many times as long as the limit on tokens held whole. The bound makes
+/// sure that an endless token is still refused.
 pub(super) const LONGEST_IN_WINDOWS: usize = 64;
 
 impl Parser<'_> {
-    /// Deals with as much as it can of the unfinished `token` that starts at `offset`, and says which part that is.
-    pub(super) fn shed<V: Visitor>(
+    /// Checks, and for text reports, as much as possible of the unfinished `token` that starts at `offset`.
+    /// Returns the range of `token` that the caller may now remove from the buffer.
+    pub(super) fn shorten_token<V: Visitor>(
         &mut self,
         token: &str,
         offset: usize,
         visitor: &mut V,
     ) -> Result<Range<usize>> {
         let limits = self.options.limits;
-        // Taking out less would let the cost of reading the rest again grow with the square of the length.
+        // Removing less than a sixteenth would make the cost of rereading the rest quadratic in the token's
+        // length.
         let worthwhile = |part: Option<Range<usize>>| {
             part.filter(|part| part.len() > token.len() / 16).ok_or_else(|| limits.token_too_long())
         };
-        // Two bytes stay, which may be the start of `]]>`, `-->` or `?>`.
+        // The last two bytes are kept, because they may be the start of `]]>`, `-->` or `?>`.
         let content_from = |start: usize| Some(start..cut_at(token, token.len().saturating_sub(2)));
         let in_content = self.state.phase == Phase::Content;
         match token.as_bytes() {
@@ -40,7 +44,7 @@ impl Parser<'_> {
             [b'<', b'?', ..] if !visitor.reads_comments() => {
                 let target = leading_name(&token[2..]);
                 let has_data = target != "xml" && token[2 + target.len()..].starts_with(is_space);
-                // What stays in front must not join what stays behind into a line end or `?>`.
+                // The bytes kept before and after the removed part must not join into a CR LF or a `?>`.
                 let mut data = token.char_indices().skip_while(|&(at, _)| at < "<?".len() + target.len());
                 let last_kept = data.find(|&(_, c)| !matches!(c, '\r' | '?')).filter(|_| has_data);
                 worthwhile(last_kept.and_then(|(at, c)| content_from(at + c.len_utf8())))
@@ -76,8 +80,8 @@ fn cut_at(text: &str, at: usize) -> usize {
     at - usize::from(text[..at].ends_with('\r') && !text[at..].starts_with(|next| next != '\n'))
 }
 
-/// The attribute of an unfinished tag that has the longest value, and the part of that value that can be checked.
-/// A namespace is needed whole.
+/// The name of the attribute with the longest value in an unfinished tag, and the range of that value that can be
+/// checked already. Namespace declarations are passed over, because the scanner needs their values whole.
 fn longest_value(tag: &str) -> Option<(&str, Range<usize>)> {
     let mut at = 0;
     let attributes = std::iter::from_fn(|| {
@@ -93,7 +97,8 @@ fn longest_value(tag: &str) -> Option<(&str, Range<usize>)> {
         .max_by_key(|(_, value)| value.len())
 }
 
-/// How much of the start of a value means the same whatever follows it. A surrogate pair takes two references.
+/// The length of the prefix of an unfinished value whose meaning no later input can change. The last two
+/// references are examined, because `--recover` joins two of them into a surrogate pair.
 fn finished_length(value: &str) -> usize {
     let last_references = value.rmatch_indices('&').take(2).map(|(at, _)| at);
     let unfinished = last_references.filter(|&at| is_unfinished_reference(&value[at..])).last();

@@ -25,10 +25,12 @@ impl AsciiSet {
     }
 }
 
-/// What may end an attribute value, or the first piece of a tag, or calls for more than copying.
+/// The bytes that stop a search through a tag: quotes, `>`, and bytes that cannot be copied into a value as they
+/// are.
 pub(super) const VALUE_ENDS: AsciiSet = AsciiSet::of(b"\"'><&\t\n\r\0");
 
-/// What ends text, what ends a value, and what XML forbids. NUL pads the text, and so ends every token.
+/// The three byte classes: those that stop a search through text, `VALUE_ENDS`, and the control characters that
+/// XML forbids. NUL is in each class because it pads the window, so every search stops at the window's end.
 pub(super) const SETS: [AsciiSet; 3] = [
     AsciiSet::of(b"<&]\0"),
     VALUE_ENDS,
@@ -48,7 +50,7 @@ pub(crate) enum Instructions {
     Portable,
     /// AVX2 or NEON, where the processor has them.
     Vectors,
-    /// Those, or AVX-512 where it has that.
+    /// AVX-512 where the processor has it, and otherwise the same as `Vectors`.
     Best,
 }
 
@@ -69,7 +71,8 @@ impl Default for Masks {
 }
 
 impl Masks {
-    /// Gives the position of the first control character, or else the length.
+    /// Fills both bitmaps for `page`. Returns the position of the first forbidden control character, or the
+    /// page's length if it has none.
     #[inline(always)]
     pub fn fill(&mut self, page: &[u8], classify: impl Fn(&[u8; BLOCK]) -> BlockBits) -> usize {
         let mut first_control = page.len();

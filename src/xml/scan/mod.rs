@@ -40,7 +40,7 @@ pub(crate) use window::WINDOW;
 use super::{ReadOptions, Source};
 use crate::error::Result;
 
-/// Reads `source` to its end, or until the visitor has enough. An error has its place.
+/// Reads `source` to its end, or until `Visitor::has_enough`. An error carries its file, line and column.
 pub(crate) fn scan(source: &Source, options: &ReadOptions, visitor: &mut impl Visitor) -> Result<()> {
     let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
     let mut block = vec![0; 1 << 16];

@@ -15,9 +15,9 @@ const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 struct Binding {
     prefix: Box<str>,
     namespace: Box<str>,
-    /// Of the element that declares it.
+    /// The depth of the element that declares this binding.
     depth: usize,
-    /// The outer binding of the same prefix.
+    /// The index of the outer binding of the same prefix, which is restored when this one goes out of scope.
     hides: Option<usize>,
 }
 

@@ -46,7 +46,7 @@ impl<'a> Page<'a> {
 /// The first set bit at or after `at`. The padding makes sure that there is one.
 #[inline(always)]
 fn next(bitmap: &Bitmap, mut at: usize) -> usize {
-    // An unaligned load sees at least 57 bits, so a short token never costs a second turn.
+    // An unaligned load sees at least 57 bits, so a short token needs only one load.
     let bits_from = |at: usize| {
         let word = bitmap.as_flattened()[at % PAGE / 8..].first_chunk().expect("a spare word at the end");
         u64::from_le_bytes(*word) >> (at % 8)

@@ -21,11 +21,11 @@ pub(super) struct Parser<'a> {
     pub shapes: Box<Shapes>,
     pub workspace: Box<Workspace>,
     pub tag: TagBuffer,
-    /// Only tests turn the plain loop off, to compare it with this parser.
+    /// Turns the plain loop off. Only tests set it, to compare the loop with the general parser.
     pub general_only: bool,
 }
 
-/// Room for the plain loop, which so never allocates.
+/// Preallocated arrays for the plain loop, so that the loop never allocates.
 pub(super) struct Workspace {
     /// The shape of each element that was opened since the loop began.
     pub open: [u32; MOST_OPEN],

@@ -1,7 +1,7 @@
 //! The loop that most bytes go through: plain text, found by its bitmap, and tags of known shapes.
 //!
-//! It reports no mistakes. It takes only tokens that it can see are whole and well-formed, and stops
-//! in front of any other, which the general parser then reads or refuses.
+//! The loop reports no syntax errors. It accepts only tokens that it can see are complete and well-formed, and
+//! stops before any other token, which the general parser then reads or refuses.
 
 use std::cell::Cell;
 
@@ -16,7 +16,7 @@ use super::visitor::{Deaf, Visitor, emit_text, placed};
 use super::window::Window;
 use crate::error::Result;
 
-/// What stays the same while the loop runs.
+/// The inputs of the plain loop that do not change while it runs.
 struct Scope<'a> {
     window: Window<'a>,
     state: &'a State,
@@ -63,9 +63,10 @@ impl Parser<'_> {
     }
 }
 
-/// Closes no element that is open at `from`. Unless it `HEARS`, it is compiled with its checks alone.
+/// The plain loop. It stops before the end tag of any element that was open at `from`. With `REPORTS` false it
+/// records no attribute values, for content that is only checked.
 #[inline(never)]
-fn read<V: Visitor, const HEARS: bool>(
+fn read<V: Visitor, const REPORTS: bool>(
     page: Page<'_>,
     scope: &Scope<'_>,
     workspace: &mut Workspace,
@@ -86,7 +87,8 @@ fn read<V: Visitor, const HEARS: bool>(
         }
         at = stop;
         let placed = move |error| placed(error, window.offset + at);
-        // Searching on from the start of the tag need not wait for the tag to be read.
+        // The search for the next `<` starts inside this tag, so that the processor can overlap it with reading
+        // the tag.
         stop = page.text_end(at + 1);
         if page.byte(at + 1) == b'/' {
             if depth == from.depth {
@@ -109,19 +111,19 @@ fn read<V: Visitor, const HEARS: bool>(
         }
         let (Workspace { open, values }, mut count) = (&mut *workspace, 0);
         let report = |value: ValueSpan| {
-            if HEARS {
+            if REPORTS {
                 values[count % MOST_ATTRIBUTES] = value;
                 count += 1;
             }
         };
         let Some((id, end)) = shapes.recognize(page, at, expected, report) else {
             let ahead = scope.ahead(page, Reached { at, depth });
-            let Some(end) = odd_records(&ahead, visitor).map_err(placed)? else { break };
+            let Some(end) = offer_encoded_record(&ahead, visitor).map_err(placed)? else { break };
             (at, stop) = (end, page.text_end(end));
             continue;
         };
         let shape = &shapes.shapes[id as usize];
-        if depth >= scope.room || !shape.is_valid_in(scope.state, shapes.era) {
+        if depth >= scope.room || !shape.is_valid_in(scope.state, shapes.generation) {
             break;
         }
         let tag = shape.tag(window, at, values, scope.state);
@@ -148,9 +150,10 @@ fn read<V: Visitor, const HEARS: bool>(
     Ok(Reached { at, depth })
 }
 
-/// Offers a record whose own tag has a reference or a line end in a value. The tag's values are not yet decoded.
+/// Offers the visitor a record whose start tag `Shapes::recognize` rejected, because a value holds a reference or
+/// white space to normalize. The values in the `Tag` are not decoded yet.
 #[cold]
-fn odd_records<V: Visitor>(ahead: &Ahead<'_>, visitor: &mut V) -> Result<Option<usize>> {
+fn offer_encoded_record<V: Visitor>(ahead: &Ahead<'_>, visitor: &mut V) -> Result<Option<usize>> {
     let Some((shape, values, _)) = ahead.start_tag(ahead.at).filter(|_| ahead.room > 0) else {
         return Ok(None);
     };
@@ -158,8 +161,9 @@ fn odd_records<V: Visitor>(ahead: &Ahead<'_>, visitor: &mut V) -> Result<Option<
     if visitor.is_record(&tag) { visitor.records(&tag, ahead) } else { Ok(None) }
 }
 
-/// Deals with a `]` or a reference at `stop`, in text that starts at `at`. Gives where the text that
-/// is not yet reported starts, and where to search on.
+/// Handles a `]` or a character reference at `stop`, in text that starts at `at`. Returns the start of the text
+/// that is not reported yet and the position at which to search on, or `None` if the general parser must take
+/// over.
 #[inline(never)]
 fn within_text<V: Visitor>(
     window: &Window<'_>,

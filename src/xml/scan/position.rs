@@ -19,13 +19,14 @@ impl Position {
         Place { file: file.to_owned(), line: self.line, column: self.column }
     }
 
-    /// This position, given that what it counts from really stands at `origin`.
+    /// Turns a position that was counted from 1:1 at `origin` into a position in the whole input.
     pub fn counted_from(self, origin: Self) -> Self {
         let column = if self.line == 1 { origin.column + self.column - 1 } else { self.column };
         Self { line: origin.line + self.line - 1, column }
     }
 
-    /// The position behind some UTF-8, which is not cut between a CR and its LF.
+    /// The position after `bytes`, which start at `self`. They must be UTF-8, and must not end between a CR and
+    /// its LF.
     fn behind(self, bytes: &[u8]) -> Self {
         let characters = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u64;
         let Some(last_end) = memrchr2(b'\n', b'\r', bytes) else {
@@ -36,23 +37,25 @@ impl Position {
     }
 }
 
-/// Input that was taken out in front of an offset. Offsets do not count it, but lines and columns do.
+/// Input that was removed just before `offset` without being parsed. Offsets do not count the removed bytes, but
+/// lines and columns do.
 #[derive(Clone, Copy)]
 pub(super) struct Gap {
     pub offset: usize,
-    /// The position behind it, had it stood at the start.
+    /// The lines and columns that the removed input covers, as the position of its end if it began at 1:1.
     pub extent: Position,
 }
 
 /// Finds the positions of offsets in the input that was just scanned. Ascending offsets cost one pass in all.
 pub(crate) struct Locator<'a> {
-    /// What was held back from earlier pieces, and the latest piece.
+    /// The bytes held back from earlier pieces of input, and then the latest piece.
     parts: [&'a [u8]; 2],
     gaps: &'a [Gap],
     offset: usize,
     start: Position,
     /// The latest offset asked for, and how many of the gaps stand in front of it.
     asked: (usize, usize),
+    /// How many bytes of `parts` have been counted, and the position after them.
     reached: (usize, Position),
 }
 

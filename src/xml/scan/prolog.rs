@@ -1,4 +1,4 @@
-//! What stands outside the root element.
+//! Parses what is outside the root element: the XML declaration, the DOCTYPE, comments and instructions.
 
 use super::doctype::Doctype;
 use super::lexical::{Cursor, Halt, Parsed, is_space};
@@ -17,7 +17,7 @@ const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 impl Parser<'_> {
     pub(super) fn outer_token<V: Visitor>(&mut self, cursor: &mut Cursor<'_>, visitor: &mut V) -> Parsed {
         if cursor.rest() == "\r" {
-            // Its LF may follow, and the two are one line end.
+            // An LF may follow this CR in the next piece of input, and the two count as one line end.
             return Err(Halt::Incomplete);
         }
         if cursor.skip_spaces() {
@@ -25,7 +25,7 @@ impl Parser<'_> {
             return Ok(());
         }
         let (start, phase) = (*cursor, self.state.phase);
-        // Files that were joined keep their marks.
+        // Concatenated files keep their byte order marks, so a mark may precede any document.
         let has_mark = cursor.eat(BYTE_ORDER_MARK)?;
         if has_mark && phase == Phase::Start {
             return Ok(());
@@ -104,7 +104,8 @@ impl Parser<'_> {
 
     /// Ends the document, and begins another in `state` for the record at `offset`.
     fn next_record<V: Visitor>(&mut self, state: State, offset: usize, visitor: &mut V) -> Result<()> {
-        // The first record of a row is known for one only now.
+        // The first of several rootless records is recognized only when the second begins, so both are counted
+        // then.
         for _ in 0..if self.state.follows_record { 1 } else { 2 } {
             self.repairs.count(Repair::RootlessRecord, offset);
         }
@@ -122,8 +123,8 @@ impl Parser<'_> {
     }
 }
 
-/// Reads the declaration behind its `<?xml`, and says whether the document is standalone.
-/// The encoding that it names has been dealt with.
+/// Reads the XML declaration after its `<?xml`, and returns whether the document is standalone. The encoding name
+/// is only checked for syntax, because the input has been decoded before it reaches the scanner.
 fn declaration(cursor: &mut Cursor<'_>) -> Parsed<bool> {
     let is_version = |value: &str| {
         value

@@ -1,6 +1,7 @@
 //! The count of what `--recover` has repaired in one source.
 //!
-//! It travels with the scanner's state, so what is read from a wrong guess is never counted.
+//! The count is part of a scanner's `Bookmark`, so it is discarded together with the work of a thread that
+//! started at a wrongly guessed boundary.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,27 +11,27 @@ use crate::text::brief;
 
 #[derive(Default)]
 pub(super) struct Repairs {
-    made: BTreeMap<Repair, Made>,
-    /// The offset of the first of a kind, until the piece of input that it stands in is done.
+    made: BTreeMap<Repair, RepairCount>,
+    /// The offset of the first repair of each kind, until `locate` turns it into a line and a column.
     unlocated: Vec<(Repair, usize)>,
     prefixes: BTreeSet<String>,
 }
 
 #[derive(Default)]
-struct Made {
+struct RepairCount {
     count: u64,
     first: Option<Position>,
     has_offset: bool,
 }
 
-impl Made {
+impl RepairCount {
     fn stands_at(&mut self, position: Position) {
         self.first = Some(self.first.map_or(position, |first| first.min(position)));
     }
 }
 
 impl Repairs {
-    /// Counts one that the parser has made.
+    /// Counts a repair that the parser has made at `offset`.
     pub fn count(&mut self, repair: Repair, offset: usize) {
         let made = self.made.entry(repair).or_default();
         made.count += 1;
@@ -57,7 +58,8 @@ impl Repairs {
         }
     }
 
-    /// Adds those that were made up to `origin`, where this count began.
+    /// Adds the repairs of `earlier`, which covers the input up to `origin`, and makes this count's positions
+    /// absolute.
     pub fn succeed(&mut self, earlier: &Self, origin: Position) {
         self.made
             .values_mut()
@@ -70,9 +72,9 @@ impl Repairs {
         self.prefixes.extend(earlier.prefixes.iter().cloned());
     }
 
-    /// For a source that has been read to its end.
+    /// Adds a note for each kind of repair. Call it once, when the source has been read to its end.
     pub fn report(&self, file: &str, notes: &Notes) {
-        for (&repair, Made { count, first, .. }) in &self.made {
+        for (&repair, RepairCount { count, first, .. }) in &self.made {
             let place = first.unwrap_or(Position::START).in_file(file).to_string();
             let names =
                 if repair == Repair::UndeclaredPrefix { self.prefixes.clone() } else { BTreeSet::new() };

@@ -21,9 +21,9 @@ use crate::xml::{ReadOptions, Source, recover};
 pub(crate) struct Scanner<'a> {
     parser: Parser<'a>,
     buffer: Buffer,
-    /// How many of its bytes the parser has seen, and left for lack of their token's end.
+    /// How many bytes of `buffer` the parser has seen but left unparsed, because their token is incomplete.
     stalled: usize,
-    /// Where the buffer starts.
+    /// The offset in the input at which `buffer` starts. `position` is its line and column.
     offset: usize,
     position: Position,
     removed: Removed,
@@ -34,13 +34,14 @@ pub(crate) struct Scanner<'a> {
 /// What has been taken out of the buffer without being parsed.
 #[derive(Default)]
 struct Removed {
-    /// In order: dropped characters, and the middle of a long token.
+    /// The places of dropped characters and of the removed middles of long tokens, in input order.
     gaps: Vec<Gap>,
-    /// The bytes of the token that the buffer starts with.
+    /// How many bytes have been removed from the long token at the start of the buffer.
     of_token: usize,
 }
 
-/// All that the meaning of a tag inside the root element depends on.
+/// The parser's state just before a tag inside the root element. A scanner can `resume` from it at any tag that
+/// has the same context.
 pub(crate) struct Checkpoint(State);
 
 /// Where a scanner stood in a source, so that another can go on from there.
@@ -67,7 +68,8 @@ impl Bookmark {
         self.unparsed == b"<" && self.state == checkpoint.0
     }
 
-    /// Adds the counts of what was read up to where this reading resumed. Fails if they pass a limit.
+    /// Adds the lines, repairs and entity budget of `earlier`, which ends where this bookmark's scanner resumed.
+    /// Fails if the total passes the limit on entity expansion.
     pub fn succeed(&mut self, earlier: &Self) -> Result<()> {
         self.position = self.position.counted_from(earlier.position);
         self.repairs.succeed(&earlier.repairs, earlier.position);
@@ -84,7 +86,7 @@ impl Bookmark {
         self.state.open.names().chain(name.filter(|name| name.starts_with(crate::text::is_name_start)))
     }
 
-    /// The state when `depth` of the elements were open, and the next tag began.
+    /// The state before a tag whose ancestors are the outermost `depth` of the open elements.
     pub fn checkpoint(&self, depth: usize) -> Checkpoint {
         let mut state = self.state.clone();
         while state.open.depth() > depth {
@@ -142,7 +144,7 @@ impl<'a> Scanner<'a> {
             if self.stalled < self.longest_window() {
                 return Ok(());
             }
-            self.shed(visitor)?;
+            self.shorten_token(visitor)?;
         }
         self.buffer.extend(bytes);
         Ok(())
@@ -150,7 +152,7 @@ impl<'a> Scanner<'a> {
 
     /// Drops the characters that XML forbids, wherever they stand, before any parser sees them.
     fn feed_without_forbidden<V: Visitor>(&mut self, bytes: &[u8], visitor: &mut V) -> Result<()> {
-        // One of them may have begun in the piece before.
+        // A forbidden character may be split between the previous piece and this one.
         let whole = self.buffer.len() - unfinished_character(&self.buffer);
         let joined = (whole < self.buffer.len()).then(|| [&self.buffer[whole..], bytes].concat());
         let bytes = joined.as_deref().unwrap_or(bytes);
@@ -182,7 +184,7 @@ impl<'a> Scanner<'a> {
 
     /// Makes room when one token fills the longest window, or else refuses it.
     #[cold]
-    fn shed<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
+    fn shorten_token<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
         let mut part = 0..0;
         self.located(&[], visitor, |scanner, visitor| {
             let limits = &scanner.parser.options.limits;
@@ -191,7 +193,7 @@ impl<'a> Scanner<'a> {
             }
             let whole = &scanner.buffer[..scanner.buffer.len() - unfinished_character(&scanner.buffer)];
             let token = simdutf8::basic::from_utf8(whole).expect("the parser has just seen it");
-            part = scanner.parser.shed(token, scanner.offset, visitor)?;
+            part = scanner.parser.shorten_token(token, scanner.offset, visitor)?;
             Ok(())
         })?;
         self.removed.of_token += part.len();
@@ -248,14 +250,14 @@ impl<'a> Scanner<'a> {
     pub fn restart(&mut self, source: &'a Source) {
         self.parser.source = source;
         self.parser.state = State::default();
-        self.parser.shapes.era += 1;
+        self.parser.shapes.generation += 1;
         self.parser.budget = Budget::new(&self.parser.options.limits);
         (self.parser.repairs, self.parser.shortened, self.parser.is_last, self.removed) = Default::default();
         self.buffer.keep(0..0);
         (self.stalled, self.offset, self.position) = (0, 0, Position::START);
     }
 
-    /// Stops reading its source.
+    /// Stops reading the source, and returns the bookmark from which `take_up` continues.
     pub fn suspend(&mut self) -> Bookmark {
         let Self { stalled, offset, position, .. } = *self;
         let (state, unparsed) = (take(&mut self.parser.state), self.buffer.take());
@@ -275,8 +277,8 @@ impl<'a> Scanner<'a> {
         (self.stalled, self.offset, self.position) = (stalled, offset, position);
     }
 
-    /// Starts behind a `<` at `offset`. Lines, columns, repairs and expanded entities are counted afresh,
-    /// until `Bookmark::succeed` tells what came before.
+    /// Starts reading just after a `<` at `offset`, in the state of `checkpoint`. Lines, columns, repairs and
+    /// expanded entities are counted from zero, until `Bookmark::succeed` adds what came before.
     pub fn resume(&mut self, source: &'a Source, checkpoint: &Checkpoint, offset: usize) {
         self.restart(source);
         self.parser.state.clone_from(&checkpoint.0);
@@ -289,8 +291,8 @@ impl<'a> Scanner<'a> {
         error.at(self.position.in_file(self.parser.source.name()))
     }
 
-    /// No window is longer than the longest token with a character behind it. So the limit is
-    /// checked once a window, and never in the parser.
+    /// The longest token allowed, plus one character. No window is longer, so the limit on tokens is checked once
+    /// for each window and never in the parser.
     fn longest_window(&self) -> usize {
         self.parser.options.limits.token_bytes.saturating_add(char::MAX_LEN_UTF8)
     }
@@ -299,7 +301,8 @@ impl<'a> Scanner<'a> {
         (2 * self.stalled).max(WINDOW).min(self.longest_window())
     }
 
-    /// Lets `read` go through `bytes`, and then turns offsets into positions.
+    /// Runs `read`, which consumes `bytes`, and then turns the offsets of the error, the visitor and the repairs
+    /// into lines and columns.
     fn located<V: Visitor>(
         &mut self,
         bytes: &[u8],
@@ -320,7 +323,7 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// Parses the buffer, but for a character that is split between two pieces.
+    /// Parses the buffer, except for a last character whose remaining bytes are in the next piece.
     fn parse_characters<V: Visitor>(&mut self, visitor: &mut V) -> Result<()> {
         let whole = self.buffer.len() - unfinished_character(&self.buffer);
         let split = self.buffer[whole..].to_vec();
@@ -346,7 +349,8 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// The first error of the input: one in front of the fault, or else the fault.
+    /// The first error of the input: a syntax error before the invalid character, or else the invalid character
+    /// itself.
     #[cold]
     fn refuse<V: Visitor>(&mut self, fault: Fault, visitor: &mut V) -> Error {
         let offset = self.offset + fault.at;

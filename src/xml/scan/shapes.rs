@@ -14,7 +14,7 @@ use super::window::Window;
 
 pub(super) const MOST_ATTRIBUTES: usize = 64;
 const PIECE: usize = 16;
-/// With more pieces than this, all are forgotten.
+/// When the trie has more pieces than this, it is cleared, which bounds its memory.
 const MOST_PIECES: usize = 8192;
 /// A piece is not added to a list this long, so that no input can make the search slow.
 const MOST_SIBLINGS: usize = 16;
@@ -23,7 +23,7 @@ const BUCKETS: usize = 1024;
 pub(super) type PieceId = u32;
 pub(super) const NO_PIECE: PieceId = PieceId::MAX;
 
-/// Up to 16 bytes that have to stand at some place.
+/// Up to 16 bytes to compare with the input, and the mask that selects them from a 16-byte load.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Literal {
     bytes: u128,
@@ -41,46 +41,50 @@ impl Literal {
     }
 }
 
-/// It ends with an opening quote, with `>`, or when it is full. A closing quote starts the next.
+/// A node of the trie: up to 16 bytes of a start tag. A piece ends with an opening quote, with `>`, or when it is
+/// full. The closing quote of a value starts the next piece.
 struct Piece {
     literal: Literal,
     length: usize,
-    /// The quote that it ends with, or else 0.
+    /// The opening quote that ends this piece, or 0 if no value follows.
     quote: u8,
-    /// How far in front of its end the name of that quote's attribute starts.
+    /// The distance from the start of the attribute's name to the end of this piece, if a value follows.
     name_distance: usize,
-    /// The shape that it completes, if it ends with `>`.
+    /// The index of the shape that this piece completes, if it ends with `>`.
     shape: Option<u32>,
     first_child: PieceId,
     next_sibling: PieceId,
 }
 
 pub(super) struct Shape {
-    /// No other shape of this scanner has had it, and it is not 0.
+    /// The number for `Tag::shape`. It is never 0, and is not reused when the trie is cleared.
     serial: u64,
     pub name: ElementName,
     pub is_empty: bool,
-    /// The `Shapes::era` in which its prefixes were last known to be bound, and no DTD to alter it.
+    /// The last `Shapes::generation` in which the shape's prefixes were all bound and the DTD did not alter its
+    /// attributes.
     valid_in: Cell<u64>,
-    /// The first pieces of the start tags that last followed its start tag and its end.
+    /// Predictions of the next start tag, as its first piece: the one last seen after this shape's start tag, and
+    /// the one last seen after its end tag.
     pub followers: [Cell<PieceId>; 2],
     end_tag: String,
     end_tag_start: [Literal; 2],
 }
 
 impl Shape {
-    /// Whether its tags mean here what they meant when it was learnt.
+    /// Whether a tag of this shape can be accepted in `state` without the general parser: its prefixes are bound,
+    /// and the DTD does not alter its attributes.
     #[inline(always)]
-    pub fn is_valid_in(&self, state: &State, era: u64) -> bool {
-        self.valid_in.get() == era || self.validate(state, era)
+    pub fn is_valid_in(&self, state: &State, generation: u64) -> bool {
+        self.valid_in.get() == generation || self.validate(state, generation)
     }
 
     #[cold]
-    fn validate(&self, state: &State, era: u64) -> bool {
+    fn validate(&self, state: &State, generation: u64) -> bool {
         let is_valid = self.prefixes().all(|prefix| state.namespaces.resolve(prefix).is_some())
             && !state.doctype.alters(self.name.qualified().as_str());
         if is_valid {
-            self.valid_in.set(era);
+            self.valid_in.set(generation);
         }
         is_valid
     }
@@ -97,13 +101,13 @@ impl Shape {
         Tag { name, offset: origin + at, shape: self.serial, text, origin, values, namespaces }
     }
 
-    /// Those of the element and of its attributes.
+    /// The namespace prefixes of the element and of its attributes.
     pub fn prefixes(&self) -> impl Iterator<Item = &str> {
         let spans = [&self.name.span].into_iter().chain(&self.name.attributes);
         spans.map(|&span| self.name.at(span).prefix()).filter(|prefix| !prefix.is_empty())
     }
 
-    /// Where its end tag ends, if that stands at `at`.
+    /// The position after this shape's end tag, if that end tag is at `at`.
     #[inline(always)]
     pub fn end_tag(&self, page: Page<'_>, at: usize) -> Option<usize> {
         let ([first, second], length) = (&self.end_tag_start, self.end_tag.len());
@@ -114,18 +118,18 @@ impl Shape {
 }
 
 pub(super) struct Shapes {
-    /// The first pieces, by a hash of their start.
+    /// The roots of the trie: lists of first pieces, by a hash of the start of the tag.
     buckets: [PieceId; BUCKETS],
     pieces: Vec<Piece>,
     pub shapes: Vec<Shape>,
     serial: u64,
-    /// Changes with the namespaces in scope and with the DTD.
-    pub era: u64,
+    /// A counter that goes up when the namespaces in scope or the DTD change, so that shapes are validated again.
+    pub generation: u64,
 }
 
 impl Default for Shapes {
     fn default() -> Self {
-        Self { buckets: [NO_PIECE; _], pieces: Vec::new(), shapes: Vec::new(), serial: 0, era: 1 }
+        Self { buckets: [NO_PIECE; _], pieces: Vec::new(), shapes: Vec::new(), serial: 0, generation: 1 }
     }
 }
 
@@ -136,8 +140,9 @@ fn bucket(start: u128) -> usize {
 }
 
 impl Shapes {
-    /// The shape of the start tag at `at` and where it ends, if the shape is known and the values are
-    /// plain. They are reported with offsets that count from the start of the page. `expected` is tried first.
+    /// The shape of the start tag at `at` and the position after the tag, if the shape is known and no value
+    /// needs decoding. `report` gets each value, with offsets that count from the start of the page. The piece in
+    /// `expected` is tried first, and is replaced if it was wrong.
     #[inline(always)]
     pub fn recognize(
         &self,
@@ -158,7 +163,8 @@ impl Shapes {
         self.recognize_with(page, at, expected, plain_end, report)
     }
 
-    /// The same, for the values that `value_end` takes: it is given their start and their quote.
+    /// Like `recognize`, but `value_end` decides which values are accepted: given the start of a value and its
+    /// quote, it returns the position of the closing quote.
     #[inline(always)]
     pub fn recognize_with(
         &self,
@@ -191,7 +197,7 @@ impl Shapes {
         }
     }
 
-    /// Of a piece and its later siblings, the one that stands at `at`.
+    /// Searches the piece `id` and its later siblings for the one that matches the input at `at`.
     #[inline(always)]
     fn find(&self, mut id: PieceId, page: Page<'_>, at: usize) -> Option<(PieceId, &Piece)> {
         loop {
@@ -203,7 +209,8 @@ impl Shapes {
         }
     }
 
-    /// Adds the shape of `tag`, which is well-formed, has just these names, and declares no namespace.
+    /// Adds the shape of `tag`, which must be well-formed and declare no namespace. `attributes` gives the name
+    /// of each attribute and its offset in `tag`.
     pub fn learn<'a>(
         &mut self,
         tag: &str,
@@ -211,7 +218,7 @@ impl Shapes {
         attributes: impl Iterator<Item = (&'a str, usize)> + Clone,
     ) {
         if self.pieces.len() > MOST_PIECES {
-            *self = Self { serial: self.serial, era: self.era, ..Self::default() };
+            *self = Self { serial: self.serial, generation: self.generation, ..Self::default() };
         }
         let bytes = tag.as_bytes();
         let hashed = 1 + bytes[1..].iter().take_while(|&&byte| !VALUE_ENDS.contains(byte)).count();

@@ -4,7 +4,8 @@
 use super::line_ends;
 use super::masks::{Instructions, Masks};
 
-/// `Masks::fill`, if this processor has the instructions.
+/// Runs `Masks::fill` with vector instructions. Returns `None` if the processor has none that `instructions`
+/// allows.
 pub(super) fn classify(masks: &mut Masks, padded: &[u8], instructions: Instructions) -> Option<usize> {
     #[cfg(target_arch = "x86_64")]
     if instructions == Instructions::Best && avx512::is_there() {
@@ -44,17 +45,17 @@ pub(super) fn count_line_ends(bytes: &[u8]) -> usize {
     line_ends::count_line_ends(bytes)
 }
 
-/// Up to 32 bytes to compare others with.
+/// Up to 32 bytes to compare with the input, and the mask that selects them from a 32-byte load.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub(super) struct Masked {
+pub(super) struct MaskedLiteral {
     bytes: [u8; Self::BYTES],
     mask: [u8; Self::BYTES],
 }
 
-impl Masked {
+impl MaskedLiteral {
     pub const BYTES: usize = 32;
-    /// No bytes are like it.
+    /// A literal that matches no input.
     pub const NOTHING: Self = Self { bytes: [1; _], mask: [0; _] };
 
     pub fn new(literal: &[u8]) -> Self {
@@ -72,29 +73,30 @@ impl Masked {
 
 /// A loop that is compiled once for each set of instructions.
 pub(super) trait Kernel {
-    /// What it writes to.
-    type Room;
+    /// The buffer that the loop writes to.
+    type Buffer;
     type Output;
 
-    /// `starts` says whether some bytes start with a literal.
+    /// Runs the loop. `starts` tests whether 32 bytes of input start with a literal, using the chosen
+    /// instructions.
     fn run(
         self,
-        room: &mut Self::Room,
-        starts: impl Fn(&Masked, &[u8; Masked::BYTES]) -> bool,
+        buffer: &mut Self::Buffer,
+        starts: impl Fn(&MaskedLiteral, &[u8; MaskedLiteral::BYTES]) -> bool,
     ) -> Self::Output;
 }
 
-pub(super) fn run<K: Kernel>(kernel: K, room: &mut K::Room, instructions: Instructions) -> K::Output {
+pub(super) fn run<K: Kernel>(kernel: K, buffer: &mut K::Buffer, instructions: Instructions) -> K::Output {
     #[cfg(target_arch = "x86_64")]
     if instructions >= Instructions::Vectors
         && std::arch::is_x86_feature_detected!("avx2")
         && std::arch::is_x86_feature_detected!("bmi2")
     {
         // SAFETY: the processor has AVX2 and BMI2, which is all that the function asks for.
-        return unsafe { avx2::run(kernel, room) };
+        return unsafe { avx2::run(kernel, buffer) };
     }
     let _ = instructions;
-    kernel.run(room, Masked::starts)
+    kernel.run(buffer, MaskedLiteral::starts)
 }
 
 /// For each high nibble, its bit in a row of an `AsciiSet`. Bytes beyond ASCII have none.
@@ -119,8 +121,8 @@ mod avx2 {
     }
 
     #[target_feature(enable = "avx2,bmi2")]
-    pub(super) fn run<K: super::Kernel>(kernel: K, room: &mut K::Room) -> K::Output {
-        kernel.run(room, |literal, found| {
+    pub(super) fn run<K: super::Kernel>(kernel: K, buffer: &mut K::Buffer) -> K::Output {
+        kernel.run(buffer, |literal, found| {
             let kept = _mm256_and_si256(load(found), load(&literal.mask));
             let differences = _mm256_xor_si256(kept, load(&literal.bytes));
             _mm256_testz_si256(differences, differences) == 1
@@ -154,7 +156,8 @@ mod avx512 {
 
     use super::super::masks::{Masks, SETS};
 
-    /// Only processors from before VBMI slow their clocks down for these instructions.
+    /// Whether to use AVX-512. VBMI is required only to exclude older processors, which lower their clock speed
+    /// for 512-bit instructions.
     pub(super) fn is_there() -> bool {
         is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi")
     }

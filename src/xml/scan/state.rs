@@ -1,4 +1,4 @@
-//! All that the meaning of the coming bytes depends on. Two scanners in equal states read alike.
+//! The parser's context. Two scanners in equal states give the same events for the same bytes.
 
 use super::doctype::Doctype;
 use super::namespaces::Namespaces;
@@ -21,7 +21,7 @@ pub(super) struct State {
     pub namespaces: Namespaces,
     pub doctype: Doctype,
     pub is_standalone: bool,
-    /// Whether the document is a record that `--recover` has parted from the one before it.
+    /// Whether the document is a rootless record that `--recover` has split from the record before it.
     pub follows_record: bool,
 }
 
@@ -54,7 +54,7 @@ impl OpenElements {
         self.starts.iter().zip(ends).map(|(&start, end)| &self.names[start..end])
     }
 
-    /// As `/sales/book`, with the middle of a long path left out.
+    /// The open elements as a path for messages, such as `/sales/book`. The middle of a long path is left out.
     pub fn path(&self) -> String {
         const SHOWN_AT_EACH_END: usize = 4;
         let mut path = String::new();

@@ -50,7 +50,7 @@ impl Parser<'_> {
         }
         self.check_prefixes(span, offset)?;
         // A root element may come with a new DTD.
-        self.shapes.era += u64::from(declared > 0 || self.state.open.depth() == 1);
+        self.shapes.generation += u64::from(declared > 0 || self.state.open.depth() == 1);
         if declared == 0 && !cursor.in_entity() && self.state.open.depth() > 1 {
             self.learn(&cursor.text[start..cursor.at], element, offset);
         }
@@ -76,7 +76,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Lets the plain loop take tags like this one, unless other bindings could make its attributes duplicates.
+    /// Adds the tag to `shapes`, so that the plain loop accepts tags like it. Tags are left out if the DTD alters
+    /// them, or if other namespace bindings could turn two of their attributes into duplicates.
     fn learn(&mut self, written: &str, element: &str, offset: usize) {
         let tag = &self.tag;
         if tag.attributes.len() <= MOST_ATTRIBUTES
@@ -112,7 +113,7 @@ impl Parser<'_> {
             let quote = cursor.opening_quote()?;
             let rest = cursor.rest();
             let length = memchr2(quote.as_bytes()[0], b'<', rest.as_bytes()).ok_or(Halt::Incomplete)?;
-            // A `<` is passed on, to be refused in its turn.
+            // A `<` is included, so that `append_value` reports it only if no other error comes before it.
             let raw = &rest[..length + usize::from(rest[length..].starts_with('<'))];
             let mut value = std::mem::take(&mut self.tag.value);
             value.clear();
@@ -149,7 +150,8 @@ impl Parser<'_> {
         })
     }
 
-    /// Counts what the values have cost and what was repaired in them, now that they will not be read again.
+    /// Commits the entity budget that the tag's values have spent, and the repairs made in them. This waits until
+    /// the values cannot be read again, because an incomplete tag is parsed a second time.
     pub(super) fn commit_values(&mut self, budget: Budget) {
         self.budget = budget;
         self.tag.mended.drain(..).for_each(|(repair, offset)| self.repairs.count(repair, offset));
@@ -166,7 +168,7 @@ impl Parser<'_> {
         self.budget.charge(self.tag.text.len() - length)
     }
 
-    /// Takes the declarations out of the attributes, and returns how many there were.
+    /// Binds the tag's namespace declarations, removes them from its attributes, and returns how many there were.
     fn bind_namespaces(&mut self) -> Result<usize> {
         let (mut kept, count) = (0, self.tag.attributes.len());
         for index in 0..count {

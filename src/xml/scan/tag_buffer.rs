@@ -15,9 +15,9 @@ pub(super) struct TagBuffer {
     pub text: String,
     pub attributes: Vec<AttributeSpan>,
     pub value: String,
-    /// The repairs in its values, with their offsets. They count once the tag is whole.
+    /// The repairs in the tag's values, with their offsets. They are counted only once the tag is complete.
     pub mended: Vec<(Repair, usize)>,
-    /// The same again, as a `Tag` has it.
+    /// The names and the value spans of the finished tag, in the layout that `Tag` borrows.
     pub name: ElementName,
     pub values: Vec<ValueSpan>,
 }

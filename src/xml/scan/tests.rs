@@ -93,7 +93,7 @@ fn transcribe_with<'a>(
     Ok((transcript.text, transcript.positions))
 }
 
-/// What the general parser makes of `xml`, once every other way to read it has given the same.
+/// The general parser's events for `xml`, after asserting that every other way to read it gives the same.
 #[track_caller]
 fn read_within(xml: &[u8], limits: &Limits) -> Outcome {
     let shown = String::from_utf8_lossy(xml);

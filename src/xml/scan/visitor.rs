@@ -13,54 +13,62 @@ use crate::error::{Error, Result};
 /// or else of the current token.
 #[expect(unused_variables, reason = "the defaults ignore their events")]
 pub(crate) trait Visitor {
-    /// An input may hold several documents in a row.
+    /// Called at the start of each document. An input may hold several documents in a row.
     fn start_document(&mut self) -> Result<()> {
         Ok(())
     }
 
-    /// Comes after the comments and instructions that follow the root element.
+    /// Called at the end of each document, after the comments and instructions that follow the root element.
     fn end_document(&mut self) -> Result<()> {
         Ok(())
     }
 
-    fn start(&mut self, tag: &Tag<'_>) -> Result<()>;
+    fn start(&mut self, tag: &Tag<'_>) -> Result<()> {
+        Ok(())
+    }
 
-    /// Also follows the `start` of an empty-element tag.
-    fn end(&mut self, name: Word<'_>) -> Result<()>;
+    /// Called for each end tag, and right after the `start` of an empty-element tag.
+    fn end(&mut self, name: Word<'_>) -> Result<()> {
+        Ok(())
+    }
 
-    /// While this is false, text is only checked.
+    /// Whether `text` should be called. While this is false, the scanner only checks text.
     fn wants_text(&self) -> bool {
         true
     }
 
-    /// While this is true, the scanner may keep quiet about all that the innermost element holds.
+    /// While this is true, the scanner may leave out the events for the content of the innermost open element.
     fn ignores_content(&self) -> bool {
         false
     }
 
-    /// The scanner has kept quiet about the start of so many elements, whose ends are yet to be reported.
+    /// Reports that the scanner skipped the `start` of this many elements that are still open. Their `end` will
+    /// be called.
     fn passed_into(&mut self, elements: usize) {}
 
-    /// Whether it needs the value of one of a tag's attributes. If not, a value that is too long to hold is cut short.
+    /// Whether the visitor needs the value of the attribute at `index`. A value that is too long to hold is an
+    /// error if so, and is cut short if not.
     fn reads_attribute(&mut self, tag: &Tag<'_>, index: usize) -> bool {
         self.wants_text()
     }
 
-    /// The same for a comment or instruction that comes next.
+    /// Whether the visitor needs the text of the next comment or instruction. A text that is too long to hold is
+    /// an error if so, and is cut short if not.
     fn reads_comments(&self) -> bool {
         self.wants_text()
     }
 
-    /// `--recover` has accepted this prefix, for the rest of the document.
+    /// Reports that `--recover` has accepted an undeclared prefix for the rest of the document.
     fn undeclared(&mut self, prefix: &str) {}
 
-    /// Whether `records` is to be offered the element that a tag starts, before `start` hears of it.
+    /// Whether the element that `tag` starts should be offered to `records` before `start` is called for it.
     fn is_record(&mut self, tag: &Tag<'_>) -> bool {
         false
     }
 
-    /// May read that element and some siblings by `Templates`, and then passes on where they end.
-    /// It hears no events of what it has read so.
+    /// Lets the visitor read the element that `tag` starts, and some of its next siblings, with `Templates`.
+    /// Returns the position in the window at which those records end, or `None` if it read none. The scanner
+    /// sends no events for records that were read this way.
     fn records(&mut self, tag: &Tag<'_>, ahead: &Ahead<'_>) -> Result<Option<usize>> {
         Ok(None)
     }
@@ -88,18 +96,10 @@ pub(crate) trait Visitor {
     }
 }
 
-/// Hears nothing, so that the input is only checked.
+/// A visitor that ignores every event, so that the input is only checked.
 pub(crate) struct Deaf;
 
 impl Visitor for Deaf {
-    fn start(&mut self, _: &Tag<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn end(&mut self, _: Word<'_>) -> Result<()> {
-        Ok(())
-    }
-
     fn wants_text(&self) -> bool {
         false
     }

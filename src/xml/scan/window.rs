@@ -18,15 +18,15 @@ pub(super) struct Window<'a> {
     /// The text, and at least two blocks of NUL.
     pub padded: &'a str,
     pub length: usize,
-    /// Of the first byte, in the input.
+    /// The offset of the window's first byte in the input.
     pub offset: usize,
-    /// None for a window that a long token has made longer than usual.
+    /// The view for the plain loop. `None` if a long token has made the window longer than `WINDOW`.
     pub page: Option<Page<'a>>,
     pub has_cr: bool,
     pub instructions: Instructions,
 }
 
-/// Where the input holds something that is no XML character, and what.
+/// Invalid UTF-8 or a character that XML forbids, and its position in the buffer.
 pub(super) struct Fault {
     pub at: usize,
     pub error: Error,
@@ -56,15 +56,16 @@ impl Buffer {
     pub fn extend(&mut self, bytes: &[u8]) {
         let end = self.length + bytes.len();
         self.bytes.resize(self.bytes.len().max(padded_length(end)), 0);
-        // For more at once the C library takes an instruction that some AMD processors run ten times slower,
-        // if both sides lie almost alike in their pages.
+        // Copies 2 KiB at a time. For longer copies the C library uses an instruction that some AMD processors
+        // run ten times slower when source and destination have almost the same offset within their memory pages.
         for (to, from) in self.bytes[self.length..end].chunks_mut(2048).zip(bytes.chunks(2048)) {
             to.copy_from_slice(from);
         }
         self.length = end;
     }
 
-    /// Takes out the bytes. A short rest is copied, so that the page stays in this processor's cache.
+    /// Empties the buffer and returns its bytes. Up to a page of bytes is copied, so that the buffer's own memory
+    /// stays with this thread and in its cache.
     pub fn take(&mut self) -> Vec<u8> {
         let length = std::mem::take(&mut self.length);
         if length <= PAGE {
@@ -75,7 +76,7 @@ impl Buffer {
         bytes
     }
 
-    /// The reverse of `take`.
+    /// Replaces the buffer's content with bytes that `take` has returned.
     pub fn replace(&mut self, mut bytes: Vec<u8>) {
         self.length = 0;
         if bytes.len() <= PAGE {

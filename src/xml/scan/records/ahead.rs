@@ -12,7 +12,7 @@ use crate::xml::chars::with_line_feeds;
 
 pub(super) const CDATA_END: &str = "]]>";
 
-/// The input from a start tag on.
+/// The rest of the window from a start tag on, with the parser's context that templates need to read it.
 pub(crate) struct Ahead<'a> {
     pub(in crate::xml::scan) window: &'a Window<'a>,
     pub(in crate::xml::scan) page: Page<'a>,
@@ -31,11 +31,11 @@ impl<'a> Ahead<'a> {
         let (value_end, report) = (|start, quote| self.value(start, quote, None), |value| values.push(value));
         let (id, end) = shapes.recognize_with(self.page, at, &Cell::new(NO_PIECE), value_end, report)?;
         let shape = &shapes.shapes[id as usize];
-        shape.is_valid_in(self.state, shapes.era).then_some((shape, values, end))
+        shape.is_valid_in(self.state, shapes.generation).then_some((shape, values, end))
     }
 
-    /// Where the value that starts at `at` meets its `stop`, unless it needs the general
-    /// parser. What it stands for goes to `decoded`.
+    /// Finds the `stop` byte that ends the value at `at`, and appends the value to `decoded` with references
+    /// resolved and white space normalized. Returns `None` if the value needs the general parser.
     #[inline(never)]
     pub(super) fn value(&self, mut at: usize, stop: u8, mut decoded: Option<&mut String>) -> Option<usize> {
         let (page, text) = (self.page, self.window.padded);

@@ -8,55 +8,71 @@
 
 mod ahead;
 mod learn;
+mod paths;
 mod pieces;
-mod spots;
-mod stretch;
+mod segment;
 mod tape;
 
 pub(crate) use ahead::Ahead;
-pub(crate) use spots::{Guide, Interest, ResolvedName};
+pub(crate) use paths::{Guide, Interest, ResolvedName};
 pub(crate) use tape::Taken;
 
 use hashbrown::HashSet;
 
+use self::paths::{PathId, PathTrie, PiecePosition};
 use self::pieces::{Cursor, Halt, Piece, follow};
-use self::spots::{Origin, SpotId, Spots};
-use self::tape::{Take, Tape};
+use self::tape::{Capture, Tape};
 use super::event::Tag;
 
-/// A run with so many records or bytes saves more than starting it costs.
+/// A run with at least this many records or bytes saves more time than starting it costs.
 const PAYING_RECORDS: usize = 2;
 const PAYING_BYTES: usize = 1 << 10;
 
-/// `S` and `A` are the spots and the actions of its [`Guide`].
+/// The templates that one scanner has learnt. `S` is the state that the [`Guide`] keeps for each path of names,
+/// and `A` is the type of its actions.
 pub(crate) struct Templates<S, A> {
     pieces: Vec<Piece>,
-    /// For each piece.
-    origins: Vec<Origin>,
-    takes: Vec<Take<A>>,
-    spots: Spots<S, A>,
+    /// For each entry of `pieces`, where it stands in a record.
+    positions: Vec<PiecePosition>,
+    captures: Vec<Capture<A>>,
+    paths: PathTrie<S, A>,
     tape: Box<Tape>,
-    /// The markup behind text at each spot without its white space, and how often that was learnt again.
-    bare_stretches: HashSet<(SpotId, Vec<u8>)>,
-    respellings: usize,
-    /// Whether the input's white space follows no pattern.
-    is_ragged: bool,
-    /// Runs that were not worth their while since one was, and how many records are now not even tried.
+    /// The segments that follow text in each path, with their white space removed. A segment that is learnt but
+    /// is already in this set differs from an earlier one only in white space, and counts in `spacing_variants`.
+    bare_segments: HashSet<(PathId, Vec<u8>)>,
+    spacing_variants: usize,
+    /// Whether the input's indentation follows no pattern. White space between tags is then skipped as a value,
+    /// and not matched as markup.
+    skips_spaces: bool,
+    /// The backoff: how many runs in a row were too short to pay, and how many records to pass over before trying
+    /// again.
     failures: u32,
     pause: u32,
 }
 
 impl<S, A> Default for Templates<S, A> {
     fn default() -> Self {
-        let (pieces, origins, takes, spots, tape, bare_stretches) = Default::default();
-        let (respellings, is_ragged, failures, pause) = Default::default();
-        Self { pieces, origins, takes, spots, tape, bare_stretches, respellings, is_ragged, failures, pause }
+        let (pieces, positions, captures, paths, tape, bare_segments) = Default::default();
+        let (spacing_variants, skips_spaces, failures, pause) = Default::default();
+        Self {
+            pieces,
+            positions,
+            captures,
+            paths,
+            tape,
+            bare_segments,
+            spacing_variants,
+            skips_spaces,
+            failures,
+            pause,
+        }
     }
 }
 
 impl<S, A: Copy> Templates<S, A> {
-    /// Reads the element that `tag` starts and its namesakes behind it, `most` in all, and says how many it
-    /// has read. Guides with the same `context` must have the same interests.
+    /// Reads the element that `tag` starts and the siblings of the same name that follow it, `most` at most, and
+    /// returns how many it has read. The guide's answers are cached by `context`, so guides with the same
+    /// `context` must answer alike.
     pub fn read(
         &mut self,
         tag: &Tag<'_>,
@@ -70,14 +86,14 @@ impl<S, A: Copy> Templates<S, A> {
             return 0;
         }
         let mut cursor =
-            self.entrance(tag, ahead, context, guide).map(|piece| Cursor { at: ahead.at, piece });
+            self.entry_piece(tag, ahead, context, guide).map(|piece| Cursor { at: ahead.at, piece });
         self.tape.start_run(most);
         while let Some(from) = cursor {
             cursor = match follow(ahead, &self.pieces, from, &mut self.tape) {
                 (cursor, Halt::NoPiece) => self.learn(ahead, cursor, guide).map(|()| cursor),
-                (Cursor { at, piece }, Halt::OddValue(stop)) => {
+                (Cursor { at, piece }, Halt::EncodedValue(stop)) => {
                     let piece = &self.pieces[piece as usize];
-                    let end = self.tape.add_odd(piece.takes, |decoded| ahead.value(at, stop, decoded));
+                    let end = self.tape.add_decoded(piece.captures, |decoded| ahead.value(at, stop, decoded));
                     end.map(|at| Cursor { at, piece: piece.next })
                 }
                 (_, Halt::Enough) => None,
@@ -92,13 +108,14 @@ impl<S, A: Copy> Templates<S, A> {
         self.tape.ends().len()
     }
 
-    /// Shows `take` all that is wanted of the records that were just read, in document order.
+    /// Calls `take` with each action and its text for the records that `read` has just read, in document order.
     #[inline(always)]
     pub fn replay(&self, ahead: &Ahead<'_>, take: impl FnMut(&A, Taken<'_>)) {
-        self.tape.replay(ahead.page, &self.takes, take);
+        self.tape.replay(ahead.page, &self.captures, take);
     }
 
-    /// Of the first `count` of those records: the offsets of all but the first, and the end for `Visitor::records`.
+    /// For the first `count` records that `read` has just read: the input offsets of all but the first record,
+    /// and the end of the last, which `Visitor::records` returns.
     pub fn places(&self, ahead: &Ahead<'_>, count: usize) -> (impl Iterator<Item = usize>, usize) {
         let ends = &self.tape.ends()[..count];
         let next_offset = |&end: &u16| ahead.window.offset + ahead.page.text_end(end.into());

@@ -1,18 +1,19 @@
 //! The pieces of templates, and the loop that follows them.
 
 use super::super::page::Page;
-use super::super::simd::{self, Kernel, Masked};
+use super::super::simd::{self, Kernel, MaskedLiteral};
 use super::Ahead;
-use super::tape::{Takes, Tape};
+use super::tape::{CaptureRange, Tape};
 
-pub(super) const PIECE: usize = Masked::BYTES;
+pub(super) const PIECE: usize = MaskedLiteral::BYTES;
 
 pub(super) type PieceId = u32;
 pub(super) const NO_PIECE: PieceId = PieceId::MAX;
 
+/// What comes after a piece in the input.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sequel {
-    /// Text up to a `<`, a CDATA section's up to a `]`, or an attribute's value up to its quote.
+pub(super) enum Continuation {
+    /// A value that ends at this byte: `<` for text, `]` for a CDATA section, or the quote of an attribute.
     Value(u8),
     /// More markup.
     Piece,
@@ -20,38 +21,38 @@ pub(super) enum Sequel {
     Sibling,
 }
 
-/// Up to 32 bytes that have to stand at some place.
+/// A node of the template graph: up to 32 bytes of markup to match, and where to go on success and on failure.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
-    literal: Masked,
+    literal: MaskedLiteral,
     length: usize,
-    sequel: Sequel,
+    continuation: Continuation,
     /// The first of the pieces that may come next, and the one to try if this one does not fit.
     pub next: PieceId,
-    pub otherwise: PieceId,
-    pub takes: Takes,
+    pub alternative: PieceId,
+    pub captures: CaptureRange,
 }
 
 impl Piece {
-    /// It fits nowhere, and holds the place of the first piece of a list.
+    /// A piece that matches nothing. It is the placeholder for the first piece of a list, until one is learnt.
     pub fn vacant() -> Self {
-        Self { literal: Masked::NOTHING, ..Self::new(&[], Sequel::Piece, NO_PIECE) }
+        Self { literal: MaskedLiteral::NOTHING, ..Self::new(&[], Continuation::Piece, NO_PIECE) }
     }
 
-    pub fn new(literal: &[u8], sequel: Sequel, next: PieceId) -> Self {
-        let takes = Takes { first: 0, count: 0 };
+    pub fn new(literal: &[u8], continuation: Continuation, next: PieceId) -> Self {
+        let captures = CaptureRange { first: 0, count: 0 };
         Self {
-            literal: Masked::new(literal),
+            literal: MaskedLiteral::new(literal),
             length: literal.len(),
-            sequel,
+            continuation,
             next,
-            otherwise: NO_PIECE,
-            takes,
+            alternative: NO_PIECE,
+            captures,
         }
     }
 
-    pub fn taking(self, takes: Takes) -> Self {
-        Self { takes, ..self }
+    pub fn capturing(self, captures: CaptureRange) -> Self {
+        Self { captures, ..self }
     }
 }
 
@@ -63,65 +64,67 @@ pub(super) struct Cursor {
 
 /// Why `follow` has stopped at its cursor.
 pub(super) enum Halt {
-    /// Neither the piece fits nor any before it in its list.
+    /// No piece of the list matches the input. The cursor's piece is the last one of that list.
     NoPiece,
-    /// The piece has fitted, and the value behind it is not plain.
-    OddValue(u8),
+    /// The piece has matched, but the value after it, which ends at this byte, needs `Ahead::value` to decode it.
+    EncodedValue(u8),
+    /// The run has as many records as were asked for, or the tape is full.
     Enough,
 }
 
 pub(super) fn follow(ahead: &Ahead<'_>, pieces: &[Piece], from: Cursor, tape: &mut Tape) -> (Cursor, Halt) {
     let (page, instructions) = (ahead.page, ahead.window.instructions);
     if ahead.window.has_cr {
-        simd::run(Following::<true> { page, pieces, from }, tape, instructions)
+        simd::run(MatchLoop::<true> { page, pieces, from }, tape, instructions)
     } else {
-        simd::run(Following::<false> { page, pieces, from }, tape, instructions)
+        simd::run(MatchLoop::<false> { page, pieces, from }, tape, instructions)
     }
 }
 
 /// The loop that nearly all of a file of like records goes through. It calls nothing, so all it needs stays in registers.
-struct Following<'a, const HAS_CR: bool> {
+struct MatchLoop<'a, const HAS_CR: bool> {
     page: Page<'a>,
     pieces: &'a [Piece],
     from: Cursor,
 }
 
-impl<const HAS_CR: bool> Kernel for Following<'_, HAS_CR> {
-    type Room = Tape;
+impl<const HAS_CR: bool> Kernel for MatchLoop<'_, HAS_CR> {
+    type Buffer = Tape;
     type Output = (Cursor, Halt);
 
     #[inline(always)]
-    fn run(self, tape: &mut Tape, fits: impl Fn(&Masked, &[u8; PIECE]) -> bool) -> (Cursor, Halt) {
+    fn run(self, tape: &mut Tape, fits: impl Fn(&MaskedLiteral, &[u8; PIECE]) -> bool) -> (Cursor, Halt) {
         let Self { page, pieces, from: Cursor { mut at, piece: mut id } } = self;
         let halt = loop {
             let piece = &pieces[id as usize];
             if !fits(&piece.literal, page.view(at)) {
-                if piece.otherwise == NO_PIECE {
+                if piece.alternative == NO_PIECE {
                     break Halt::NoPiece;
                 }
-                id = piece.otherwise;
+                id = piece.alternative;
                 continue;
             }
             at += piece.length;
-            match piece.sequel {
-                Sequel::Value(stop) => {
-                    // Both quotes come before `<` and `]`.
+            match piece.continuation {
+                Continuation::Value(stop) => {
+                    // In ASCII both quotes are less than `<` and `]`, so one comparison tells an attribute value
+                    // from text.
                     let mut end = if stop >= b'<' { page.text_end(at) } else { page.value_end(at) };
-                    if HAS_CR && piece.takes.count > 0 {
+                    if HAS_CR && piece.captures.count > 0 {
                         end = end.min(page.value_end(at));
                     }
                     if page.byte(end) != stop {
-                        break Halt::OddValue(stop);
+                        break Halt::EncodedValue(stop);
                     }
-                    if piece.takes.count > 0 {
-                        tape.add(piece.takes, at, end - at);
+                    if piece.captures.count > 0 {
+                        tape.add(piece.captures, at, end - at);
                     }
                     at = end;
                 }
-                Sequel::Piece => {}
-                Sequel::Sibling => {
-                    if piece.takes.count > 0 {
-                        tape.add(piece.takes, at, 0);
+                Continuation::Piece => {}
+                Continuation::Sibling => {
+                    if piece.captures.count > 0 {
+                        tape.add(piece.captures, at, 0);
                     }
                     if !tape.end_record(at) {
                         break Halt::Enough;

@@ -3,41 +3,43 @@
 use super::super::event::{head_of, keep_bytes};
 use super::super::page::Page;
 
-/// A run with more takes or records than this ends early.
+/// A run with more captures or records than this ends early.
 const MOST_MARKS: usize = 1 << 13;
 const MOST_RECORDS: usize = 1 << 10;
-/// So many marks are written whether or not a piece has them, which spares a loop of varying length.
-const USUAL_TAKES: usize = 2;
+/// This many marks are written even if a piece has fewer captures, which avoids a loop of varying length.
+const USUAL_CAPTURES: usize = 2;
 /// No value in a window is this long. A length from here on stands for a position in `Tape::decoded`.
 const DECODED: usize = super::super::window::WINDOW;
 
-/// An action, on the value behind a piece or else on no text.
+/// An action of the guide, which gets either the value after a piece or an empty text.
 #[derive(Clone, Copy)]
-pub(super) struct Take<A> {
+pub(super) struct Capture<A> {
     action: A,
-    /// All ones for the value, and else 0.
+    /// All ones if the action gets the value, and 0 if it gets an empty text, so that `replay` needs no branch.
     value_mask: u32,
 }
 
-impl<A> Take<A> {
+impl<A> Capture<A> {
     pub fn new(action: A, is_on_value: bool) -> Self {
         Self { action, value_mask: if is_on_value { u32::MAX } else { 0 } }
     }
 }
 
-/// Those of one piece, among those of all.
+/// The captures of one piece, as a range of `Templates::captures`.
 #[derive(Clone, Copy)]
-pub(super) struct Takes {
+pub(super) struct CaptureRange {
     pub first: u32,
     pub count: u32,
 }
 
-/// One use of a take, in one word: from the top, the take's number, the value's length and its start.
+/// One firing of a capture, packed into a word: the capture's index in the top 32 bits, then 16 bits each for the
+/// value's length and its start.
 type Mark = u64;
 
 pub(super) struct Tape {
-    marks: [Mark; MOST_MARKS + USUAL_TAKES],
-    /// Marks past the end are lost, and with them their record.
+    marks: [Mark; MOST_MARKS + USUAL_CAPTURES],
+    /// How many marks were added. If this exceeds `MOST_MARKS`, marks were lost, and the current record is
+    /// dropped.
     length: usize,
     /// Where each whole record ends.
     ends: [u16; MOST_RECORDS],
@@ -52,19 +54,19 @@ pub(super) struct Tape {
 #[derive(Clone, Copy)]
 pub(crate) struct Taken<'a> {
     texts: &'a (Page<'a>, &'a [String]),
-    /// The length above the start.
+    /// The text's length in the high 16 bits, and its start in the page in the low 16 bits.
     span: u32,
 }
 
 impl<'a> Taken<'a> {
-    /// The text filled up with NUL, and its length, if it stands as it is in at most 16 bytes.
+    /// The text padded with NUL, and its length, if it has at most 16 bytes and needed no decoding.
     #[inline(always)]
     pub fn short(self) -> Option<(u128, usize)> {
         let (start, length) = self.start_and_length();
         (length <= 16).then(|| (keep_bytes(u128::from_le_bytes(self.texts.0.load(start)), length), length))
     }
 
-    /// UTF-8, with the same for its start.
+    /// The first 16 bytes of the text padded with NUL, and the whole text as UTF-8.
     pub fn whole(self) -> (u128, &'a [u8]) {
         let ((page, decoded), (start, length)) = (self.texts, self.start_and_length());
         let bytes = match length.checked_sub(DECODED) {
@@ -105,36 +107,38 @@ impl Tape {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, takes: Takes, start: usize, length: usize) {
+    pub fn add(&mut self, captures: CaptureRange, start: usize, length: usize) {
         let (first, at) =
-            (Mark::from(takes.first) << 32 | (length << 16 | start) as Mark, self.length.min(MOST_MARKS));
+            (Mark::from(captures.first) << 32 | (length << 16 | start) as Mark, self.length.min(MOST_MARKS));
         let nth = |nth: usize| first + ((nth as Mark) << 32);
-        self.marks[at..at + USUAL_TAKES].copy_from_slice(&std::array::from_fn::<_, USUAL_TAKES, _>(nth));
-        if takes.count as usize > USUAL_TAKES {
-            for further in USUAL_TAKES..takes.count as usize {
+        self.marks[at..at + USUAL_CAPTURES]
+            .copy_from_slice(&std::array::from_fn::<_, USUAL_CAPTURES, _>(nth));
+        if captures.count as usize > USUAL_CAPTURES {
+            for further in USUAL_CAPTURES..captures.count as usize {
                 self.marks[(at + further).min(MOST_MARKS)] = nth(further);
             }
         }
-        self.length += takes.count as usize;
+        self.length += captures.count as usize;
     }
 
-    /// Notes the value that `read` decodes, if it is wanted. Passes on where it ends, if there is room.
-    pub fn add_odd(
+    /// Records the value that `read` decodes, if `captures` is not empty. Returns where the value ends, or `None` if
+    /// `read` fails or the tape has no room for another decoded value.
+    pub fn add_decoded(
         &mut self,
-        takes: Takes,
+        captures: CaptureRange,
         read: impl FnOnce(Option<&mut String>) -> Option<usize>,
     ) -> Option<usize> {
-        if takes.count == 0 {
+        if captures.count == 0 {
             return read(None);
         }
         let (length, mut decoded) = (u16::try_from(DECODED + self.decoded.len()).ok()?, String::new());
         let end = read(Some(&mut decoded))?;
         self.decoded.push(decoded);
-        self.add(takes, 0, length.into());
+        self.add(captures, 0, length.into());
         Some(end)
     }
 
-    /// Says whether another record may follow.
+    /// Ends the current record at `end`, and returns whether the run may go on to another.
     #[inline(always)]
     pub fn end_record(&mut self, end: usize) -> bool {
         if self.length > MOST_MARKS {
@@ -146,10 +150,15 @@ impl Tape {
     }
 
     #[inline(always)]
-    pub fn replay<A: Copy>(&self, page: Page<'_>, takes: &[Take<A>], mut take: impl FnMut(&A, Taken<'_>)) {
+    pub fn replay<A: Copy>(
+        &self,
+        page: Page<'_>,
+        captures: &[Capture<A>],
+        mut take: impl FnMut(&A, Taken<'_>),
+    ) {
         let texts = &(page, &self.decoded[..]);
         for &mark in &self.marks[..self.kept] {
-            let Take { action, value_mask } = &takes[(mark >> 32) as usize];
+            let Capture { action, value_mask } = &captures[(mark >> 32) as usize];
             take(action, Taken { texts, span: mark as u32 & value_mask });
         }
     }

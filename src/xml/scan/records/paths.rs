@@ -1,4 +1,4 @@
-//! The spots in a record: one for each path of names from the record down, with what is wanted there.
+//! The trie of the paths of element names from a record down, with the actions that the guide wants at each path.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -9,16 +9,17 @@ use super::pieces::{NO_PIECE, PieceId};
 
 /// Tells the templates what is wanted of each element, once for each path of names.
 pub(crate) trait Guide<S, A> {
-    /// The spot of a record, or of a child of `parent`. None keeps records with such an element from the templates.
+    /// The guide's state and actions for a record, or for a child of `parent`. Returning `None` leaves every
+    /// record that holds such an element to the other parsers.
     fn enter(&mut self, parent: Option<&S>, name: ResolvedName<'_>) -> Option<(S, Interest<A>)>;
 
-    /// Whether its answers depend on namespaces, and so hold only while the prefixes keep their meaning.
+    /// Whether the guide's answers depend on namespaces, and so hold only while the prefixes keep their bindings.
     fn reads_namespaces(&self) -> bool {
         false
     }
 }
 
-/// The name of an element. A part that it lacks is empty.
+/// The name of an element. A missing prefix or namespace is an empty string.
 #[derive(Clone, Copy)]
 pub(crate) struct ResolvedName<'a> {
     pub local: &'a str,
@@ -28,13 +29,15 @@ pub(crate) struct ResolvedName<'a> {
 
 /// The actions to take on an element, in this order.
 pub(crate) struct Interest<A> {
-    /// On no text.
+    /// Actions for the start of the element. They get an empty text.
     pub start: Vec<A>,
-    /// On each attribute that has the local name, or on all.
+    /// Actions for the value of each attribute with the given local name, or of every attribute for `None`.
     pub attributes: Vec<(Option<Box<str>>, A)>,
-    /// On the one attribute that has the local name, or else on no text. With several, it fits no template.
+    /// Actions for the value of the one attribute with the given local name. They get an empty text if the
+    /// attribute is absent. An element with several such attributes matches no template.
     pub sole_attributes: Vec<(Box<str>, A)>,
-    /// On its text. With any, only an element that holds plain text or one CDATA section fits a template.
+    /// Actions for the element's text. If there are any, the element matches a template only when it holds plain
+    /// text or one CDATA section.
     pub text: Vec<A>,
 }
 
@@ -67,79 +70,81 @@ fn count(tag: &ElementName, local_name: &str) -> usize {
     tag.attributes.iter().filter(|&&span| tag.at(span).local().as_str() == local_name).count()
 }
 
-pub(super) type SpotId = usize;
+pub(super) type PathId = usize;
 
-/// A place at which pieces start, however the reading has come there.
+/// The kinds of place at which a segment of markup starts. All routes to such a place share its list of pieces.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Junction {
     /// In front of a record.
     Outside,
-    /// Behind text in the spot's element.
+    /// After text in the path's element.
     Text,
-    /// At the end of a CDATA section there.
+    /// At the `]]>` of a CDATA section in the path's element.
     Cdata,
-    /// At a closing quote in the spot's start tag.
+    /// At a closing quote in the start tag of the path's element.
     Quote,
 }
 
-/// How far behind which junction a piece stands.
+/// Where a piece stands in a record: `distance` bytes after a junction of the element at `path`.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
-    pub spot: SpotId,
+pub(super) struct PiecePosition {
+    pub path: PathId,
     pub junction: Junction,
     pub distance: usize,
-    /// How many pieces are tried before it.
+    /// How many pieces of the same list are tried before this piece.
     pub alternatives: usize,
 }
 
-/// By qualified name; none for what the guide has refused.
-type Named = HashMap<Box<str>, Option<SpotId>>;
+/// Paths by the qualified name of their last element. `None` marks a name that the guide has refused.
+type PathsByName = HashMap<Box<str>, Option<PathId>>;
 
-pub(super) struct Spot<S, A> {
-    pub parent: Option<SpotId>,
+pub(super) struct PathNode<S, A> {
+    pub parent: Option<PathId>,
     pub name: Box<str>,
     pub interest: Interest<A>,
-    /// The pieces in front of the first record of a run, in front of later ones, and behind text of either kind.
+    /// The heads of four lists of pieces: for the first record of a run, for later records, for the markup after
+    /// text, and for the markup after a CDATA section.
     pub first: PieceId,
     pub later: PieceId,
     pub behind_text: PieceId,
     pub behind_cdata: PieceId,
-    /// The pieces behind a value, by all of the tag before it apart from other values.
+    /// The heads of the lists of pieces that follow an attribute value. The key is the tag up to that value, with
+    /// earlier values left out.
     pub behind_values: HashMap<String, PieceId>,
     depth: usize,
-    guided: S,
-    children: Named,
+    guide_state: S,
+    children: PathsByName,
 }
 
-pub(super) struct Spots<S, A> {
-    pub all: Vec<Spot<S, A>>,
-    records: HashMap<u32, Named>,
-    /// How many names it has been asked about.
+pub(super) struct PathTrie<S, A> {
+    pub all: Vec<PathNode<S, A>>,
+    records: HashMap<u32, PathsByName>,
+    /// How many paths the guide has been asked about, including those that it refused.
     pub size: usize,
     pub deepest: usize,
-    /// Those of all the elements and attributes in pieces.
+    /// The namespace prefixes of all the elements and attributes that occur in pieces.
     pub prefixes: HashSet<Box<str>>,
     /// The namespace that each prefix of an element had when a guide that reads namespaces was asked about it.
     bindings: HashMap<Box<str>, Box<str>>,
-    /// The `Shapes::era` in which all were last known to be valid.
-    era: u64,
+    /// The last `Shapes::generation` in which all `prefixes` were bound and the DTD altered none of the elements.
+    generation: u64,
 }
 
-impl<S, A> Default for Spots<S, A> {
+impl<S, A> Default for PathTrie<S, A> {
     fn default() -> Self {
         let (all, records, prefixes, bindings) = Default::default();
-        Self { all, records, size: 0, deepest: 0, prefixes, bindings, era: 0 }
+        Self { all, records, size: 0, deepest: 0, prefixes, bindings, generation: 0 }
     }
 }
 
-impl<S, A> Spots<S, A> {
+impl<S, A> PathTrie<S, A> {
     pub fn record(
         &mut self,
         context: u32,
         name: Name<'_>,
         state: &State,
         guide: &mut impl Guide<S, A>,
-    ) -> Option<SpotId> {
+    ) -> Option<PathId> {
         let qualified = name.qualified().as_str();
         self.records.get(&context).and_then(|named| named.get(qualified).copied()).unwrap_or_else(|| {
             let added = self.add(None, name, state, guide);
@@ -148,20 +153,20 @@ impl<S, A> Spots<S, A> {
         })
     }
 
-    pub fn is_named(&self, spot: SpotId, name: Name<'_>) -> bool {
-        *self.all[spot].name == *name.qualified().as_str()
+    pub fn is_named(&self, path: PathId, name: Name<'_>) -> bool {
+        *self.all[path].name == *name.qualified().as_str()
     }
 
     pub fn child(
         &mut self,
-        parent: SpotId,
+        parent: PathId,
         name: Name<'_>,
         ahead: &Ahead<'_>,
         guide: &mut impl Guide<S, A>,
-    ) -> Option<SpotId> {
-        let (spot, qualified) = (&self.all[parent], name.qualified().as_str());
-        (spot.depth < ahead.room).then_some(())?;
-        spot.children.get(qualified).copied().unwrap_or_else(|| {
+    ) -> Option<PathId> {
+        let (path, qualified) = (&self.all[parent], name.qualified().as_str());
+        (path.depth < ahead.room).then_some(())?;
+        path.children.get(qualified).copied().unwrap_or_else(|| {
             let added = self.add(Some(parent), name, ahead.state, guide);
             self.all[parent].children.insert(qualified.into(), added);
             added
@@ -170,11 +175,11 @@ impl<S, A> Spots<S, A> {
 
     fn add(
         &mut self,
-        parent: Option<SpotId>,
+        parent: Option<PathId>,
         name: Name<'_>,
         state: &State,
         guide: &mut impl Guide<S, A>,
-    ) -> Option<SpotId> {
+    ) -> Option<PathId> {
         self.size += 1;
         let (local, prefix) = (name.local().as_str(), name.prefix());
         let namespace = state.namespaces.resolve(prefix).unwrap_or_default();
@@ -182,11 +187,11 @@ impl<S, A> Spots<S, A> {
             self.bindings.insert(prefix.into(), namespace.into());
         }
         let above = parent.map(|parent| &self.all[parent]);
-        let (guided, interest) =
-            guide.enter(above.map(|above| &above.guided), ResolvedName { local, prefix, namespace })?;
+        let (guide_state, interest) =
+            guide.enter(above.map(|above| &above.guide_state), ResolvedName { local, prefix, namespace })?;
         let depth = above.map_or(1, |above| above.depth + 1);
         self.deepest = self.deepest.max(depth);
-        self.all.push(Spot {
+        self.all.push(PathNode {
             parent,
             name: name.qualified().as_str().into(),
             interest,
@@ -196,19 +201,21 @@ impl<S, A> Spots<S, A> {
             behind_cdata: NO_PIECE,
             behind_values: HashMap::new(),
             depth,
-            guided,
-            children: Named::new(),
+            guide_state,
+            children: PathsByName::new(),
         });
         Some(self.all.len() - 1)
     }
 
-    /// Whether all its tags mean here what they meant when they were learnt.
-    pub fn hold_in(&mut self, state: &State, era: u64) -> bool {
-        let hold = self.era == era
+    /// Whether the templates are still valid in `state`: their prefixes are bound, the DTD alters none of their
+    /// elements, and the bindings that the guide has seen are unchanged.
+    pub fn is_valid_in(&mut self, state: &State, generation: u64) -> bool {
+        let hold = self.generation == generation
             || self.prefixes.iter().all(|prefix| state.namespaces.resolve(prefix).is_some())
-                && !self.all.iter().any(|spot| state.doctype.alters(&spot.name));
-        self.era = if hold { era } else { 0 };
-        // An era does not end when an inner declaration hides a binding.
+                && !self.all.iter().any(|path| state.doctype.alters(&path.name));
+        self.generation = if hold { generation } else { 0 };
+        // The bindings are compared on every call, because an equal generation shows only that the prefixes are
+        // still bound.
         hold && self
             .bindings
             .iter()
