@@ -78,8 +78,13 @@ impl Error {
 
     /// `what` passed `limit`, which `flag` raises.
     pub fn limit(what: &str, limit: usize, flag: &str) -> Self {
-        Self::new(ErrorKind::Limit, format!("{what} is over the limit of {limit}"))
+        Self::over_limit(format!("{what} is over the limit of {limit}"))
             .with_help(format!("raise the limit with {flag}"))
+    }
+
+    /// The same in the caller's own words.
+    pub fn over_limit(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, cause.into())
     }
 
     pub fn io(file: impl fmt::Display, cause: &std::io::Error) -> Self {

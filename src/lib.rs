@@ -19,7 +19,7 @@
 //! | `algebra` | The operators, their check, and their terms and text |
 //! | `pattern`, `hierarchy` | Pattern trees, containment and constraints; member graphs |
 //! | `xml`, `xpath` | Containers, encodings, DTDs and the scanner; the path language |
-//! | `number`, `time`, `error`, `limits`, `stack`, `parallel`, `prefetch`, `notes`, `text` | Exact decimals and shares; dates and durations; and what every module needs |
+//! | `number`, `time`, `error`, `limits`, `memory`, `stack`, `parallel`, `prefetch`, `notes`, `text` | Exact decimals and shares; dates and durations; and what every module needs |
 //!
 //! `testing` has the random warehouses and queries of the property tests, and `fuzz` the bodies of the fuzz targets.
 #![cfg_attr(
@@ -40,6 +40,7 @@ mod error;
 mod exec;
 mod hierarchy;
 mod limits;
+mod memory;
 mod notes;
 mod number;
 mod optimize;
@@ -62,6 +63,9 @@ mod xpath;
 pub mod fuzz;
 
 pub use api::*;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::GuardedAllocator;
 
 /// Runs the `xolap` command with these arguments, the program's name first.
 #[cfg(feature = "cli")]

@@ -13,11 +13,15 @@ macro_rules! limits {
                            global = true, hide_short_help = true, help = concat!("Limit on ", $what)))]
                 pub $name: usize,
             )*
+            /// Limit on the memory of a run [default: three quarters of what is available]
+            #[cfg_attr(feature = "cli", arg(long = "max-memory", value_name = "SIZE", value_parser = parse_size,
+                       global = true, hide_short_help = true))]
+            pub memory: Option<usize>,
         }
 
         impl Default for Limits {
             fn default() -> Self {
-                Self { $($name: $default,)* }
+                Self { $($name: $default,)* memory: None }
             }
         }
 
@@ -26,7 +30,8 @@ macro_rules! limits {
             pub fn set(&mut self, flag: &str, value: &str) -> Result<()> {
                 match flag {
                     $($flag => self.$name = Unit::$unit.parse(value).map_err(|error| error.context(flag))?,)*
-                    _ => return Err(Error::query(format!("unknown limit `{flag}`")).suggesting(flag, [$($flag),*])),
+                    "max-memory" => self.memory = Some(Unit::Bytes.parse(value).map_err(|error| error.context(flag))?),
+                    _ => return Err(Error::query(format!("unknown limit `{flag}`")).suggesting(flag, [$($flag,)* "max-memory"])),
                 }
                 Ok(())
             }
@@ -50,6 +55,12 @@ limits! {
     pattern_nodes = 1_000, Count, "max-pattern-nodes", "the number of nodes in a pattern", pattern_too_large;
     plan_terms = 1_000_000, Count, "max-plan-terms", "the number of terms in a plan", plan_too_large;
     nesting = 200, Count, "max-nesting", "the nesting in a query, plan, rule or DTD", nested_too_deeply;
+}
+
+/// Reads the value of a flag that takes a size.
+#[cfg(feature = "cli")]
+pub(crate) fn parse_size(text: &str) -> Result<usize, String> {
+    Unit::Bytes.parse(text).map_err(|error| error.to_string())
 }
 
 /// What a limit measures.

@@ -131,3 +131,14 @@ pub(crate) fn prefix(text: &str) -> u128 {
     bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
     u128::from_be_bytes(bytes)
 }
+
+/// A number of bytes as people read it, such as `64 MiB` or `1.5 GiB`.
+pub(crate) struct ByteSize(pub u64);
+
+impl std::fmt::Display for ByteSize {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let power = (self.0.max(1).ilog2() / 10).min(4);
+        let tenths = (self.0 as f64 * 10.0 / (1_u64 << (10 * power)) as f64).round();
+        write!(f, "{} {}", tenths / 10.0, ["bytes", "KiB", "MiB", "GiB", "TiB"][power as usize])
+    }
+}

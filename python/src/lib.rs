@@ -6,6 +6,14 @@ mod parts;
 mod request;
 mod workbench;
 
+use std::alloc::System;
+
+use xolap::GuardedAllocator;
+
+/// Lets the command that the package installs refuse a failed allocation as the program does.
+#[global_allocator]
+static ALLOCATOR: GuardedAllocator<System> = GuardedAllocator::for_host(System);
+
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;

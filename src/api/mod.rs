@@ -25,9 +25,10 @@ pub use reports::{Minimized, Report, minimize};
 
 use crate::exec::Settings;
 use crate::exec::tree::Executed;
+use crate::memory::Memory;
 use crate::notes::Collected;
 
-/// Does the work of one call, on a stack as deep as the command's, with notes of its own.
+/// Does the work of one call, on a stack as deep as the command's, with notes and a memory limit of its own.
 fn call<T: Send>(
     settings: &Settings,
     work: impl FnOnce(&Settings) -> crate::error::Result<T> + Send,
@@ -43,7 +44,12 @@ fn call_after<T: Send>(
 ) -> Result<(T, Collected)> {
     let mut settings = settings.clone();
     settings.read.notes = earlier.into();
-    let outcome = settings.read.limits.with_stack(|| work(&settings)).flatten();
+    let limits = settings.read.limits;
+    let outcome = limits.with_stack(|| {
+        settings.read.memory = Memory::of_call(limits.memory);
+        work(&settings)
+    });
+    let outcome = outcome.flatten();
     match outcome.and_then(|done| settings.read.check_warnings().map(|()| done)) {
         Ok(done) => Ok((done, settings.read.notes.take_collected())),
         Err(error) => {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::memory::Memory;
 use crate::notes::Notes;
 use crate::text::printable;
 use crate::xml::{ReadOptions, encoding_named};
@@ -33,6 +34,9 @@ pub(super) struct Global {
     /// Printed to standard error when the command ends.
     #[arg(skip)]
     pub notes: Notes,
+    /// Set from `limits` once the flags are read.
+    #[arg(skip)]
+    pub memory: Memory,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -50,6 +54,7 @@ impl Global {
             recovers: self.recover,
             skips_bad_files: self.on_bad_file == OnFault::Skip,
             limits: self.limits,
+            memory: self.memory.clone(),
             notes: self.notes.clone(),
             denies_warnings: self.deny_warnings,
             ..ReadOptions::default()

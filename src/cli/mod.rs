@@ -19,14 +19,17 @@ mod run;
 #[cfg(feature = "serve")]
 mod serve;
 mod snapshot;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use global::Global;
+pub use watchdog::GuardedAllocator;
 
 use crate::error::Result;
+use crate::memory::Memory;
 
 /// Right totals over XML with complex hierarchies, and a workbench for the plans that compute them
 #[derive(Parser)]
@@ -62,6 +65,15 @@ enum Command {
 }
 
 impl Command {
+    /// A server is not held to `--max-memory`, since each of its runs is a process that is.
+    fn is_server(&self) -> bool {
+        match self {
+            #[cfg(feature = "serve")]
+            Self::Serve(_) => !crate::workbench::serve::Worker::is_called_for(),
+            _ => false,
+        }
+    }
+
     fn run(self, global: &Global) -> Result<ExitCode> {
         match self {
             Self::Run(args) => run::run(args, global),
@@ -87,7 +99,7 @@ impl Command {
 
 /// Runs the `xolap` command with these arguments, the program's name first.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let Cli { command, global } = match Cli::try_parse_from(arguments) {
+    let Cli { command, mut global } = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(message) => {
             // Help and the version come this way too. If they cannot be printed, nothing else can.
@@ -95,7 +107,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
         }
     };
-    let outcome = global.limits.with_stack(|| command.run(&global)).flatten();
+    global.memory = Memory::of_process(global.limits.memory);
+    let enforces = !command.is_server();
+    let outcome = watchdog::run(&global.limits, &global.memory, enforces, || command.run(&global)).flatten();
     let outcome = outcome.and_then(|status| global.check_warnings().map(|()| status));
     global.print_notes();
     outcome.unwrap_or_else(|error| {

@@ -19,7 +19,7 @@ pub(super) fn watching<T>(progress: &Progress, size: Option<u64>, work: impl FnO
     }
     let (working, done) = channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
+        let show = move || {
             let still_working = |wait| done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
             if still_working(PATIENCE) {
                 let bar = size.map_or_else(ProgressBar::no_length, ProgressBar::new);
@@ -34,7 +34,9 @@ pub(super) fn watching<T>(progress: &Progress, size: Option<u64>, work: impl FnO
                 }
                 bar.finish_and_clear();
             }
-        });
+        };
+        // If the system has no thread to spare, the work goes on without a bar.
+        std::thread::Builder::new().spawn_scoped(scope, show).ok();
         let _until_done = working;
         work()
     })

@@ -13,6 +13,8 @@ use crate::output::frame::Frame;
 use crate::output::types::{self, Numbers};
 use crate::output::{self, Format, Pieces, file};
 
+const FORMATTING: &str = "formatting the result";
+
 /// Run a query or a plan, and print its result
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  xolap run plans/books.toml\n  \
@@ -75,6 +77,7 @@ impl OutputFlags {
             return Err(error.with_help("name a file with -o, or use a pipe"));
         }
         let executed = progress::watching(&job.settings.read.progress, job.inputs.size(), || job.run())?;
+        let _scope = global.memory.working_on(FORMATTING);
         // The process is about to end, and freeing a large result row by row would only delay that.
         let answer = &Box::leak(Box::new(executed)).answer;
         let format = self.format().unwrap_or(if matches!(answer, Answer::Table(_)) {
@@ -102,6 +105,7 @@ impl OutputFlags {
             }
             _ => output::pieces(answer, format, self.raw),
         }?;
+        global.memory.check_now(FORMATTING)?;
         global.check_warnings()?;
         Ok(result)
     }

@@ -2,9 +2,17 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard};
 
 use super::destination::{Destination, inherited};
 use crate::error::{Error, Result};
+use crate::parallel::lock;
+
+/// Whether the process has begun to write a result. No write begins while the guard is held.
+pub(crate) fn output_has_begun() -> MutexGuard<'static, bool> {
+    static HAS_BEGUN: Mutex<bool> = Mutex::new(false);
+    lock(&HAS_BEGUN)
+}
 
 /// Refuses a target that is one of `sources`, under whatever name.
 pub(crate) fn refuse_source(
@@ -53,6 +61,7 @@ pub(crate) fn replace(target: &Path, content: &[u8]) -> Result<()> {
 
 /// The same for content that is too large to hold.
 fn replace_with(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    *output_has_begun() = true;
     Destination::of(target)
         .and_then(|found| found.write(write))
         .map_err(|cause| Error::io(target.display(), &cause))
@@ -65,6 +74,7 @@ pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
 
 /// The same for content that is too large to hold.
 fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    *output_has_begun() = true;
     let mut stdout = io::stdout().lock();
     match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &cause)),

@@ -21,6 +21,19 @@ pub(crate) fn remove_on_signal() {
     registry().is_to_watch = true;
 }
 
+/// Ends the process without unwinding. No temporary can be made between the removal and the end.
+pub(crate) fn remove_all_and_exit(code: i32) -> ! {
+    // The wait is bounded because an allocation may have failed on this very thread while it held the registry.
+    let registry = (0..100).find_map(|_| {
+        crate::parallel::try_lock(&REGISTRY).or_else(|| {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            None
+        })
+    });
+    registry.iter().flat_map(|registry| &registry.paths).for_each(|path| remove(path));
+    std::process::exit(code)
+}
+
 /// Removes its file or folder when it is dropped.
 pub(crate) struct Temporary(PathBuf);
 

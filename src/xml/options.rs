@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use super::Encoding;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::memory::Memory;
 use crate::notes::Notes;
 
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub(crate) struct ReadOptions {
     /// `--on-bad-file skip`
     pub skips_bad_files: bool,
     pub limits: Limits,
+    /// Holds the run to `limits.memory`.
+    pub memory: Memory,
     pub notes: Notes,
     /// `--deny-warnings`
     pub denies_warnings: bool,
@@ -41,6 +44,7 @@ impl Default for ReadOptions {
             recovers,
             skips_bad_files,
             limits,
+            memory: Memory::default(),
             notes,
             denies_warnings,
             progress,

@@ -1,12 +1,12 @@
 //! Starts a worker for a request, and ends it when the time is up or nobody waits any more.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use super::Site;
-use super::worker::{Edit, OUT_OF_MEMORY, Order, VARIABLE};
+use super::worker::{Edit, Order, VARIABLE};
 use crate::error::{Error, Result};
 use crate::output::temporary::Temporary;
 
@@ -19,12 +19,15 @@ pub(super) fn answer(edit: Edit, site: &Site<'_>, is_abandoned: impl Fn() -> boo
     let order = Order { edit, allowed: site.allowed.clone(), scratch: scratch.path().to_owned() };
     let order = serde_json::to_string(&order).map_err(|cause| failed(cause.into()))? + "\n";
 
+    // A file and not a pipe, so that nothing has to drain it while the worker runs.
+    let mut stderr = tempfile::tempfile().map_err(failed)?;
     let mut command = Command::new(std::env::current_exe().map_err(failed)?);
     command.args(std::env::args_os().skip(1)).env(VARIABLE, "1");
-    let mut worker = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().map_err(failed)?;
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr.try_clone().map_err(failed)?);
+    let mut worker = command.spawn().map_err(failed)?;
     let (mut stdin, mut stdout) = worker.stdin.take().zip(worker.stdout.take()).expect("both are piped");
     let (sender, receiver) = channel();
-    std::thread::spawn(move || {
+    let exchange = std::thread::Builder::new().spawn(move || {
         let mut answer = Vec::new();
         let read = stdin.write_all(order.as_bytes()).and_then(|()| stdout.read_to_end(&mut answer));
         sender.send((read.map(|_| answer), stdin)).ok();
@@ -41,15 +44,24 @@ pub(super) fn answer(edit: Edit, site: &Site<'_>, is_abandoned: impl Fn() -> boo
         worker.kill().ok();
     }
     let status = worker.wait().map_err(failed)?;
+    exchange.map_err(failed)?;
+    let mut messages = Vec::new();
+    stderr.rewind().and_then(|()| stderr.read_to_end(&mut messages)).map_err(failed)?;
+    io::stderr().write_all(&messages).ok();
     match outcome {
         Ok((answer, _held_open)) if status.success() => answer.map_err(failed),
-        Ok(_) if status.code() == Some(OUT_OF_MEMORY) => {
-            Err(Error::query("the run was stopped before it took all the memory"))
-        }
-        Ok(_) => Err(Error::query(format!("the run ended without an answer ({status})"))
-            .with_help("the terminal may say why")),
+        Ok(_) => Err(refusal_in(&String::from_utf8_lossy(&messages)).unwrap_or_else(|| {
+            Error::query(format!("the run ended without an answer ({status})"))
+                .with_help("the terminal may say why")
+        })),
         Err(_) => {
             Err(Error::limit("the time in seconds for one run", site.timeout.as_secs() as usize, "--timeout"))
         }
     }
+}
+
+/// The error that a worker printed as it ended, as it does when it passes `--max-memory` between two checks.
+fn refusal_in(stderr: &str) -> Option<Error> {
+    let line_after = |label: &str| stderr.lines().find_map(|line| line.strip_prefix(label));
+    Some(line_after("  help: ").into_iter().fold(Error::query(line_after("error: ")?), Error::with_help))
 }

@@ -61,7 +61,11 @@ impl<'a> Server<'a> {
                 stream.map_or_else(|_| std::thread::sleep(RETRY), |stream| self.serve(stream));
             }
         };
-        std::thread::scope(|scope| (0..THREADS).for_each(|_| drop(scope.spawn(accept))));
+        std::thread::scope(|scope| {
+            // If the system has fewer threads to give, connections wait longer.
+            (1..THREADS).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, accept)));
+            accept();
+        });
     }
 
     fn serve(&self, stream: TcpStream) {

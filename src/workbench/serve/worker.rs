@@ -4,7 +4,6 @@
 
 use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -20,8 +19,6 @@ use crate::workbench::compare::{self, Bench};
 use crate::workbench::page::{self, View};
 
 pub(super) const VARIABLE: &str = "XOLAP_SERVE_WORKER";
-/// The exit code of a worker that stopped itself before the machine ran short.
-pub(super) const OUT_OF_MEMORY: i32 = 3;
 
 /// What the page sends.
 #[derive(Serialize, Deserialize)]
@@ -64,8 +61,9 @@ impl Worker<'_> {
         let mut line = String::new();
         let order = io::stdin().lock().read_line(&mut line).and_then(|_| Ok(serde_json::from_str(&line)?));
         let order: Order = order.map_err(|cause| Error::io("the server's order", &cause))?;
-        std::thread::spawn(end_with_the_server);
-        std::thread::spawn(end_before_memory_does);
+        std::thread::Builder::new()
+            .spawn(end_with_the_server)
+            .map_err(|cause| Error::io("a thread", &cause))?;
         file::print(self.answer(&order).unwrap_or_else(|error| failure(&error, self.query)).to_string())
     }
 
@@ -109,17 +107,4 @@ pub(super) fn failure(error: &Error, query: &Path) -> Value {
 fn end_with_the_server() {
     io::stdin().read_to_end(&mut Vec::new()).ok();
     std::process::exit(2);
-}
-
-/// Takes no more than three quarters of what was free. Only Linux tells; elsewhere the system ends the worker.
-fn end_before_memory_does() -> Option<()> {
-    let kilobytes = |file: &str, field: &str| {
-        let text = std::fs::read_to_string(file).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(field))?.split_whitespace().next()?.parse::<u64>().ok()
-    };
-    let allowed = kilobytes("/proc/meminfo", "MemAvailable:")? / 4 * 3;
-    while kilobytes("/proc/self/status", "VmRSS:")? < allowed {
-        std::thread::sleep(Duration::from_millis(50));
-    }
-    std::process::exit(OUT_OF_MEMORY)
 }

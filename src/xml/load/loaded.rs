@@ -3,9 +3,13 @@
 use super::aside::{Aside, AsideAttribute};
 use super::origin::{Original, Shift};
 use crate::error::{Error, Place, Result};
+use crate::memory::Memory;
 use crate::xml::dtd::{AttributeKind, Dtd};
 use std::ops::Range;
 use std::sync::Arc;
+
+/// A little less than roxmltree takes for a node.
+const BYTES_PER_NODE: usize = 64;
 
 /// One document of a source.
 pub(crate) struct Loaded {
@@ -17,6 +21,8 @@ pub(crate) struct Loaded {
     /// In the order of their elements.
     pub asides: Vec<Aside>,
     pub(super) dtd: Arc<Dtd>,
+    pub(super) element_count: usize,
+    pub(super) memory: Memory,
 }
 
 pub(super) enum Text {
@@ -38,14 +44,18 @@ impl Loaded {
 
     /// roxmltree's tree of `text`.
     pub fn parse(&self) -> Result<roxmltree::Document<'_>> {
-        roxmltree::Document::parse(self.text()).map_err(|error| {
+        let operator = super::operator(self.original.name());
+        let _scope = self.memory.working_on(&operator);
+        self.memory.reserve(self.element_count.saturating_mul(BYTES_PER_NODE), &operator)?;
+        let tree = roxmltree::Document::parse(self.text()).map_err(|error| {
             let (text, position) = (self.text(), error.pos());
             let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
             let column: usize =
                 text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum();
             let cause = error.to_string().replace(&format!(" at {position}"), "");
             Error::input(cause).at(self.place(line + column))
-        })
+        })?;
+        self.memory.check(&operator).map(|()| tree)
     }
 
     /// Where byte `offset` of `text` stands in the file. What came from an entity stands at its reference.

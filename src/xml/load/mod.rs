@@ -23,7 +23,9 @@ use crate::limits::Limits;
 /// The documents of a source, in order.
 pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>> {
     let name = source.name();
-    let (text, Undeclared(prefixes)) = checked_text(source, options)?;
+    let operator = operator(name);
+    let _scope = options.memory.working_on(&operator);
+    let (text, Undeclared(prefixes)) = checked_text(source, options, &operator)?;
     let original = Arc::new(Original::new(name, text, options.recovers));
     // The scanner has already held the text to the limit.
     let mut budget = Budget::new(&Limits { entity_bytes: usize::MAX, ..options.limits });
@@ -34,21 +36,30 @@ pub(crate) fn load(source: &Source, options: &ReadOptions) -> Result<Vec<Loaded>
         let (document, end) = rewrite::document(&original, start, context, &mut budget)
             .map_err(|error| error.within(name, &original.text, 0))?;
         documents.push(document);
+        options.memory.check(&operator)?;
         start = end;
     }
     Ok(documents)
 }
 
+/// What a refusal for memory calls the loading of this file.
+fn operator(file: &str) -> String {
+    format!("holding all of {file}")
+}
+
 /// The scanner judges the text as it arrives, so both executors refuse the same files in the same words,
 /// and a file that is past a limit is never held whole.
-fn checked_text(source: &Source, options: &ReadOptions) -> Result<(String, Undeclared)> {
+fn checked_text(source: &Source, options: &ReadOptions, operator: &str) -> Result<(String, Undeclared)> {
     let (mut reader, mut scanner) = (source.open(options)?, Scanner::new(source, options));
     let (mut bytes, mut block, mut undeclared) = (Vec::new(), vec![0; 1 << 16], Undeclared::default());
     loop {
         let count = reader.fill(&mut block)?;
         scanner.feed(&block[..count], &mut undeclared)?;
+        options.memory.check(operator)?;
         if bytes.try_reserve(count).is_err() {
-            return Err(Error::input(format!("{}: is too large to be held in memory", source.name())));
+            return Err(Error::over_limit(format!(
+                "{operator} needs more memory than the system gives this process"
+            )));
         }
         bytes.extend_from_slice(&block[..count]);
         if count < block.len() {

@@ -36,6 +36,10 @@ impl Original {
         Self { name: name.to_owned(), text, dropped, marks: OnceLock::new() }
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn place(&self, offset: usize) -> Place {
         let offset = self.text.floor_char_boundary(offset);
         let marks = self.marks.get_or_init(|| {

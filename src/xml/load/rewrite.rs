@@ -70,7 +70,8 @@ pub(super) fn document(
         depth: 0,
         asides: Vec::new(),
     };
-    let (end, asides) = (rewriter.content(at, &mut edited)?, rewriter.asides);
+    let (end, asides, element_count) =
+        (rewriter.content(at, &mut edited)?, rewriter.asides, rewriter.elements);
     let (text, shifts) = edited.finish(start.max(text[..end].trim_end_matches(is_padding).len()));
     Ok((
         Loaded {
@@ -80,6 +81,8 @@ pub(super) fn document(
             shifts,
             asides,
             dtd,
+            element_count,
+            memory: options.memory.clone(),
         },
         end,
     ))
