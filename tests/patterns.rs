@@ -1,4 +1,4 @@
-//! `xolap match` and `xolap contains`.
+//! `xolap contains`, and what `xolap match` does with files, pipes and large inputs. Its results are in `cases/`.
 
 mod common;
 
@@ -10,62 +10,17 @@ const LIBRARY: &str = "<doc>
   <book><title>Roots</title><authors><author>Gill</author></authors></book>
 </doc>";
 
-const NO_JILL: &str = "/doc/book$b![title$t!][*: .//author$a!][?: editor$e!][not(.//author = 'Jill')]";
-
 fn library() -> Scratch {
     let scratch = Scratch::new();
     scratch.write("library.xml", LIBRARY);
     scratch
 }
 
-/// What stands between the outer tags, without indentation.
-fn witnesses(output: &str) -> String {
-    let lines: Vec<&str> = output.lines().map(str::trim).collect();
-    assert_eq!((lines[1], lines[lines.len() - 1]), ("<witnesses>", "</witnesses>"));
-    lines[2..lines.len() - 1].concat()
-}
-
-#[test]
-fn the_books_with_no_author_jill() {
-    assert_eq!(
-        witnesses(library().run(&["match", NO_JILL, "library.xml"]).ok()),
-        "<witness><book><title>Trees</title><author>Ann</author><author>Bob</author><editor>Eve</editor></book>\
-         </witness><witness><book><title>Roots</title><author>Gill</author></book></witness>"
-    );
-}
-
-#[test]
-fn an_embedding_ignores_the_formula() {
-    let scratch = library();
-    for pattern in [NO_JILL, "//book[title$t!][+: .//author$a] where not($a = 'Jill')"] {
-        assert!(!scratch.run(&["match", pattern, "library.xml"]).ok().contains("Twigs"));
-        assert!(scratch.run(&["match", pattern, "library.xml", "--structure-only"]).ok().contains("Twigs"));
-    }
-}
-
-#[test]
-fn the_rollup_pattern_counts_each_book_once() {
-    let scratch = Scratch::new();
-    scratch.write(
-        "sales.xml",
-        "<sales><book><categories><C2 name='SQL'><C1 name='Software'/></C2><C1 name='Software'/></categories>\
-         <price>10.10</price></book><book><categories><C1 name='Software'/></categories><price>20.20</price></book>\
-         <book><categories><C1 name='Management'/></categories><price>5</price></book></sales>",
-    );
-    let pattern = "/sales$s![*: book$f[categories//*[@name = 'Software']]/price$p][$total! := sum($p)][$n := count($f)] \
-                   where $n = 2";
-    let output = scratch.run(&["match", pattern, "sales.xml"]);
-    assert_eq!(witnesses(output.ok()), "<witness><sales><total>30.3</total></sales></witness>");
-}
-
 #[test]
 fn the_count_is_of_distinct_nodes_in_all_inputs() {
     let scratch = library();
-    assert_eq!(scratch.run(&["match", "//*//author", "library.xml", "--count"]).ok(), "4\n");
-    assert_eq!(scratch.run(&["match", "//book[title$t!][author$a]", "library.xml", "--count"]).ok(), "1\n");
     let both = scratch.pipe(&["match", "//book", "library.xml", "-", "--count"], b"<book/>");
     assert_eq!(both.ok(), "4\n");
-    assert_eq!(scratch.run(&["match", "//none", "library.xml", "--count"]).ok(), "0\n");
 }
 
 #[test]
@@ -88,15 +43,6 @@ fn a_pattern_file_may_have_a_heading_and_any_line_ends() {
 }
 
 #[test]
-fn ids_come_from_the_dtd() {
-    let document = "<!DOCTYPE r [<!ATTLIST c k ID #IMPLIED>]><r><c k='a'/><c k='b'/><d k='c' xml:id='d'/><u to='b c d'/></r>";
-    assert_eq!(
-        Scratch::new().pipe(&["match", "id(//u/@to)", "-", "--count"], document.as_bytes()).ok(),
-        "2\n"
-    );
-}
-
-#[test]
 fn deep_documents_are_matched_and_written() {
     let scratch = Scratch::new();
     scratch.write("deep.xml", format!("{}{}", "<a>".repeat(9000), "</a>".repeat(9000)));
@@ -111,16 +57,10 @@ fn deep_documents_are_matched_and_written() {
 }
 
 #[test]
-fn mistakes_leave_no_output() {
+fn a_broken_later_input_leaves_no_output() {
     let scratch = library();
     scratch.write("cut.xml", "<doc>\n<book>");
     scratch.run(&["match", "//book", "library.xml", "cut.xml"]).refused(&["cut.xml:2:"]);
-    scratch.run(&["match", "//book[", "library.xml"]).refused(&["pattern:1:8"]);
-    scratch.run(&["match", "//book$b", "library.xml"]).refused(&["no output node"]);
-    scratch.run(&["match", "//book$book! where $bok", "library.xml"]).refused(&["1:20", "`$bok`", "`book`"]);
-    scratch
-        .run(&["match", "/a/b/c", "library.xml", "--max-pattern-nodes", "2"])
-        .refused(&["--max-pattern-nodes"]);
 }
 
 #[test]

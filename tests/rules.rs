@@ -56,32 +56,6 @@ fn the_manual_shows_what_the_commands_print() {
 }
 
 #[test]
-fn the_example_plans_give_their_answers_with_and_without_the_optimizer() {
-    for (name, wanted, unwanted) in [
-        (
-            "no-jill",
-            &["Trees for Beginners", "<author>Gill</author>", "Counting Once", "Elm Press"][..],
-            "dummy",
-        ),
-        ("loans-join", &["Trees for Beginners,title,37,3\nA dummy for a computer,title,35,2\n"], "Counting"),
-        ("books-by-hand", &["Management,category,105.25,3", "Software,category,124.5,3"], "(all)"),
-        ("books-chains", &["Management,category,3", "Software,category,4"], "(all)"),
-        ("books-from-years", &["Management,C1,105.25,55", "Software,C1,124.5,55"], "2008"),
-        ("books-updates", &["<offer>", "<price>37.8</price>", "<was>42.00</was>"], "categories"),
-    ] {
-        let (scratch, plan) = (Scratch::new(), repository(&format!("plans/{name}.plan")));
-        let format = if wanted[0].contains(',') { "csv" } else { "xml" };
-        let optimized = scratch.run(&["run", &plan, "--format", format]);
-        let answer = optimized.ok();
-        assert!(
-            wanted.iter().all(|text| answer.contains(text)) && !answer.contains(unwanted),
-            "{name}:\n{answer}"
-        );
-        assert_eq!(scratch.run(&["run", &plan, "--format", format, "--plan", "tax"]).ok(), answer, "{name}");
-    }
-}
-
-#[test]
 fn no_rule_is_needed_for_the_right_answer() {
     let scratch = Scratch::new();
     for query in ["books-cube.toml", "books-redundant.toml"] {
