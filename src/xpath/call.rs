@@ -7,11 +7,27 @@ use smallvec::SmallVec;
 
 use super::axes::lineage;
 use super::eval::{Focus, Run};
+use super::functions::{Implementation, Intrinsic};
 use super::value::Value;
 use super::{Argument, Arguments, DoubtKind, Expr, Function, Item, Kernel, Node, Parameter, Scalar, Type};
 use crate::number::Decimal;
 use crate::text::words;
 use crate::time::{DateOrder, Moment, duration_seconds};
+
+/// An evaluated argument of a scalar function. It owns the text that the kernel's `Argument` borrows.
+enum OwnedArgument<'e> {
+    Text(Cow<'e, str>),
+    Number(f64),
+}
+
+impl OwnedArgument<'_> {
+    fn borrowed(&self) -> Argument<'_> {
+        match self {
+            Self::Text(text) => Argument::Text(text),
+            Self::Number(number) => Argument::Number(*number),
+        }
+    }
+}
 
 impl<N: Node> Run<'_, N> {
     /// `call` is the whole expression, of which `function` and `arguments` are the parts.
@@ -22,39 +38,45 @@ impl<N: Node> Run<'_, N> {
         arguments: &'e [Expr],
         focus: Focus<N>,
     ) -> Value<'e, N> {
-        use Function::*;
-        match function.scalar() {
-            Some(scalar @ Scalar { kernel: Kernel::Test(_), .. }) => {
-                return Value::Boolean(
-                    self.inquiry.test(true, || self.scalar(scalar, arguments, focus).boolean()),
-                );
+        match function.implementation() {
+            Implementation::Scalar(scalar @ Scalar { kernel: Kernel::Test(_), .. }) => {
+                Value::Boolean(self.inquiry.test(true, || self.scalar(scalar, arguments, focus).boolean()))
             }
-            Some(scalar) => return self.scalar(scalar, arguments, focus),
-            None => {}
+            Implementation::Scalar(scalar) => self.scalar(scalar, arguments, focus),
+            Implementation::Intrinsic(intrinsic) => {
+                self.intrinsic(intrinsic, call, function, arguments, focus)
+            }
         }
+    }
+
+    fn intrinsic<'e>(
+        &self,
+        intrinsic: Intrinsic,
+        call: &'e Expr,
+        function: Function,
+        arguments: &'e [Expr],
+        focus: Focus<N>,
+    ) -> Value<'e, N> {
+        use Intrinsic::*;
         let first = Expr::first_or_context(arguments);
-        match function {
+        match intrinsic {
             Last => Value::Number(focus.size as f64),
             Position => Value::Number(focus.position as f64),
             Count => Value::Number(self.list(first, focus).len() as f64),
-            CountDistinct | Sum | Avg | Min | Max => Value::Number(self.aggregate(function, first, focus)),
-            Number | Floor | Ceiling | Round | Abs => Value::Number(self.number(call, focus)),
+            Aggregate => Value::Number(self.aggregate(function, first, focus)),
+            Arithmetic => Value::Number(self.number(call, focus)),
             Boolean => Value::Boolean(self.boolean(first, focus)),
             Not => Value::Boolean(!self.boolean(first, focus)),
-            True | False => Value::Boolean(function == True),
+            True => Value::Boolean(true),
+            False => Value::Boolean(false),
             Id => Value::nodes(elements_with_ids(focus.item, &self.list(first, focus))),
-            LocalName | NamespaceUri | Name => {
-                let read =
-                    |item: &Item<N>| item.node().map(|node| name_part(function, node)).unwrap_or_default();
-                Value::Text(self.sole_argument(first, &self.list(first, focus), read).into())
+            LocalName => self.name_part(first, focus, |node| node.local_name().to_owned()),
+            NamespaceUri => self.name_part(first, focus, |node| node.namespace_uri().to_owned()),
+            Name => self.name_part(first, focus, |node| node.name().into_owned()),
+            FileName => {
+                file_part(focus, |path| path.rsplit(std::path::is_separator).next().unwrap_or_default())
             }
-            FileName | FilePath => {
-                let node = focus.item.node().or(focus.home);
-                let path = node.as_ref().map_or("", N::file_path);
-                let name = path.rsplit(std::path::is_separator).next().unwrap_or_default();
-                let part = if function == FileName { name } else { path };
-                Value::Text(crate::text::value(part).into_owned().into())
-            }
+            FilePath => file_part(focus, |path| path),
             Coalesce => self.coalesced(arguments, focus),
             Seconds => Value::Number(match self.seconds(arguments, focus) {
                 Ok(seconds) => seconds.map_or(f64::NAN, Decimal::to_f64),
@@ -68,8 +90,13 @@ impl<N: Node> Run<'_, N> {
                 let wanted = self.text(first, focus);
                 focus.item.node().is_some_and(|node| has_language(node, &wanted))
             })),
-            scalar => unreachable!("`{}` has neither a kernel nor an arm here", scalar.name()),
         }
+    }
+
+    /// A part of the name of the one node that `nodes` gives.
+    fn name_part<'e>(&self, nodes: &Expr, focus: Focus<N>, part: fn(N) -> String) -> Value<'e, N> {
+        let read = |item: &Item<N>| item.node().map(part).unwrap_or_default();
+        Value::Text(self.sole_argument(nodes, &self.list(nodes, focus), read).into())
     }
 
     /// `coalesce`, with the type of the argument that it takes.
@@ -99,13 +126,11 @@ impl<N: Node> Run<'_, N> {
     fn scalar<'e>(&self, scalar: Scalar, arguments: &[Expr], focus: Focus<N>) -> Value<'e, N> {
         let arguments = Expr::all_or_context(arguments);
         let evaluated = arguments.iter().enumerate().map(|(at, argument)| match scalar.parameter(at) {
-            Parameter::Text => (self.text(argument, focus), None),
-            Parameter::Number => (Cow::Borrowed(""), Some(self.number(argument, focus))),
+            Parameter::Text => OwnedArgument::Text(self.text(argument, focus)),
+            Parameter::Number => OwnedArgument::Number(self.number(argument, focus)),
         });
         let evaluated: SmallVec<[_; 4]> = evaluated.collect();
-        let values =
-            evaluated.iter().map(|(text, number)| number.map_or(Argument::Text(text), Argument::Number));
-        let values: SmallVec<[_; 4]> = values.collect();
+        let values: SmallVec<[_; 4]> = evaluated.iter().map(OwnedArgument::borrowed).collect();
         let call = &Arguments { values: &values, regexes: &self.evaluator.regexes };
         let made = match scalar.kernel {
             Kernel::Test(test) => return Value::Boolean(test(call)),
@@ -147,12 +172,10 @@ fn date_order(arguments: &[Expr]) -> Option<DateOrder> {
     if let Some(Expr::Text(name)) = arguments.get(1) { DateOrder::named(name) } else { None }
 }
 
-fn name_part(function: Function, node: impl Node) -> String {
-    match function {
-        Function::LocalName => node.local_name().to_owned(),
-        Function::NamespaceUri => node.namespace_uri().to_owned(),
-        _ => node.name().into_owned(),
-    }
+/// A part of the path of the context's file.
+fn file_part<'e, N: Node>(focus: Focus<N>, part: fn(&str) -> &str) -> Value<'e, N> {
+    let node = focus.item.node().or(focus.home);
+    Value::Text(crate::text::value(part(node.as_ref().map_or("", N::file_path))).into_owned().into())
 }
 
 fn elements_with_ids<N: Node>(context: &Item<N>, ids: &[Item<N>]) -> Vec<N> {

@@ -40,12 +40,12 @@ impl Evaluator {
     /// What the expression gives: nodes in document order, strings, or one exact number.
     /// Arithmetic gives nothing when an operand is absent, and the offending text when one is no number.
     pub fn items<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> Vec<Item<N>> {
-        Run::new(self, variables, expr.reads_root()).items(expr, Focus::on(context))
+        Run::new(self, variables).items(expr, Focus::on(context))
     }
 
     /// The expression as a condition.
     pub fn holds<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> bool {
-        Run::new(self, variables, expr.reads_root()).boolean(expr, Focus::on(context))
+        Run::new(self, variables).boolean(expr, Focus::on(context))
     }
 
     /// Whether an item, on the left, stands in this comparison with a constant.
@@ -57,7 +57,7 @@ impl Evaluator {
         }
     }
 
-    /// The same for a value of the data.
+    /// Whether a value of the data, on the left, stands in this comparison with a constant.
     #[inline]
     pub fn compares_value(&self, value: &str, comparison: Comparison, constant: &Constant<'_>) -> bool {
         let verdict = comparison.of_value(value, constant, self.decimal);
@@ -77,7 +77,7 @@ impl Evaluator {
     /// other way. So neither `v != 'n/a' and v > 60` nor `v > 60 and v != 'n/a'` has a doubt about `n/a`.
     pub fn doubts<N: Node>(&self, expr: &Expr, context: &Item<N>) -> (Vec<Item<N>>, Vec<Doubt<N>>) {
         let evaluate = |inquiry| {
-            let run = Run { inquiry, ..Run::new(self, &unbound, expr.reads_root()) };
+            let run = Run { inquiry, ..Run::new(self, &unbound) };
             (run.items(expr, Focus::on(context)), run.inquiry.into_log())
         };
         let (items, mut doubts) = evaluate(Inquiry::logging(&self.doubted));
@@ -91,12 +91,12 @@ impl Evaluator {
 
     /// The nodes that a step leads to from any of `contexts`. Both are in document order.
     pub fn step<N: Node>(&self, step: &Step, contexts: &[N], variables: Variables<N>) -> Vec<N> {
-        Run::new(self, variables, step.predicates.iter().any(Expr::reads_root)).step(step, contexts)
+        Run::new(self, variables).step(step, contexts)
     }
 
     /// Whether a step leads from a string to itself. It cannot lead anywhere else.
     pub fn stays<N: Node>(&self, step: &Step, string: &Item<N>, variables: Variables<N>) -> bool {
-        Run::new(self, variables, false).stays(step, string)
+        Run::new(self, variables).stays(step, string)
     }
 }
 
@@ -122,20 +122,17 @@ pub(super) struct Run<'r, N> {
     pub evaluator: &'r Evaluator,
     pub inquiry: Inquiry<'r, N>,
     variables: Variables<'r, N>,
-    /// Whether the whole expression has an absolute path. If not, no part of it need be checked for being invariant.
-    reads_root: bool,
     open_predicates: Cell<usize>,
     verdicts: RefCell<BTreeMap<(*const Expr, N), bool>>,
     absolute_paths: RefCell<BTreeMap<(*const Step, N), Vec<N>>>,
 }
 
 impl<'r, N: Node> Run<'r, N> {
-    fn new(evaluator: &'r Evaluator, variables: Variables<'r, N>, reads_root: bool) -> Self {
+    fn new(evaluator: &'r Evaluator, variables: Variables<'r, N>) -> Self {
         Self {
             evaluator,
             inquiry: Inquiry::flagging(&evaluator.doubted),
             variables,
-            reads_root,
             open_predicates: Cell::new(0),
             verdicts: RefCell::default(),
             absolute_paths: RefCell::default(),
@@ -175,22 +172,22 @@ impl<'r, N: Node> Run<'r, N> {
         nodes_first(contexts.iter().enumerate().flat_map(from))
     }
 
-    /// What `evaluate` makes of an invariant `part`, which it is asked once for each document. Nothing for another part.
+    /// The cached value of an invariant `part`, which `evaluate` computes once for each document. `None` means that the
+    /// caller has to evaluate the part itself.
     pub fn once<T: Any + Clone + Send>(
         &self,
         part: &Expr,
         focus: Focus<N>,
         evaluate: impl FnOnce(&Run<'_, N>) -> T,
     ) -> Option<T> {
-        let node = focus.item.node().filter(|_| self.reads_root && part.is_invariant())?;
-        let ((document, _), invariants, mode) =
-            (node.address()?, &self.evaluator.invariants, self.inquiry.mode());
+        let invariants = &self.evaluator.invariants;
+        let node = focus.item.node().filter(|_| invariants.is_enabled())?;
+        let (document, _) = node.address().filter(|_| part.is_invariant())?;
+        let mode = self.inquiry.mode();
         let (value, recording) = invariants.get(document, part, mode).unwrap_or_else(|| {
             let flag = Cell::new(false);
-            let run = Run {
-                inquiry: self.inquiry.recorder(&flag),
-                ..Run::new(self.evaluator, self.variables, true)
-            };
+            let run =
+                Run { inquiry: self.inquiry.recorder(&flag), ..Run::new(self.evaluator, self.variables) };
             let answer = (evaluate(&run), run.inquiry.into_recording(number_of));
             invariants.keep(document, part, mode, answer.clone());
             answer
@@ -283,6 +280,7 @@ impl<'r, N: Node> Run<'r, N> {
 
     /// Inside a predicate, a path that is no invariant because it names a variable is still followed only once.
     fn absolute_path(&self, steps: &[Step], root: N) -> Vec<N> {
+        self.evaluator.invariants.enable();
         if self.open_predicates.get() == 0 {
             return self.steps(steps, vec![root]);
         }

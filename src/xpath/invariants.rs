@@ -18,14 +18,25 @@ struct Answer {
     recording: Recording,
 }
 
-/// It holds the answers for one document at a time.
+/// The cached values of invariant parts, for one document at a time.
 #[derive(Default)]
 pub(super) struct Invariants {
+    /// Set when the evaluator first follows an absolute path. Every invariant part has one, so until then no part is
+    /// examined, and a query without absolute paths pays nothing. The price is one uncached evaluation.
+    is_enabled: Cell<bool>,
     document: Cell<Option<DocumentId>>,
     answers: RefCell<HashMap<Expr, Vec<Answer>>>,
 }
 
 impl Invariants {
+    pub fn enable(&self) {
+        self.is_enabled.set(true);
+    }
+
+    pub fn is_enabled(&self) -> bool {
+        self.is_enabled.get()
+    }
+
     pub fn get<T: Any + Clone>(
         &self,
         document: DocumentId,

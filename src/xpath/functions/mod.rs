@@ -5,10 +5,12 @@
 
 mod check;
 mod date;
+mod implementation;
 mod regex;
 mod scalar;
 mod table;
 mod text;
 
+pub(super) use implementation::{Implementation, Intrinsic};
 pub(crate) use scalar::{Argument, Arguments, Kernel, Parameter, Scalar};
 pub(crate) use table::Function;
