@@ -3,55 +3,68 @@
 use foldhash::HashMap;
 
 use super::Host;
-use super::sort::{ATTRIBUTE, CHILD, ELEMENT, PARENT, ROOT, Sort, TEXT, kinds_with};
+use super::node_type::{ATTRIBUTE, CHILD, ELEMENT, NodeType, PARENT, ROOT, TEXT, kinds_with};
 use super::values::is_about_value;
 use crate::pattern::{Branch, Constraints, Edge, Mark, Route};
 use crate::xpath::{Axis, Label, Step};
 
-/// The point of the host.
+/// The index of the node that stands for the host.
 pub(super) const TOP: usize = 0;
 
-/// Past this size `//` edges stay open, because all that reads a model recurses on its depth.
-const MOST_POINTS: usize = 3_000;
+/// In a model with this many nodes, `//` edges are no longer expanded into chains, because the code that reads a
+/// model recurses on its depth.
+const MOST_NODES: usize = 3_000;
 
 #[derive(Clone)]
 pub(super) struct CanonicalModel<'a> {
-    pub points: Vec<Point<'a>>,
+    pub nodes: Vec<ModelNode<'a>>,
     pub constraints: &'a Constraints,
-    /// The one point that stands for every element of a name that only constraints call for.
+    /// For each name that the constraints require, the one node that stands for all such required elements.
     required: HashMap<&'a str, usize>,
 }
 
-/// A node that must exist. Two points may turn out to be one node.
+/// A node that must exist in the document. Two model nodes may stand for the same document node.
 #[derive(Clone)]
-pub(super) struct Point<'a> {
-    pub sort: Sort<'a>,
+pub(super) struct ModelNode<'a> {
+    pub node_type: NodeType<'a>,
     pub labels: Vec<&'a Label>,
-    /// The point that it was reached from, and how.
-    pub above: Option<(Tie<'a>, usize)>,
-    pub links: Vec<(Tie<'a>, usize)>,
-    /// The branches that hold here and are not laid out as points.
+    /// The edge by which this node was reached, and the node at which that edge starts.
+    pub above: Option<(Relation<'a>, usize)>,
+    pub links: Vec<(Relation<'a>, usize)>,
+    /// The branches that hold at this node and are not expanded into nodes: comparisons, tests, negations and
+    /// disjunctions.
     pub facts: Vec<&'a Branch>,
+    /// The number of branches in `facts` at any depth, which is what a search through them costs.
+    pub facts_size: usize,
+    /// Whether the node was added only for a constraint. Such a node may stand for many document nodes.
     pub is_required: bool,
     is_chased: bool,
 }
 
+impl<'a> ModelNode<'a> {
+    fn add_fact(&mut self, fact: &'a Branch) {
+        self.facts.push(fact);
+        self.facts_size += fact.all().count();
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tie<'a> {
+pub(super) enum Relation<'a> {
     Child,
     Attribute,
     Below,
     BelowOrSelf,
-    /// No more is known than that this route leads there.
+    /// Any other route, such as a sideways axis. The prover knows only that the route leads to the target.
     Route(&'a Route),
 }
 
 /// The cases that a `//` edge falls into, by the number of unknown elements that it passes.
 #[derive(Clone, Copy)]
 pub(super) enum Lengths {
-    /// From none to this many, where the most is known to stand for any more.
+    /// One case for each length from 0 to this number. The longest is known to stand for all longer chains.
     UpTo(usize),
-    /// Each number below twice this, and last this many at each end with an open stretch between.
+    /// One case for each length below twice this number, and a last case with this many elements at each end and
+    /// a `//` edge between them.
     Around(usize),
 }
 
@@ -72,15 +85,15 @@ pub(super) struct Chooser<'c> {
 
 impl<'a> CanonicalModel<'a> {
     pub fn new(host: Host<'a>, constraints: &'a Constraints) -> Self {
-        let mut model = Self { points: Vec::new(), constraints, required: HashMap::default() };
-        model.add_point(Sort::of_host(host), None);
+        let mut model = Self { nodes: Vec::new(), constraints, required: HashMap::default() };
+        model.add_node(NodeType::of_host(host), None);
         if matches!(host, Host::Document) {
-            model.linked(TOP, Tie::Child, Sort::of_kinds(ELEMENT));
+            model.linked(TOP, Relation::Child, NodeType::of_kinds(ELEMENT));
         }
         model
     }
 
-    /// Adds that the branches hold at a point, and leaves every choice open.
+    /// Adds the assumption that the branches hold at node `at`, without choosing a case for any fork.
     pub fn assume(&mut self, at: usize, branches: impl IntoIterator<Item = &'a Branch>) {
         self.assume_with(
             at,
@@ -95,7 +108,7 @@ impl<'a> CanonicalModel<'a> {
         branches: impl IntoIterator<Item = &'a Branch>,
         chooser: &mut Chooser,
     ) {
-        branches.into_iter().for_each(|branch| self.lay_out(at, branch, false, chooser));
+        branches.into_iter().for_each(|branch| self.expand(at, branch, false, chooser));
         if !self.constraints.is_empty() {
             self.chase();
         }
@@ -112,18 +125,19 @@ impl<'a> CanonicalModel<'a> {
         }
     }
 
-    /// In a cluster a label holds many nodes, so it names no point.
-    fn lay_out(&mut self, at: usize, branch: &'a Branch, in_cluster: bool, chooser: &mut Chooser) {
+    /// Expands a branch into nodes and facts at node `at`. A label inside a cluster holds many document nodes, so
+    /// it is not attached to a model node.
+    fn expand(&mut self, at: usize, branch: &'a Branch, in_cluster: bool, chooser: &mut Chooser) {
         match branch {
             _ if !branch.is_demand() => {}
             Branch::Edge(edge) => {
                 let end = self.follow(at, branch, edge, chooser);
                 let in_cluster = in_cluster || edge.mark != Mark::One;
-                self.points[end].labels.extend(edge.label().filter(|_| !in_cluster));
-                edge.branches.iter().for_each(|below| self.lay_out(end, below, in_cluster, chooser));
+                self.nodes[end].labels.extend(edge.label().filter(|_| !in_cluster));
+                edge.branches.iter().for_each(|below| self.expand(end, below, in_cluster, chooser));
             }
             Branch::Any(alternatives) if !is_about_value(branch) => {
-                self.points[at].facts.push(branch);
+                self.nodes[at].add_fact(branch);
                 let fork = Fork { branch, from_document_element: false, or_self: false };
                 let chosen = if alternatives.len() == 1 {
                     Some(0)
@@ -131,36 +145,38 @@ impl<'a> CanonicalModel<'a> {
                     (chooser.choose)(fork, alternatives.len())
                 };
                 for part in chosen.into_iter().flat_map(|chosen| &alternatives[chosen]) {
-                    self.lay_out(at, part, in_cluster, chooser);
+                    self.expand(at, part, in_cluster, chooser);
                 }
             }
             Branch::Not(denied) if let [Branch::Not(affirmed)] = &denied[..] => {
-                self.points[at].facts.push(branch);
-                affirmed.iter().for_each(|part| self.lay_out(at, part, in_cluster, chooser));
+                self.nodes[at].add_fact(branch);
+                affirmed.iter().for_each(|part| self.expand(at, part, in_cluster, chooser));
             }
-            _ => self.points[at].facts.push(branch),
+            _ => self.nodes[at].add_fact(branch),
         }
     }
 
-    /// The point at the end of an edge.
+    /// Finds or adds the node at the end of an edge, and returns its index.
     fn follow(&mut self, from: usize, branch: &'a Branch, edge: &'a Edge, chooser: &mut Chooser) -> usize {
-        let (sort, by_route) = (Sort::of_edge(edge), Tie::Route(&edge.route));
+        let (node_type, by_route) = (NodeType::of_edge(edge), Relation::Route(&edge.route));
         let Route::Step(Step { axis, predicates, .. }) = &edge.route else {
-            return self.linked(from, by_route, sort);
+            return self.linked(from, by_route, node_type);
         };
-        self.narrow(from, Sort::of_kinds(kinds_with(*axis)));
-        let end = match (axis, self.points[from].above) {
-            (Axis::Itself, _) => self.narrow(from, sort),
-            (Axis::Child, _) => self.child(from, sort),
-            (Axis::Attribute, _) => self.linked(from, Tie::Attribute, sort),
+        self.narrow(from, NodeType::of_kinds(kinds_with(*axis)));
+        let end = match (axis, self.nodes[from].above) {
+            (Axis::Itself, _) => self.narrow(from, node_type),
+            (Axis::Child, _) => self.child(from, node_type),
+            (Axis::Attribute, _) => self.linked(from, Relation::Attribute, node_type),
             (Axis::Descendant | Axis::DescendantOrSelf, _) => {
-                self.descend(from, *axis == Axis::DescendantOrSelf, sort, branch, chooser)
+                self.descend(from, *axis == Axis::DescendantOrSelf, node_type, branch, chooser)
             }
-            (Axis::Parent, Some((Tie::Child | Tie::Attribute, parent))) => self.narrow(parent, sort),
-            _ => return self.linked(from, by_route, sort),
+            (Axis::Parent, Some((Relation::Child | Relation::Attribute, parent))) => {
+                self.narrow(parent, node_type)
+            }
+            _ => return self.linked(from, by_route, node_type),
         };
         if !predicates.is_empty() {
-            self.points[from].links.push((by_route, end));
+            self.nodes[from].links.push((by_route, end));
         }
         end
     }
@@ -169,37 +185,37 @@ impl<'a> CanonicalModel<'a> {
         &mut self,
         mut from: usize,
         mut or_self: bool,
-        mut sort: Sort<'a>,
+        mut node_type: NodeType<'a>,
         branch: &'a Branch,
         chooser: &mut Chooser,
     ) -> usize {
-        let element = Sort::of_kinds(ELEMENT);
-        // Every element lies within the one at the top.
-        let from_document_element = sort.kinds == ELEMENT && self.document_element(from).is_some();
+        let element = NodeType::of_kinds(ELEMENT);
+        // Every element is the document element or lies below it, so a `//` from the root may start there.
+        let from_document_element = node_type.kinds == ELEMENT && self.document_element(from).is_some();
         if from_document_element {
             (from, or_self) = (self.child(from, element), true);
         }
-        or_self &= self.points[from].sort.and(sort).kinds != 0;
-        let own_kinds = if or_self { self.points[from].sort.kinds } else { 0 };
-        sort.kinds &= CHILD | own_kinds;
+        or_self &= self.nodes[from].node_type.and(node_type).kinds != 0;
+        let own_kinds = if or_self { self.nodes[from].node_type.kinds } else { 0 };
+        node_type.kinds &= CHILD | own_kinds;
         let longest = match chooser.lengths {
             Lengths::UpTo(most) => most,
             Lengths::Around(each) => 2 * each,
         };
         let cases = usize::from(or_self) + longest + 1;
-        let case = if cases > 1 && self.points.len() < MOST_POINTS {
+        let case = if cases > 1 && self.nodes.len() < MOST_NODES {
             (chooser.choose)(Fork { branch, from_document_element, or_self }, cases)
         } else {
             None
         };
         match case {
-            None if or_self => return self.linked(from, Tie::BelowOrSelf, sort),
-            Some(0) if or_self => return self.narrow(from, sort),
-            _ => self.narrow(from, Sort::of_kinds(PARENT)),
+            None if or_self => return self.linked(from, Relation::BelowOrSelf, node_type),
+            Some(0) if or_self => return self.narrow(from, node_type),
+            _ => self.narrow(from, NodeType::of_kinds(PARENT)),
         };
-        sort.kinds &= CHILD;
+        node_type.kinds &= CHILD;
         let Some(length) = case.map(|case| case - usize::from(or_self)) else {
-            return self.linked(from, Tie::Below, sort);
+            return self.linked(from, Relation::Below, node_type);
         };
         let gap = if let Lengths::Around(each) = chooser.lengths {
             (length == longest).then_some(each)
@@ -207,57 +223,71 @@ impl<'a> CanonicalModel<'a> {
             None
         };
         (0..=length).fold(from, |above, index| {
-            let sort = if index == length { sort } else { element };
-            if gap == Some(index) { self.linked(above, Tie::Below, sort) } else { self.child(above, sort) }
+            let node_type = if index == length { node_type } else { element };
+            if gap == Some(index) {
+                self.linked(above, Relation::Below, node_type)
+            } else {
+                self.child(above, node_type)
+            }
         })
     }
 
-    fn document_element(&self, point: usize) -> Option<usize> {
-        let first = self.points[point].links.first().filter(|_| self.points[point].sort.kinds == ROOT);
-        first.filter(|(tie, _)| *tie == Tie::Child).map(|(_, element)| *element)
+    fn document_element(&self, node: usize) -> Option<usize> {
+        let first = self.nodes[node].links.first().filter(|_| self.nodes[node].node_type.kinds == ROOT);
+        first.filter(|(relation, _)| *relation == Relation::Child).map(|(_, element)| *element)
     }
 
-    fn child(&mut self, parent: usize, sort: Sort<'a>) -> usize {
+    fn child(&mut self, parent: usize, node_type: NodeType<'a>) -> usize {
         match self.document_element(parent) {
-            Some(only) if sort.kinds == ELEMENT => self.narrow(only, sort),
-            Some(_) => self.linked(parent, Tie::Child, sort.and(Sort::of_kinds(!TEXT))),
-            None => self.linked(parent, Tie::Child, sort),
+            Some(only) if node_type.kinds == ELEMENT => self.narrow(only, node_type),
+            Some(_) => self.linked(parent, Relation::Child, node_type.and(NodeType::of_kinds(!TEXT))),
+            None => self.linked(parent, Relation::Child, node_type),
         }
     }
 
-    fn narrow(&mut self, point: usize, sort: Sort<'a>) -> usize {
-        self.points[point].sort = self.points[point].sort.and(sort);
-        point
+    fn narrow(&mut self, node: usize, node_type: NodeType<'a>) -> usize {
+        self.nodes[node].node_type = self.nodes[node].node_type.and(node_type);
+        node
     }
 
-    fn linked(&mut self, from: usize, tie: Tie<'a>, sort: Sort<'a>) -> usize {
-        let point = self.add_point(sort, Some((tie, from)));
-        self.points[from].links.push((tie, point));
-        point
+    fn linked(&mut self, from: usize, relation: Relation<'a>, node_type: NodeType<'a>) -> usize {
+        let node = self.add_node(node_type, Some((relation, from)));
+        self.nodes[from].links.push((relation, node));
+        node
     }
 
-    fn add_point(&mut self, sort: Sort<'a>, above: Option<(Tie<'a>, usize)>) -> usize {
+    fn add_node(&mut self, node_type: NodeType<'a>, above: Option<(Relation<'a>, usize)>) -> usize {
         let (labels, links, facts) = (Vec::new(), Vec::new(), Vec::new());
-        self.points.push(Point { sort, labels, above, links, facts, is_required: false, is_chased: false });
-        self.points.len() - 1
+        self.nodes.push(ModelNode {
+            node_type,
+            labels,
+            above,
+            links,
+            facts,
+            facts_size: 0,
+            is_required: false,
+            is_chased: false,
+        });
+        self.nodes.len() - 1
     }
 
-    /// Adds what the constraints require. That never makes a cycle, since impossible names get nothing.
+    /// The chase: adds the nodes that the constraints require. It never makes a cycle, because names with endless
+    /// requirements are not expanded.
     fn chase(&mut self) {
         let constraints = self.constraints;
         let mut next = 0;
-        while let Some(point) = self.points.get_mut(next) {
-            if let Some(name) = point.sort.element_name()
-                && !std::mem::replace(&mut point.is_chased, true)
+        while let Some(node) = self.nodes.get_mut(next) {
+            if let Some(name) = node.node_type.element_name()
+                && !std::mem::replace(&mut node.is_chased, true)
                 && !constraints.is_impossible(name)
             {
                 for (axis, held) in constraints.required(name) {
                     let link = match axis {
-                        Axis::Attribute => (Tie::Attribute, self.required_point(ATTRIBUTE, held)),
-                        Axis::Child => (Tie::Child, self.required_element(held)),
-                        _ => (Tie::Below, self.required_element(held)),
+                        Axis::Attribute => (Relation::Attribute, self.required_node(ATTRIBUTE, held)),
+                        Axis::Child => (Relation::Child, self.required_element(held)),
+                        _ => (Relation::Below, self.required_element(held)),
                     };
-                    self.points[next].links.push(link);
+                    self.nodes[next].links.push(link);
                 }
             }
             next += 1;
@@ -265,14 +295,14 @@ impl<'a> CanonicalModel<'a> {
     }
 
     fn required_element(&mut self, name: &'a str) -> usize {
-        let point = self.required.get(name).copied().unwrap_or_else(|| self.required_point(ELEMENT, name));
-        self.required.insert(name, point);
-        point
+        let node = self.required.get(name).copied().unwrap_or_else(|| self.required_node(ELEMENT, name));
+        self.required.insert(name, node);
+        node
     }
 
-    fn required_point(&mut self, kind: u8, name: &'a str) -> usize {
-        let point = self.add_point(Sort { name: Some(name), ..Sort::of_kinds(kind) }, None);
-        self.points[point].is_required = true;
-        point
+    fn required_node(&mut self, kind: u8, name: &'a str) -> usize {
+        let node = self.add_node(NodeType { name: Some(name), ..NodeType::of_kinds(kind) }, None);
+        self.nodes[node].is_required = true;
+        node
     }
 }

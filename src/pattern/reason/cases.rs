@@ -9,8 +9,8 @@ use super::values::is_about_value;
 use crate::pattern::{Branch, Constraints, Route};
 use crate::xpath::{Axis, NodeTest};
 
-/// Does `goal` hold wherever `kept` does?
-pub(super) struct Question<'q, 'a> {
+/// An implication to decide: does `goal` hold at every host at which all of `kept` holds?
+pub(super) struct Implication<'q, 'a> {
     pub host: Host<'a>,
     pub kept: &'q [&'a Branch],
     pub goal: &'a [Branch],
@@ -22,7 +22,8 @@ pub(super) type Choices = BTreeMap<Fork, usize>;
 
 pub(super) enum Outcome {
     Proved,
-    /// In this case nothing is left to split, and there is no proof.
+    /// The case with these choices has no proof and no fork left to split. The search for a counter-example
+    /// starts from it.
     Stuck(Lengths, Choices),
     Unknown,
 }
@@ -30,7 +31,7 @@ pub(super) enum Outcome {
 /// A fork that was left open, and its number of cases.
 type Split = (Fork, usize);
 
-impl<'a> Question<'_, 'a> {
+impl<'a> Implication<'_, 'a> {
     pub fn is_simulated(&self, budget: &Budget) -> bool {
         let mut model = CanonicalModel::new(self.host, self.constraints);
         model.assume(TOP, self.kept.iter().copied());
@@ -38,12 +39,12 @@ impl<'a> Question<'_, 'a> {
     }
 
     pub fn by_cases(&self, budget: &Budget) -> Outcome {
-        Search { question: self, lengths: self.lengths(), budget }.settle(&Choices::new())
+        Search { implication: self, lengths: self.lengths(), budget }.solve(&Choices::new())
     }
 
-    /// The goal cannot tell a run of unknown elements from a longer one, once it is longer than any run
-    /// of its own wildcards. That does not hold with negation or upward steps, so there the last case
-    /// is left open in the middle, which is sound whatever the goal.
+    /// The lengths of `//` edges that have to be tried. The goal cannot tell two chains of unknown elements apart
+    /// once both are longer than its own longest run of wildcards. That fails with negation or upward steps, so
+    /// then the last case keeps a `//` edge in its middle, which is sound for any goal.
     fn lengths(&self) -> Lengths {
         let is_negation = |branch: &Branch| matches!(branch, Branch::Not(_)) && !is_about_value(branch);
         let negations: Vec<&Branch> =
@@ -57,7 +58,8 @@ impl<'a> Question<'_, 'a> {
         };
         let mut all = self.goal.iter().chain(self.kept.iter().copied()).flat_map(Branch::all);
         let is_plain = !all.any(|branch| is_negation(branch) || looks_elsewhere(branch));
-        // The parent of a node below an open stretch is not known.
+        // The parent of a node at the end of a `//` edge is unknown, so a parent step needs at least one explicit
+        // element.
         let is_parent = |branch: &Branch| {
             branch
                 .edge()
@@ -71,7 +73,8 @@ impl<'a> Question<'_, 'a> {
     }
 }
 
-/// The longest chain of nameless nodes that single steps join, given the chain that leads to the branch.
+/// The length of the longest chain of wildcard nodes in `branch` that single steps join. `before` is the length
+/// of the chain that leads to the branch.
 fn wildcard_run(branch: &Branch, before: usize) -> usize {
     let run = match branch.edge().map(|edge| &edge.route) {
         Some(Route::Step(step)) if matches!(step.test, NodeTest::Node | NodeTest::Name(_, None)) => {
@@ -89,7 +92,7 @@ fn wildcard_run(branch: &Branch, before: usize) -> usize {
 }
 
 struct Search<'s, 'a> {
-    question: &'s Question<'s, 'a>,
+    implication: &'s Implication<'s, 'a>,
     lengths: Lengths,
     budget: &'s Budget,
 }
@@ -97,7 +100,7 @@ struct Search<'s, 'a> {
 impl Search<'_, '_> {
     /// Proves the goal under these choices, or else gives the forks that are still open.
     fn attempt(&self, choices: &Choices) -> Result<(), Vec<Split>> {
-        let Question { host, kept, goal, constraints } = *self.question;
+        let Implication { host, kept, goal, constraints } = *self.implication;
         let mut open = Vec::new();
         let mut choose = |fork, cases| {
             let case = choices.get(&fork).copied();
@@ -114,7 +117,7 @@ impl Search<'_, '_> {
         if prover.all_hold(TOP, goal) || prover.is_contradictory() { Ok(()) } else { Err(open) }
     }
 
-    fn settle(&self, choices: &Choices) -> Outcome {
+    fn solve(&self, choices: &Choices) -> Outcome {
         let Err(open) = self.attempt(choices) else { return Outcome::Proved };
         if open.is_empty() {
             return Outcome::Stuck(self.lengths, choices.clone());
@@ -124,7 +127,7 @@ impl Search<'_, '_> {
         };
         // Most goals that fail, fail at one of the extremes.
         for extreme in [with_all(|cases| cases - 1), with_all(|_| 0)] {
-            match self.settle_within_budget(&extreme) {
+            match self.solve_within_budget(&extreme) {
                 Outcome::Proved => {}
                 failure => return failure,
             }
@@ -139,12 +142,12 @@ impl Search<'_, '_> {
         let mut choices = choices.clone();
         let mut outcomes = (0..cases).map(|case| {
             choices.insert(fork, case);
-            self.settle_within_budget(&choices)
+            self.solve_within_budget(&choices)
         });
         outcomes.find(|outcome| !matches!(outcome, Outcome::Proved)).unwrap_or(Outcome::Proved)
     }
 
-    fn settle_within_budget(&self, choices: &Choices) -> Outcome {
-        if self.budget.is_spent() { Outcome::Unknown } else { self.settle(choices) }
+    fn solve_within_budget(&self, choices: &Choices) -> Outcome {
+        if self.budget.is_spent() { Outcome::Unknown } else { self.solve(choices) }
     }
 }

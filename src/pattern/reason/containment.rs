@@ -1,9 +1,9 @@
 //! Whether every answer of one pattern is an answer of another.
 
 use super::cases::Outcome;
-use super::loosen::loosened;
 use super::prove::Budget;
 use super::refute::Refuter;
+use super::relax::relaxed;
 use crate::pattern::from_xpath::from_document;
 use crate::pattern::{Binding, Branch, Constraints, Edge, Mark, Pattern, Route};
 use crate::xpath::{Constant, Expr, Label};
@@ -19,8 +19,9 @@ pub(crate) enum Containment {
     Unknown,
 }
 
-/// An answer is an output node if each pattern has just one, and else the output labels of a witness.
-/// `separates` says whether a document shows that the answer is no; nothing else is taken as showing it.
+/// Decides whether every answer of `inner` is an answer of `outer`. An answer is the output node if each pattern
+/// has just one, and otherwise the output labels of a witness. `separates` runs both patterns on a document and
+/// says whether it is a counter-example; `No` is returned only for a document that it has confirmed.
 pub(crate) fn containment(
     inner: &Pattern,
     outer: &Pattern,
@@ -48,14 +49,14 @@ pub(crate) fn containment(
         Outcome::Stuck(lengths, choices) => Some((lengths, choices)),
         Outcome::Unknown => None,
     };
-    let loose = loosened(&inner.branches);
-    Refuter::new(&inner, &loose, &outer, constraints, separates)
+    let relaxed = relaxed(&inner.branches);
+    Refuter::new(&inner, &relaxed, &outer, constraints, separates)
         .search(stuck)
         .map_or(Containment::Unknown, Containment::No)
 }
 
-/// Patterns that together mean the same. The branches of a labelled node do not depend on each
-/// other, so each is proved by itself, and their cases add up where they would multiply.
+/// Splits a pattern into patterns whose conjunction is equivalent to it. The side branches of a labelled node are
+/// independent, so proving each by itself adds their numbers of cases instead of multiplying them.
 fn independent_parts(pattern: &Pattern) -> Vec<Pattern> {
     let mut core = pattern.clone();
     let mut taken = Vec::new();
@@ -110,8 +111,8 @@ fn is_single_step(edge: &Edge) -> bool {
     edge.mark == Mark::One && matches!(edge.route, Route::Step(_))
 }
 
-/// Renames the only label. Which nodes it selects does not depend on the marks that lead to it, and
-/// a union of paths selects what any of them does.
+/// Normalizes a pattern with one label, and renames that label. The marks on the way to the label are dropped,
+/// because they do not change which nodes it selects, and a union of paths becomes a disjunction.
 fn select(pattern: &mut Pattern, label: &Label, renamed: &Label) {
     if !pattern.variables().is_empty() || pattern.route_to(label).is_none() {
         return;

@@ -1,37 +1,37 @@
-//! A small document that can be changed freely, and written out.
+//! A candidate counter-example: a small document tree that can be mutated and written as XML.
 
 use std::fmt::Write;
 
-use super::sort::{ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, PARENT, ROOT, Sort, TEXT};
+use super::node_type::{ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NodeType, PARENT, ROOT, TEXT};
 use crate::pattern::Constraints;
 use crate::text::escaped;
 use crate::xpath::{Axis, Space};
 
-/// Constraints can call for a document that is exponential in their number.
+/// The most nodes that are added for constraints, which can require a document of exponential size.
 const MOST_ADDED: usize = 10_000;
 
 #[derive(Clone, Debug)]
 pub(super) struct CounterExample<'a> {
-    /// It has exactly one kind.
-    pub sort: Sort<'a>,
+    /// The node's name and kind. Exactly one bit of `kinds` is set.
+    pub node_type: NodeType<'a>,
     pub value: String,
-    /// Attributes too.
+    /// The node's children and attributes.
     pub children: Vec<Self>,
 }
 
 impl<'a> CounterExample<'a> {
-    pub fn new(mut sort: Sort<'a>) -> Self {
+    pub fn new(mut node_type: NodeType<'a>) -> Self {
         let kinds = [ELEMENT, ROOT, ATTRIBUTE, TEXT, COMMENT, INSTRUCTION];
-        sort.kinds = kinds.into_iter().find(|kind| sort.kinds & kind != 0).unwrap_or(COMMENT);
-        Self { sort, value: String::new(), children: Vec::new() }
+        node_type.kinds = kinds.into_iter().find(|kind| node_type.kinds & kind != 0).unwrap_or(COMMENT);
+        Self { node_type, value: String::new(), children: Vec::new() }
     }
 
     pub fn named(kind: u8, name: &'a str) -> Self {
-        Self::new(Sort { name: Some(name), ..Sort::of_kinds(kind) })
+        Self::new(NodeType { name: Some(name), ..NodeType::of_kinds(kind) })
     }
 
-    pub fn wrapped(self, sort: Sort<'a>) -> Self {
-        Self { children: vec![self], ..Self::new(sort) }
+    pub fn wrapped(self, node_type: NodeType<'a>) -> Self {
+        Self { children: vec![self], ..Self::new(node_type) }
     }
 
     pub fn size(&self) -> usize {
@@ -58,22 +58,23 @@ impl<'a> CounterExample<'a> {
     }
 
     fn complete(&mut self, constraints: &'a Constraints, far: bool, added: &mut usize) -> Option<()> {
-        // What would not be written must not count as being there.
-        if self.sort.kinds & PARENT == 0 {
+        // Only the root and elements are written with their children, so children of other nodes must not satisfy
+        // a constraint.
+        if self.node_type.kinds & PARENT == 0 {
             self.children.clear();
         }
         self.children.iter_mut().try_for_each(|child| child.complete(constraints, far, added))?;
-        let Some(name) = self.sort.element_name() else { return Some(()) };
+        let Some(name) = self.node_type.element_name() else { return Some(()) };
         if constraints.is_impossible(name) {
             return None;
         }
         for (axis, held) in constraints.required(name) {
             let mut wanted = Self::named(if axis == Axis::Attribute { ATTRIBUTE } else { ELEMENT }, held);
-            if !self.has(wanted.sort, axis == Axis::Descendant) {
+            if !self.has(wanted.node_type, axis == Axis::Descendant) {
                 *added = Some(*added + 1).filter(|added| *added <= MOST_ADDED)?;
                 wanted.complete(constraints, far, added)?;
                 self.children.push(if far && axis == Axis::Descendant {
-                    wanted.wrapped(Sort::of_kinds(ELEMENT))
+                    wanted.wrapped(NodeType::of_kinds(ELEMENT))
                 } else {
                     wanted
                 });
@@ -82,15 +83,15 @@ impl<'a> CounterExample<'a> {
         Some(())
     }
 
-    fn has(&self, sort: Sort, at_any_depth: bool) -> bool {
+    fn has(&self, node_type: NodeType, at_any_depth: bool) -> bool {
         self.children
             .iter()
-            .any(|child| child.sort.is_within(sort) || (at_any_depth && child.has(sort, true)))
+            .any(|child| child.node_type.is_within(node_type) || (at_any_depth && child.has(node_type, true)))
     }
 
     fn write(&self, out: &mut String, fresh: &str) {
-        let (value, local) = (escaped(&self.value), self.sort.name.unwrap_or(fresh));
-        let _ = match self.sort.kinds {
+        let (value, local) = (escaped(&self.value), self.node_type.name.unwrap_or(fresh));
+        let _ = match self.node_type.kinds {
             ELEMENT => return self.write_element(out, fresh),
             TEXT => out.write_str(if value.is_empty() { " " } else { &value }),
             COMMENT => write!(out, "<!--{}-->", self.value),
@@ -103,7 +104,7 @@ impl<'a> CounterExample<'a> {
         let mut declarations = Vec::new();
         let name = self.qualified_name(fresh, &[], &mut declarations);
         let (attributes, content): (Vec<&Self>, Vec<&Self>) =
-            self.children.iter().partition(|child| child.sort.kinds == ATTRIBUTE);
+            self.children.iter().partition(|child| child.node_type.kinds == ATTRIBUTE);
         out.extend(["<", &name]);
         let mut taken = Vec::new();
         for attribute in attributes {
@@ -124,9 +125,9 @@ impl<'a> CounterExample<'a> {
 
     /// A second attribute of one name goes into a namespace, where a path with no prefix still finds it.
     fn qualified_name(&self, fresh: &str, taken: &[String], declarations: &mut Vec<String>) -> String {
-        let local = self.sort.name.unwrap_or(fresh);
+        let local = self.node_type.name.unwrap_or(fresh);
         let made_up = format!("n{}", declarations.len());
-        let (prefix, uri) = match self.sort.space {
+        let (prefix, uri) = match self.node_type.space {
             Space::Prefix(prefix) if prefix == "xml" => return format!("xml:{local}"),
             Space::Prefix(prefix) => (prefix, format!("urn:{prefix}")),
             Space::Uri(uri) if !uri.is_empty() => (&made_up, uri.clone()),

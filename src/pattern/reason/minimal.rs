@@ -1,4 +1,4 @@
-//! When no smaller tree pattern can mean the same.
+//! Proves that no smaller tree pattern is equivalent to a given one.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use super::{Host, implies, unsatisfiable};
 use crate::pattern::{Anchor, Branch, Constraints, Mark, Pattern, Route};
 use crate::xpath::{Axis, NodeTest, Space};
 
-/// Whether it is an attribute, and its name unless it is a wildcard.
+/// Whether a step selects attributes, and the name that it tests, or `None` for a wildcard.
 type Name<'a> = (bool, Option<&'a str>);
 
 impl Pattern {
@@ -32,7 +32,8 @@ impl Pattern {
         if !has_values && (!has_wildcards || (!has_descendants && constraints.is_empty())) {
             return true;
         }
-        // An equivalent pattern, read as a document, matches this one, so it is no smaller than the least that does.
+        // An equivalent pattern, read as a document, must match this pattern, so it is at least as large as the
+        // smallest matching document.
         let names = steps.iter().map(|(_, name)| *name).filter(|(_, name)| name.is_some()).collect();
         constraints.is_empty() && least_document(&self.branches, &mut Vec::new(), &names) >= steps.len()
     }
@@ -56,8 +57,8 @@ fn has_implied_branch(host: Host, branches: &[Branch], constraints: &Constraints
     })
 }
 
-/// A lower bound on the nodes of a document that matches: those of one path down the pattern, and one
-/// for each other name that the path's wildcards cannot take.
+/// A lower bound on the size of a matching document: the nodes of one path down the pattern, plus one node for
+/// each other name that the path's wildcards cannot cover.
 fn least_document<'a>(branches: &'a [Branch], path: &mut Vec<Name<'a>>, names: &BTreeSet<Name>) -> usize {
     let wildcards = path.iter().filter(|(_, name)| name.is_none()).count();
     let mut least =

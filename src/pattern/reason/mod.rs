@@ -10,17 +10,17 @@ mod cases;
 mod containment;
 mod counter_example;
 mod host;
-mod loosen;
 mod minimal;
+mod node_type;
 mod prove;
 mod refute;
-mod sort;
+mod relax;
 mod values;
 
 pub(crate) use containment::{Containment, containment};
 pub(crate) use host::Host;
 
-use self::cases::{Outcome, Question};
+use self::cases::{Implication, Outcome};
 use self::prove::Budget;
 use super::{Branch, Constraints, Pattern};
 
@@ -30,22 +30,23 @@ const GUARD_STEPS: u64 = 50_000;
 /// Whether `candidate` holds wherever all of `kept` do, as simulation shows in quadratic time.
 /// A label in `candidate` has to stand on the node that has it in `kept`.
 pub(crate) fn implies(host: Host, kept: &[&Branch], candidate: &Branch, constraints: &Constraints) -> bool {
-    let question = Question { host, kept, goal: std::slice::from_ref(candidate), constraints };
-    question.is_simulated(&Budget::new(GUARD_STEPS))
+    let implication = Implication { host, kept, goal: std::slice::from_ref(candidate), constraints };
+    implication.is_simulated(&Budget::new(GUARD_STEPS))
 }
 
-/// The same by cases, which also finds what only canonical models show, as far as a fixed budget goes.
+/// Like `implies`, but also splits into cases, which finds implications that only canonical models show. It gives
+/// up after `GUARD_STEPS`.
 pub(crate) fn implies_by_cases(
     host: Host,
     kept: &[&Branch],
     candidate: &Branch,
     constraints: &Constraints,
 ) -> bool {
-    let question = Question { host, kept, goal: std::slice::from_ref(candidate), constraints };
-    matches!(question.by_cases(&Budget::new(GUARD_STEPS)), Outcome::Proved)
+    let implication = Implication { host, kept, goal: std::slice::from_ref(candidate), constraints };
+    matches!(implication.by_cases(&Budget::new(GUARD_STEPS)), Outcome::Proved)
 }
 
-/// Whether it can be shown that no node meets all the branches.
+/// Whether it can be proved that no node meets all the branches.
 pub(crate) fn unsatisfiable(host: Host, branches: &[&Branch], constraints: &Constraints) -> bool {
     implies_by_cases(host, branches, &Branch::Any(Vec::new()), constraints)
 }
@@ -57,7 +58,7 @@ impl Pattern {
             return Outcome::Unknown;
         }
         let kept: Vec<&Branch> = self.branches.iter().collect();
-        Question { host: Host::of_anchor(&self.anchor), kept: &kept, goal: &other.branches, constraints }
+        Implication { host: Host::of_anchor(&self.anchor), kept: &kept, goal: &other.branches, constraints }
             .by_cases(budget)
     }
 }

@@ -1,4 +1,4 @@
-//! What is known of a node by itself: its possible kinds, and its name.
+//! The static type of a node: its possible kinds, its namespace and its name.
 
 use super::Host;
 use crate::pattern::{Edge, Route};
@@ -16,14 +16,14 @@ pub(super) const PARENT: u8 = ROOT | ELEMENT;
 pub(super) const CHILD: u8 = ELEMENT | TEXT | COMMENT | INSTRUCTION;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sort<'a> {
-    /// No kind at all is a contradiction.
+pub(super) struct NodeType<'a> {
+    /// A bit for each kind that the node may have. 0 means that no node has this type.
     pub kinds: u8,
     pub space: &'a Space,
     pub name: Option<&'a str>,
 }
 
-impl<'a> Sort<'a> {
+impl<'a> NodeType<'a> {
     pub const fn of_kinds(kinds: u8) -> Self {
         Self { kinds, space: &Space::Any, name: None }
     }
@@ -36,7 +36,7 @@ impl<'a> Sort<'a> {
         }
     }
 
-    /// What passes the axis and the test.
+    /// The type of the nodes that a step's axis and node test can select.
     pub fn of_step(step: &'a Step) -> Self {
         let (reached, principal) = match step.axis {
             Axis::Attribute => (ATTRIBUTE, ATTRIBUTE),
@@ -57,20 +57,21 @@ impl<'a> Sort<'a> {
         }
     }
 
-    /// What the end of an edge must be, also in order to have the children and attributes asked of it.
+    /// The type of the node at the end of an edge, narrowed to the kinds that can have the children and
+    /// attributes that the edge's branches require.
     pub fn of_edge(edge: &'a Edge) -> Self {
-        let mut sort = Self::of_host(Host::of_route(&edge.route));
+        let mut node_type = Self::of_host(Host::of_route(&edge.route));
         for below in
             edge.branches.iter().filter(|branch| branch.is_demand()).filter_map(|branch| branch.edge())
         {
             if let Route::Step(step) = &below.route {
-                sort.kinds &= kinds_with(step.axis);
+                node_type.kinds &= kinds_with(step.axis);
             }
         }
-        sort
+        node_type
     }
 
-    /// What is of both sorts.
+    /// The intersection of two types.
     pub fn and(self, other: Self) -> Self {
         let clashes = self.name.zip(other.name).is_some_and(|(own, other)| own != other)
             || (std::mem::discriminant(self.space) == std::mem::discriminant(other.space)

@@ -1,18 +1,23 @@
-//! Maps branches into a model. Each pair of an edge and a point is decided once.
+//! Proves branches by mapping them into a canonical model. Each pair of a pattern edge and a model node is
+//! decided once.
 
 use std::cell::Cell;
 
 use foldhash::HashMap;
 
 use super::Host;
-use super::canonical_model::{CanonicalModel, Tie};
-use super::sort::Sort;
-use super::values::{force, is_about_value};
+use super::canonical_model::{CanonicalModel, ModelNode, Relation};
+use super::node_type::NodeType;
+use super::values::{entails, is_about_value};
 use crate::pattern::{Branch, Edge, Mark, Route};
 use crate::xpath::Axis;
 
-/// How deeply suppositions may nest. Each settles one more level of negation.
-const MOST_SUPPOSITIONS: u32 = 3;
+/// How deeply hypotheses may nest. Each one lets the prover see through one more level of negation.
+const MOST_HYPOTHESES: u32 = 3;
+
+/// How many edges or facts may be looked at for one step of the budget. Such searches have to be charged: nested
+/// negations give a node facts of quadratic size, and a budget of uncharged searches through those takes seconds.
+const VISITS_PER_STEP: usize = 8;
 
 /// A count of steps, so that where a search stops is the same on every machine.
 pub(super) struct Budget(Cell<u64>);
@@ -34,15 +39,16 @@ impl Budget {
 pub(super) struct Prover<'s, 'a> {
     model: &'s CanonicalModel<'a>,
     budget: &'s Budget,
-    suppositions: u32,
-    /// Whether an edge can end at a point, or else below it.
-    known: HashMap<(*const Edge, usize, bool), bool>,
+    hypotheses: u32,
+    /// Memoized answers by pattern edge and model node: whether the edge can end at that node (`false` in the
+    /// key), or below it (`true`).
+    memo: HashMap<(*const Edge, usize, bool), bool>,
 }
 
 impl<'s, 'a> Prover<'s, 'a> {
     pub fn new(model: &'s CanonicalModel<'a>, budget: &'s Budget) -> Self {
-        budget.spend(model.points.len());
-        Self { model, budget, suppositions: 0, known: HashMap::default() }
+        budget.spend(model.nodes.iter().map(|node| 1 + node.facts_size / VISITS_PER_STEP).sum());
+        Self { model, budget, hypotheses: 0, memo: HashMap::default() }
     }
 
     pub fn all_hold(&mut self, at: usize, goals: &'a [Branch]) -> bool {
@@ -50,71 +56,70 @@ impl<'s, 'a> Prover<'s, 'a> {
     }
 
     fn holds(&mut self, at: usize, goal: &'a Branch) -> bool {
-        let facts = &self.model.points[at].facts;
-        self.budget.spend(1);
+        let ModelNode { facts, facts_size, .. } = &self.model.nodes[at];
+        let searches_facts = !matches!(goal, Branch::Edge(_) | Branch::Computed(..));
+        self.budget.spend(1 + if searches_facts { facts_size / VISITS_PER_STEP } else { 0 });
         match goal {
             // What a cluster holds, or whether an optional label is bound, is not settled by one match.
             Branch::Edge(edge) if edge.mark != Mark::One && goal.binds() => false,
             Branch::Edge(edge) => edge.mark.is_optional() || self.reaches(at, edge),
             Branch::Computed(..) => false,
             _ if facts.contains(&goal) => true,
-            _ if is_about_value(goal) => force(facts, Some(goal)),
-            Branch::Not(denied) => self.supposing(at, denied, |prover| prover.is_contradictory()),
+            _ if is_about_value(goal) => entails(facts, Some(goal)),
+            Branch::Not(denied) => self.assuming(at, denied, |prover| prover.is_contradictory()),
             Branch::Any(alternatives) => {
                 alternatives.iter().any(|all| self.all_hold(at, all))
-                    || self.each_way_holds(at, goal, alternatives)
+                    || self.holds_by_cases(at, goal, alternatives)
             }
             Branch::Value(..) | Branch::Test(_) => false,
         }
     }
 
-    /// Whether a disjunction holds although none of its sides does.
-    fn each_way_holds(&mut self, at: usize, goal: &'a Branch, alternatives: &'a [Vec<Branch>]) -> bool {
+    /// Whether a disjunction holds by cases, although none of its alternatives can be proved alone.
+    fn holds_by_cases(&mut self, at: usize, goal: &'a Branch, alternatives: &'a [Vec<Branch>]) -> bool {
         let some_side = |prover: &mut Prover<'_, 'a>| alternatives.iter().any(|all| prover.all_hold(at, all));
-        let by_known_cases = self.model.points[at].facts.iter().any(|fact| match fact {
+        let by_known_cases = self.model.nodes[at].facts.iter().any(|fact| match fact {
             Branch::Any(cases) if *fact != goal => {
-                cases.iter().all(|case| self.supposing(at, case, some_side))
+                cases.iter().all(|case| self.assuming(at, case, some_side))
             }
             _ => false,
         });
-        // `not(x) or y` holds if `x` brings `y`.
+        // `not(x) or y` holds if assuming `x` proves `y`.
         by_known_cases
             || alternatives
                 .iter()
-                .any(|all| matches!(&all[..], [Branch::Not(denied)] if self.supposing(at, denied, some_side)))
+                .any(|all| matches!(&all[..], [Branch::Not(denied)] if self.assuming(at, denied, some_side)))
     }
 
-    fn supposing(
+    fn assuming(
         &self,
         at: usize,
         branches: &'a [Branch],
         then: impl FnOnce(&mut Prover<'_, 'a>) -> bool,
     ) -> bool {
-        // A required point stands for many nodes, and the supposition is about one.
-        if self.suppositions == MOST_SUPPOSITIONS
-            || self.budget.is_spent()
-            || self.model.points[at].is_required
-        {
+        // A required node stands for many document nodes, so a hypothesis about one of them cannot be attached to
+        // it.
+        if self.hypotheses == MOST_HYPOTHESES || self.budget.is_spent() || self.model.nodes[at].is_required {
             return false;
         }
         let mut model = self.model.clone();
         model.assume(at, branches);
-        then(&mut Prover { suppositions: self.suppositions + 1, ..Prover::new(&model, self.budget) })
+        then(&mut Prover { hypotheses: self.hypotheses + 1, ..Prover::new(&model, self.budget) })
     }
 
-    /// Whether no document has all that the model holds.
+    /// Whether the model is unsatisfiable: no document has all its nodes and facts.
     pub fn is_contradictory(&mut self) -> bool {
         let model = self.model;
-        let is_absurd = model.points.iter().any(|point| {
-            point.sort.kinds == 0
-                || point.sort.element_name().is_some_and(|name| model.constraints.is_impossible(name))
-                || (point.facts.iter().any(|fact| is_about_value(fact)) && force(&point.facts, None))
+        let is_absurd = model.nodes.iter().any(|node| {
+            node.node_type.kinds == 0
+                || node.node_type.element_name().is_some_and(|name| model.constraints.is_impossible(name))
+                || (node.facts.iter().any(|fact| is_about_value(fact)) && entails(&node.facts, None))
         });
         let mut facts = model
-            .points
+            .nodes
             .iter()
             .enumerate()
-            .flat_map(|(at, point)| point.facts.iter().map(move |fact| (at, *fact)));
+            .flat_map(|(at, node)| node.facts.iter().map(move |fact| (at, *fact)));
         is_absurd
             || facts.any(|(at, fact)| matches!(fact, Branch::Not(denied) if !is_about_value(fact) && self.all_hold(at, denied)))
     }
@@ -122,65 +127,66 @@ impl<'s, 'a> Prover<'s, 'a> {
     fn reaches(&mut self, from: usize, edge: &'a Edge) -> bool {
         let step = match &edge.route {
             Route::Step(step) if step.predicates.is_empty() => step,
-            route => return self.follows(from, edge, |tie| tie == Tie::Route(route)),
+            route => return self.follows(from, edge, |relation| relation == Relation::Route(route)),
         };
         let by_structure = match step.axis {
             Axis::Itself => return self.ends_at(from, edge),
-            Axis::Child => return self.follows(from, edge, |tie| tie == Tie::Child),
-            Axis::Attribute => return self.follows(from, edge, |tie| tie == Tie::Attribute),
+            Axis::Child => return self.follows(from, edge, |relation| relation == Relation::Child),
+            Axis::Attribute => return self.follows(from, edge, |relation| relation == Relation::Attribute),
             Axis::Descendant => return self.ends_below(from, edge),
             Axis::DescendantOrSelf => return self.ends_within(from, edge),
             Axis::Parent => {
-                matches!(self.model.points[from].above, Some((Tie::Child | Tie::Attribute, parent)) if self.ends_at(parent, edge))
+                matches!(self.model.nodes[from].above, Some((Relation::Child | Relation::Attribute, parent)) if self.ends_at(parent, edge))
             }
             Axis::Ancestor => self.ends_above(from, edge, false),
             Axis::AncestorOrSelf => self.ends_at(from, edge) || self.ends_above(from, edge, true),
             _ => false,
         };
-        let is_part_of_axis =
-            |tie| matches!(tie, Tie::Route(Route::Step(known)) if is_part_of(known.axis, step.axis));
+        let is_part_of_axis = |relation| matches!(relation, Relation::Route(Route::Step(known)) if is_part_of(known.axis, step.axis));
         by_structure || self.follows(from, edge, is_part_of_axis)
     }
 
-    fn follows(&mut self, from: usize, edge: &'a Edge, is_wanted: impl Fn(Tie<'a>) -> bool) -> bool {
-        let links = &self.model.points[from].links;
-        self.budget.spend(links.len() / 8);
-        links.iter().any(|&(tie, to)| is_wanted(tie) && self.ends_at(to, edge))
+    fn follows(&mut self, from: usize, edge: &'a Edge, is_wanted: impl Fn(Relation<'a>) -> bool) -> bool {
+        let links = &self.model.nodes[from].links;
+        self.budget.spend(links.len() / VISITS_PER_STEP);
+        links.iter().any(|&(relation, to)| is_wanted(relation) && self.ends_at(to, edge))
     }
 
     fn ends_at(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let point = &self.model.points[at];
-        point.sort.is_within(Sort::of_host(Host::of_route(&edge.route)))
-            && edge.label().is_none_or(|label| point.labels.contains(&label))
+        let node = &self.model.nodes[at];
+        node.node_type.is_within(NodeType::of_host(Host::of_route(&edge.route)))
+            && edge.label().is_none_or(|label| node.labels.contains(&label))
             && (edge.branches.is_empty()
-                || self.remembered((edge, at, false), |prover| prover.all_hold(at, &edge.branches)))
+                || self.memoized((edge, at, false), |prover| prover.all_hold(at, &edge.branches)))
     }
 
-    /// At the point, or below it.
+    /// Whether the edge can end at node `at` or at a descendant of it.
     fn ends_within(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let links = &self.model.points[at].links;
+        let links = &self.model.nodes[at].links;
         self.ends_at(at, edge)
             || self.ends_below(at, edge)
-            || links.iter().any(|&(tie, to)| tie == Tie::BelowOrSelf && self.ends_within(to, edge))
+            || links
+                .iter()
+                .any(|&(relation, to)| relation == Relation::BelowOrSelf && self.ends_within(to, edge))
     }
 
     fn ends_below(&mut self, at: usize, edge: &'a Edge) -> bool {
-        let links = &self.model.points[at].links;
+        let links = &self.model.nodes[at].links;
         !links.is_empty()
-            && self.remembered((edge, at, true), |prover| {
-                links.iter().any(|&(tie, to)| match tie {
-                    Tie::Child | Tie::Below => prover.ends_within(to, edge),
-                    Tie::BelowOrSelf => prover.ends_below(to, edge),
-                    Tie::Attribute | Tie::Route(_) => false,
+            && self.memoized((edge, at, true), |prover| {
+                links.iter().any(|&(relation, to)| match relation {
+                    Relation::Child | Relation::Below => prover.ends_within(to, edge),
+                    Relation::BelowOrSelf => prover.ends_below(to, edge),
+                    Relation::Attribute | Relation::Route(_) => false,
                 })
             })
     }
 
     fn ends_above(&mut self, mut at: usize, edge: &'a Edge, mut or_self: bool) -> bool {
-        while let Some((tie, above)) =
-            self.model.points[at].above.filter(|(tie, _)| !matches!(tie, Tie::Route(_)))
+        while let Some((relation, above)) =
+            self.model.nodes[at].above.filter(|(relation, _)| !matches!(relation, Relation::Route(_)))
         {
-            or_self |= tie != Tie::BelowOrSelf;
+            or_self |= relation != Relation::BelowOrSelf;
             if or_self && self.ends_at(above, edge) {
                 return true;
             }
@@ -189,22 +195,18 @@ impl<'s, 'a> Prover<'s, 'a> {
         false
     }
 
-    fn remembered(
-        &mut self,
-        key: (*const Edge, usize, bool),
-        decide: impl FnOnce(&mut Self) -> bool,
-    ) -> bool {
+    fn memoized(&mut self, key: (*const Edge, usize, bool), decide: impl FnOnce(&mut Self) -> bool) -> bool {
         self.budget.spend(1);
-        if let Some(known) = self.known.get(&key) {
+        if let Some(known) = self.memo.get(&key) {
             return *known;
         }
         let decided = decide(self);
-        self.known.insert(key, decided);
+        self.memo.insert(key, decided);
         decided
     }
 }
 
-/// Whether all that lies on the one axis lies on the other.
+/// Whether every node on the axis `part` is also on the axis `whole`.
 fn is_part_of(part: Axis, whole: Axis) -> bool {
     use Axis::*;
     part == whole

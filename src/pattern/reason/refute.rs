@@ -1,36 +1,38 @@
 //! The search for a document that shows one pattern not to be contained in another.
 //!
-//! It starts from the case in which the proof got stuck, which for `/`, `//`, `*` and branches is such
-//! a document already. Then it tries seeded variations, and shrinks the first that works.
+//! The search starts from the case in which the proof got stuck. For patterns of `/`, `//`, `*` and branches,
+//! that case is already a counter-example. Otherwise it tries seeded mutations, and shrinks the first document
+//! that works.
 
 use std::sync::LazyLock;
 
 use fastrand::Rng;
 
 use super::Host;
-use super::canonical_model::{CanonicalModel, Chooser, Lengths, TOP, Tie};
+use super::canonical_model::{CanonicalModel, Chooser, Lengths, Relation, TOP};
 use super::cases::Choices;
 use super::counter_example::CounterExample;
-use super::sort::{ATTRIBUTE, ELEMENT, ROOT, Sort};
+use super::node_type::{ATTRIBUTE, ELEMENT, NodeType, ROOT};
 use super::values::{Sample, Time, is_about_value, samples};
 use crate::pattern::{Branch, Constraints, Pattern, Route};
 use crate::time::Moment;
 use crate::xpath::{Axis, Constant, Expr, Space, Step};
 
-/// The nodes of all the documents that are tried together, in the search and again in shrinking.
+/// The budget of the search, and separately of shrinking: the total number of nodes in all the documents tried.
 const MOST_NODES: usize = 60_000;
 
 pub(super) struct Refuter<'a> {
     inner: &'a Pattern,
-    /// The branches of `inner`, loosened.
-    loose: &'a [Branch],
+    /// The branches of `inner`, relaxed.
+    relaxed: &'a [Branch],
     constraints: &'a Constraints,
     separates: &'a dyn Fn(&str) -> bool,
-    /// What a document might have to contain besides: what either pattern denies or makes optional.
+    /// Branches that a counter-example may have to match in addition: those that either pattern negates or makes
+    /// optional.
     extras: Vec<&'a [Branch]>,
     /// The node tests of both patterns.
-    sorts: Vec<Sort<'a>>,
-    /// Values that tell all their comparisons apart, the plainest first.
+    node_types: Vec<NodeType<'a>>,
+    /// Values that tell all the comparisons of both patterns apart, the most readable first.
     values: Vec<Sample<'a>>,
     /// A name that neither pattern and no constraint knows.
     fresh: String,
@@ -40,15 +42,15 @@ pub(super) struct Refuter<'a> {
 impl<'a> Refuter<'a> {
     pub fn new(
         inner: &'a Pattern,
-        loose: &'a [Branch],
+        relaxed: &'a [Branch],
         outer: &'a Pattern,
         constraints: &'a Constraints,
         separates: &'a dyn Fn(&str) -> bool,
     ) -> Self {
-        let (mut extras, mut sorts) = (Vec::new(), vec![Sort::of_kinds(ELEMENT)]);
+        let (mut extras, mut node_types) = (Vec::new(), vec![NodeType::of_kinds(ELEMENT)]);
         let mut values = samples(inner.branches.iter().chain(&outer.branches));
         let mut notice = |part: &'a Expr| match part {
-            Expr::Path(_, steps) => sorts.extend(steps.iter().map(Sort::of_step)),
+            Expr::Path(_, steps) => node_types.extend(steps.iter().map(NodeType::of_step)),
             Expr::Text(text) => values.push(Sample::of_text(text, None)),
             _ => values.extend(Constant::of(part).map(|constant| Sample::of_number(constant.number()))),
         };
@@ -56,7 +58,7 @@ impl<'a> Refuter<'a> {
         let formulas = inner.formula.iter().chain(&outer.formula);
         branches().flat_map(Branch::expressions).chain(formulas).for_each(|expr| expr.walk(&mut notice));
         for branch in branches() {
-            sorts.extend(branch.edge().map(Sort::of_edge));
+            node_types.extend(branch.edge().map(NodeType::of_edge));
             match branch {
                 Branch::Not(denied) => extras.push(&denied[..]),
                 Branch::Edge(edge) if edge.mark.is_optional() => extras.push(std::slice::from_ref(branch)),
@@ -68,37 +70,48 @@ impl<'a> Refuter<'a> {
         values.extend([1.0, 2.0].map(Sample::of_number));
         values.sort_by_key(|sample| !is_plain(sample));
         let is_free = |name: &String| {
-            constraints.required(name).next().is_none() && sorts.iter().all(|sort| sort.name != Some(name))
+            constraints.required(name).next().is_none()
+                && node_types.iter().all(|node_type| node_type.name != Some(name))
         };
         let fresh = (1..).map(|length| "z".repeat(length)).find(is_free).unwrap_or_default();
-        Self { inner, loose, constraints, separates, extras, sorts, values, fresh, rng: Rng::with_seed(0) }
+        Self {
+            inner,
+            relaxed,
+            constraints,
+            separates,
+            extras,
+            node_types,
+            values,
+            fresh,
+            rng: Rng::with_seed(0),
+        }
     }
 
     pub fn search(&mut self, stuck: Option<(Lengths, Choices)>) -> Option<String> {
         let (mut nodes, mut attempt) = (0, 0);
         while nodes < MOST_NODES {
             let from_stuck = stuck.as_ref().filter(|_| attempt % 2 == 0);
-            let boldness = if attempt == 0 { 0 } else { self.rng.u32(..4) };
-            let model = self.model(from_stuck, boldness);
-            let mut example = self.example(&model, TOP, boldness, &mut Vec::new());
-            (0..self.rng.u32(..=boldness)).for_each(|_| self.vary(&mut example));
-            if self.evidence(&example).is_some() {
-                return self.evidence(&self.shrunk(example));
+            let randomness = if attempt == 0 { 0 } else { self.rng.u32(..4) };
+            let model = self.model(from_stuck, randomness);
+            let mut example = self.example(&model, TOP, randomness, &mut Vec::new());
+            (0..self.rng.u32(..=randomness)).for_each(|_| self.mutate(&mut example));
+            if self.confirmed(&example).is_some() {
+                return self.confirmed(&self.shrunk(example));
             }
-            (nodes, attempt) = (nodes + model.points.len() + example.size(), attempt + 1);
+            (nodes, attempt) = (nodes + model.nodes.len() + example.size(), attempt + 1);
         }
         None
     }
 
-    /// The example as a document, if that really refutes the claim.
-    fn evidence(&self, example: &CounterExample<'a>) -> Option<String> {
+    /// The example as XML, if `separates` confirms that it is a counter-example.
+    fn confirmed(&self, example: &CounterExample<'a>) -> Option<String> {
         let ways: &[bool] = if self.constraints.is_empty() { &[false] } else { &[false, true] };
         ways.iter()
             .filter_map(|far| example.xml(self.constraints, *far, &self.fresh))
             .find(|xml| (self.separates)(xml))
     }
 
-    fn model(&mut self, stuck: Option<&(Lengths, Choices)>, boldness: u32) -> CanonicalModel<'a> {
+    fn model(&mut self, stuck: Option<&(Lengths, Choices)>, randomness: u32) -> CanonicalModel<'a> {
         let mut rng = self.rng.fork();
         let mut choose = |fork, cases| {
             let chosen = stuck.and_then(|(_, choices)| choices.get(&fork).copied());
@@ -107,11 +120,15 @@ impl<'a> Refuter<'a> {
         let lengths = stuck.map_or(Lengths::UpTo(self.rng.usize(1..5)), |(lengths, _)| *lengths);
         let mut chooser = Chooser { lengths, choose: &mut choose };
         let mut model = CanonicalModel::new(Host::Document, self.constraints);
-        model.assume_with(TOP, if stuck.is_some() { &self.inner.branches } else { self.loose }, &mut chooser);
-        for _ in 0..self.rng.u32(..=boldness) {
+        model.assume_with(
+            TOP,
+            if stuck.is_some() { &self.inner.branches } else { self.relaxed },
+            &mut chooser,
+        );
+        for _ in 0..self.rng.u32(..=randomness) {
             let at = self
                 .rng
-                .choice(Vec::from_iter((0..model.points.len()).filter(|at| !model.points[*at].is_required)));
+                .choice(Vec::from_iter((0..model.nodes.len()).filter(|at| !model.nodes[*at].is_required)));
             if let Some((at, &extra)) = at.zip(self.rng.choice(&self.extras)) {
                 model.add_match(at, extra, &mut chooser);
             }
@@ -119,41 +136,42 @@ impl<'a> Refuter<'a> {
         model
     }
 
-    /// The node for a point. What has to stand beside it goes into `beside`, with whether it comes first.
+    /// Builds the subtree for model node `at`. Nodes that must be its siblings go into `beside`, each with
+    /// whether it precedes the subtree.
     fn example(
         &mut self,
         model: &CanonicalModel<'a>,
         at: usize,
-        boldness: u32,
+        randomness: u32,
         beside: &mut Vec<(bool, CounterExample<'a>)>,
     ) -> CounterExample<'a> {
-        let point = &model.points[at];
-        let mut example = CounterExample::new(point.sort);
+        let node = &model.nodes[at];
+        let mut example = CounterExample::new(node.node_type);
         let conditions: Vec<&Branch> =
-            point.facts.iter().copied().filter(|fact| is_about_value(fact)).collect();
+            node.facts.iter().copied().filter(|fact| is_about_value(fact)).collect();
         if !conditions.is_empty() {
-            example.value = self.value(&conditions, boldness);
+            example.value = self.value(&conditions, randomness);
         }
         let mut around = Vec::new();
-        let is_own = |&&(tie, to): &&(Tie, usize)| model.points[to].above == Some((tie, at));
-        for &(tie, to) in point.links.iter().filter(is_own) {
+        let is_own = |&&(relation, to): &&(Relation, usize)| model.nodes[to].above == Some((relation, at));
+        for &(relation, to) in node.links.iter().filter(is_own) {
             let mut neighbours = Vec::new();
-            let mut child = self.example(model, to, boldness, &mut neighbours);
-            match tie {
-                Tie::Route(Route::Step(Step {
+            let mut child = self.example(model, to, randomness, &mut neighbours);
+            match relation {
+                Relation::Route(Route::Step(Step {
                     axis: Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf,
                     ..
                 })) => {
-                    around.extend((child.sort.kinds == ELEMENT).then_some(child));
+                    around.extend((child.node_type.kinds == ELEMENT).then_some(child));
                     continue;
                 }
-                Tie::Route(Route::Step(step)) => {
+                Relation::Route(Route::Step(step)) => {
                     beside.push((matches!(step.axis, Axis::Preceding | Axis::PrecedingSibling), child));
                     beside.append(&mut neighbours);
                     continue;
                 }
-                // An edge that is still open has to be seen not to be a child edge.
-                Tie::Below => child = child.wrapped(Sort::of_kinds(ELEMENT)),
+                // A `//` edge gets an element in between, so that the document does not also match a child edge.
+                Relation::Below => child = child.wrapped(NodeType::of_kinds(ELEMENT)),
                 _ => {}
             }
             let (before, after): (Vec<_>, Vec<_>) =
@@ -163,9 +181,11 @@ impl<'a> Refuter<'a> {
                 .extend(before.into_iter().chain([(false, child)]).chain(after).map(|(_, node)| node));
         }
         // The root has room for one element only, so the others go inside the first.
-        if example.sort.kinds == ROOT {
-            let elements =
-                example.children.extract_if(1.., |child| child.sort.kinds == ELEMENT).collect::<Vec<_>>();
+        if example.node_type.kinds == ROOT {
+            let elements = example
+                .children
+                .extract_if(1.., |child| child.node_type.kinds == ELEMENT)
+                .collect::<Vec<_>>();
             example.children.iter_mut().take(1).for_each(|first| first.children.extend(elements.clone()));
             return example;
         }
@@ -175,7 +195,7 @@ impl<'a> Refuter<'a> {
         })
     }
 
-    fn value(&mut self, conditions: &[&Branch], boldness: u32) -> String {
+    fn value(&mut self, conditions: &[&Branch], randomness: u32) -> String {
         let fitting: Vec<&Sample> = self
             .values
             .iter()
@@ -183,7 +203,7 @@ impl<'a> Refuter<'a> {
             .collect();
         let plain = fitting.iter().filter(|sample| is_plain(sample)).count();
         let choices =
-            if plain == 0 || (boldness == 3 && self.rng.u8(..16) == 0) { fitting.len() } else { plain };
+            if plain == 0 || (randomness == 3 && self.rng.u8(..16) == 0) { fitting.len() } else { plain };
         let Some(sample) = self.rng.choice(&fitting[..choices]) else { return String::new() };
         let mut text = match (sample.text, sample.number) {
             (Some(text), _) => return text.to_owned(),
@@ -200,34 +220,36 @@ impl<'a> Refuter<'a> {
         text
     }
 
-    fn vary(&mut self, example: &mut CounterExample<'a>) {
+    fn mutate(&mut self, example: &mut CounterExample<'a>) {
         static OTHER_SPACE: LazyLock<Space> = LazyLock::new(|| Space::Prefix("other".into()));
-        let sort = self.sorts[self.rng.usize(..self.sorts.len())];
+        let node_type = self.node_types[self.rng.usize(..self.node_types.len())];
         let number = self.rng.usize(1..example.size());
         let Some(node) = example.nth(number) else { return };
         let place = self.rng.usize(..=node.children.len());
         match self.rng.u8(..12) {
             0..3 => node.value = self.value(&[], 0),
-            3 if *node.sort.space == Space::Any => node.sort.space = &OTHER_SPACE,
-            4 | 5 if node.sort.name.is_none() && sort.kinds == node.sort.kinds => node.sort = sort,
-            _ if node.sort.kinds != ELEMENT => {}
-            6 if sort.kinds == ELEMENT => *node = node.clone().wrapped(sort),
+            3 if *node.node_type.space == Space::Any => node.node_type.space = &OTHER_SPACE,
+            4 | 5 if node.node_type.name.is_none() && node_type.kinds == node.node_type.kinds => {
+                node.node_type = node_type
+            }
+            _ if node.node_type.kinds != ELEMENT => {}
+            6 if node_type.kinds == ELEMENT => *node = node.clone().wrapped(node_type),
             7 | 8 if !node.children.is_empty() => {
                 let copy = node.children[self.rng.usize(..node.children.len())].clone();
                 node.children.splice(place..place, vec![copy; self.rng.usize(1..4)]);
             }
             _ => {
-                let value = if sort.kinds == ATTRIBUTE || self.rng.bool() {
+                let value = if node_type.kinds == ATTRIBUTE || self.rng.bool() {
                     self.value(&[], 0)
                 } else {
                     String::new()
                 };
-                node.children.insert(place, CounterExample { value, ..CounterExample::new(sort) });
+                node.children.insert(place, CounterExample { value, ..CounterExample::new(node_type) });
             }
         }
     }
 
-    /// Drops each subtree, node and value that the document works without.
+    /// Shrinks a counter-example by dropping each subtree, node and value that it does not need.
     fn shrunk(&self, mut example: CounterExample<'a>) -> CounterExample<'a> {
         let (mut number, mut nodes) = (0, 0);
         while nodes < MOST_NODES {
@@ -248,7 +270,7 @@ impl<'a> Refuter<'a> {
                 nodes += candidate.size();
                 Some(candidate).filter(|_| nodes < MOST_NODES)
             });
-            match candidates.find(|candidate| self.evidence(candidate).is_some()) {
+            match candidates.find(|candidate| self.confirmed(candidate).is_some()) {
                 Some(candidate) => example = candidate,
                 None => number += 1,
             }
@@ -257,7 +279,7 @@ impl<'a> Refuter<'a> {
     }
 }
 
-/// Not one of the neighbours that differ from a constant in the last bit.
+/// Whether a sample is short enough to read well, unlike the floating-point neighbours of a constant.
 fn is_plain(sample: &Sample) -> bool {
     sample.text.is_some() || sample.number.to_string().len() < 12
 }

@@ -1,24 +1,24 @@
-//! A stand-in for a pattern, whose canonical models show more of what a document needs in order to match it.
-//! It only guides the search for a counter-example, so it need not mean the same.
+//! Relaxes a pattern so that its canonical models show more of what a matching document needs. The result only
+//! guides the search for a counter-example, so it need not be equivalent to the pattern.
 
 use crate::pattern::from_xpath::from_document;
 use crate::pattern::{Branch, Edge, Mark, Route};
 use crate::xpath::{Expr, Start};
 
 /// Positions are dropped, unions become alternatives, and the paths within tests become branches.
-pub(super) fn loosened(branches: &[Branch]) -> Vec<Branch> {
-    let loosen = |branch: &Branch| match branch {
-        Branch::Edge(edge) => loosened_edge(edge),
+pub(super) fn relaxed(branches: &[Branch]) -> Vec<Branch> {
+    let relax = |branch: &Branch| match branch {
+        Branch::Edge(edge) => relaxed_edge(edge),
         Branch::Any(alternatives) => {
-            vec![Branch::Any(alternatives.iter().map(|all| loosened(all)).collect())]
+            vec![Branch::Any(alternatives.iter().map(|all| relaxed(all)).collect())]
         }
         Branch::Test(test) => paths_within(test),
         _ => vec![branch.clone()],
     };
-    branches.iter().flat_map(loosen).collect()
+    branches.iter().flat_map(relax).collect()
 }
 
-fn loosened_edge(edge: &Edge) -> Vec<Branch> {
+fn relaxed_edge(edge: &Edge) -> Vec<Branch> {
     let mut edge = Edge { binding: None, ..edge.clone() };
     let plain = |predicates: &[Expr]| -> Vec<Branch> {
         predicates
@@ -29,7 +29,7 @@ fn loosened_edge(edge: &Edge) -> Vec<Branch> {
     };
     let along = |path: &Expr, more: Vec<Branch>| {
         let end = [more, edge.branches.clone()].concat();
-        loosened_edge(&Edge::chain(&from_document(path), edge.mark, None, end))
+        relaxed_edge(&Edge::chain(&from_document(path), edge.mark, None, end))
     };
     match &edge.route {
         Route::Items(Expr::Union(paths)) => {
@@ -43,14 +43,14 @@ fn loosened_edge(edge: &Edge) -> Vec<Branch> {
     if let Route::Step(step) = &mut edge.route {
         edge.branches.extend(plain(&std::mem::take(&mut step.predicates)));
     }
-    vec![Branch::Edge(Edge { branches: loosened(&edge.branches), ..edge })]
+    vec![Branch::Edge(Edge { branches: relaxed(&edge.branches), ..edge })]
 }
 
-/// A test may need each of its paths to be there, or not to.
+/// Turns each relative path in a test into a choice between present and absent, because the test may need either.
 fn paths_within(test: &Expr) -> Vec<Branch> {
     match test {
         Expr::Path(Start::Context, _) => {
-            let present = loosened_edge(&Edge::chain(test, Mark::One, None, Vec::new()));
+            let present = relaxed_edge(&Edge::chain(test, Mark::One, None, Vec::new()));
             vec![Branch::Any(vec![present, Vec::new()])]
         }
         _ => test.operands().flat_map(paths_within).collect(),

@@ -18,8 +18,9 @@ pub(super) struct Sample<'a> {
     pub time: Option<Time>,
 }
 
-/// A date as it is written, in days since 1970, and for a date-time its instant. A zone lets the two part, so
-/// samples take them to be independent: some stand for no value, which may cost a proof but never gives a false one.
+/// A date as it is written, in days since 1970, and for a date-time also its instant. With a time zone the
+/// instant can fall on another day, so samples combine days and instants freely. Some combinations are no real
+/// value, which may cost a proof but never gives a false one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Time {
     pub day: i32,
@@ -46,13 +47,14 @@ impl<'a> Sample<'a> {
         Self { text: None, number, time: None }
     }
 
-    /// A text is another number under each decimal mark, and what is proved has to hold under all.
+    /// The sample for a text under one decimal mark. The mark changes which number a text is, so callers make a
+    /// sample for each mark.
     pub fn of_text(text: &'a str, mark: Option<DecimalMark>) -> Self {
         let number = data_number(text, mark).unwrap_or(f64::NAN);
         Self { text: Some(text), number, time: Moment::parse_iso(text).map(Time::of) }
     }
 
-    /// For a branch that [`is_about_value`].
+    /// Whether the value satisfies `branch`, which must be one that [`is_about_value`].
     pub fn meets(self, branch: &Branch) -> bool {
         let meets_all = |branches: &Vec<Branch>| branches.iter().all(|branch| self.meets(branch));
         match branch {
@@ -76,8 +78,9 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// For every value, one that all the comparisons within these branches treat alike: each text that
-/// they name, each number in another spelling, its two neighbours, the same for days and instants, and a text that is none of these.
+/// A representative for each class of values that the comparisons in `branches` cannot tell apart: each text that
+/// they name; each number in another spelling, and its two neighbours; each day and instant, with its neighbours;
+/// and a text that is none of these.
 pub(super) fn samples<'a>(branches: impl Iterator<Item = &'a Branch>) -> Vec<Sample<'a>> {
     let (mut samples, mut times) = (vec![Sample::of_number(f64::NAN)], Vec::new());
     branches.for_each(|branch| add_samples(branch, &mut samples, &mut times));
@@ -113,9 +116,8 @@ fn add_samples<'a>(branch: &'a Branch, samples: &mut Vec<Sample<'a>>, times: &mu
     }
 }
 
-/// Whether every value that meets those of `facts` that are about values meets `goal`, or with no
-/// goal, whether there is no such value.
-pub(super) fn force(facts: &[&Branch], goal: Option<&Branch>) -> bool {
+/// Whether the value conditions among `facts` imply `goal`. With no goal, whether they contradict each other.
+pub(super) fn entails(facts: &[&Branch], goal: Option<&Branch>) -> bool {
     let facts: Vec<&Branch> = facts.iter().copied().filter(|fact| is_about_value(fact)).collect();
     let is_exception = |sample: &Sample| {
         !goal.is_some_and(|goal| sample.meets(goal)) && facts.iter().all(|fact| sample.meets(fact))
