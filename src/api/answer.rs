@@ -8,6 +8,7 @@ use crate::number::Decimal;
 use crate::output::frame::{Frame, Values};
 use crate::output::types::{self, ColumnType};
 use crate::output::{self, terminal};
+use crate::xml::ReadOptions;
 use crate::{error, notes};
 
 /// A table with the CSV's columns: `DIM`, `DIM_level` and perhaps `DIM_label` for each dimension, then the measures.
@@ -21,6 +22,7 @@ pub struct Answer {
     numbers: types::Numbers,
     notes: Vec<Note>,
     denies_warnings: bool,
+    threads: usize,
 }
 
 /// One column of an [`Answer`].
@@ -82,13 +84,14 @@ pub enum Numbers {
 }
 
 impl Answer {
-    pub(super) fn new(answer: algebra::Answer, mut notes: Vec<Note>, denies_warnings: bool) -> Result<Self> {
+    pub(super) fn new(answer: algebra::Answer, mut notes: Vec<Note>, options: &ReadOptions) -> Result<Self> {
+        let ReadOptions { denies_warnings, threads, .. } = *options;
         match answer {
             algebra::Answer::Table(table) => {
                 let numbers = types::Numbers::Exact;
-                let frame = Frame::new(&table, numbers);
+                let frame = Frame::new(&table, numbers, threads);
                 notes.extend(frame.renaming.clone().map(|remark| Note(notes::Note::Remark(remark))));
-                Ok(Self { table, frame, numbers, notes, denies_warnings })
+                Ok(Self { table, frame, numbers, notes, denies_warnings, threads })
             }
             algebra::Answer::Forest(_) => {
                 Err(Error::new(error::Error::query("this plan gives trees, and no table")))
@@ -106,7 +109,7 @@ impl Answer {
         if numbers == self.numbers {
             self
         } else {
-            Self { frame: Frame::new(&self.table, numbers), numbers, ..self }
+            Self { frame: Frame::new(&self.table, numbers, self.threads), numbers, ..self }
         }
     }
 
@@ -170,7 +173,8 @@ impl Answer {
         let written = if form.is_binary() {
             self.typed_frame().and_then(|frame| output::render_frame(frame, form))
         } else {
-            output::table_pieces(&self.table, form, format == Format::RawCsv).map(output::joined)
+            output::table_pieces(&self.table, form, format == Format::RawCsv, self.threads)
+                .map(|pieces| pieces.joined(self.threads))
         };
         written.map_err(Error::new)
     }
@@ -191,7 +195,8 @@ impl Answer {
 
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        terminal::lines(&self.table).try_for_each(|line| f.write_str(&line))
+        terminal::pieces(&self.table, self.threads)
+            .try_for_each(self.threads, |piece| f.write_str(&String::from_utf8_lossy(piece)))
     }
 }
 
@@ -226,9 +231,9 @@ impl<'a> Column<'a> {
 
 fn value(values: &Values, row: usize) -> Value<'_> {
     match values {
-        Values::Text(texts) => texts[row].as_deref().map_or(Value::Empty, Value::Text),
+        Values::Text(texts) => texts.get(row).map_or(Value::Empty, Value::Text),
         Values::Numbers(numbers, _) => {
-            numbers[row].map_or(Value::Empty, |number| Value::Number(Number(number)))
+            numbers.get(row).map_or(Value::Empty, |number| Value::Number(Number(number)))
         }
     }
 }

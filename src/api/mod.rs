@@ -64,5 +64,5 @@ fn public_notes(notes: Collected) -> Vec<Note> {
 
 /// The answer of a run. Where warnings are denied, it refuses the formats in which it would give one.
 fn answer_of(executed: Executed, notes: Collected, settings: &Settings) -> Result<Answer> {
-    Answer::new(executed.answer, public_notes(notes), settings.read.denies_warnings)
+    Answer::new(executed.answer, public_notes(notes), &settings.read)
 }

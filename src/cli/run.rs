@@ -45,6 +45,12 @@ pub(super) struct OutputFlags {
     numbers: Numbers,
 }
 
+/// A result that nothing can refuse any more, and the number of threads that may format it.
+pub(super) struct Computed {
+    pieces: Pieces<'static>,
+    threads: usize,
+}
+
 pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let program = args.output.shaping(args.target.program(global)?)?;
     let job = Job::prepare(program, args.engine.options(global)?)?;
@@ -68,7 +74,7 @@ impl OutputFlags {
     }
 
     /// Runs the job, unless its result would replace a file that it reads. Every warning is known by its end.
-    pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Pieces<'static>> {
+    pub fn compute(&self, job: &Job, query: Option<&Path>, global: &Global) -> Result<Computed> {
         if let Some(target) = self.file() {
             file::refuse_source(target, job.files().into_iter().chain(query))?;
         }
@@ -96,24 +102,25 @@ impl OutputFlags {
             // The table says that rows overlap, and a pipe often ends on the same screen as standard error.
             global.notes.withdraw_overlaps();
         }
-        let result = match answer {
+        let threads = job.settings.read.threads;
+        let pieces = match answer {
             Answer::Table(table) if format.is_binary() => {
-                let frame = Frame::new(table, self.numbers);
+                let frame = Frame::new(table, self.numbers, threads);
                 types::warnings(table, self.numbers).for_each(|warning| global.notes.warn(warning));
                 frame.renaming.iter().for_each(|remark| global.notes.remark(remark));
-                output::render_frame(&frame, format).map(output::one_piece)
+                output::render_frame(&frame, format).map(Pieces::whole)
             }
-            _ => output::pieces(answer, format, self.raw),
+            _ => output::pieces(answer, format, self.raw, threads),
         }?;
         global.memory.check_now(FORMATTING)?;
         global.check_warnings()?;
-        Ok(result)
+        Ok(Computed { pieces, threads })
     }
 
-    pub fn deliver(&self, mut result: Pieces<'_>) -> Result<ExitCode> {
+    pub fn deliver(&self, Computed { pieces, threads }: Computed) -> Result<ExitCode> {
         file::deliver_with(self.file(), |out| {
             let mut out = BufWriter::with_capacity(64 << 10, out);
-            result.try_for_each(|piece| out.write_all(&piece)).and_then(|()| out.flush())
+            pieces.try_for_each(threads, |piece| out.write_all(piece)).and_then(|()| out.flush())
         })?;
         Ok(ExitCode::SUCCESS)
     }

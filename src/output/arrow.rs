@@ -18,13 +18,15 @@ use super::frame::{Frame, Values};
 use super::types::{ColumnType, nearest_float};
 use crate::error::{Error, Result};
 use crate::number::Decimal;
+use crate::parallel;
 
 type Wide = <Decimal256Type as ArrowPrimitiveType>::Native;
 type Attempt<T> = Result<T, Box<dyn AnyError + Send + Sync>>;
 
 pub(crate) fn batch(frame: &Frame) -> Result<RecordBatch> {
     attempt("Arrow output", || {
-        let arrays = frame.columns.iter().map(array).collect::<Attempt<Vec<_>>>()?;
+        let arrays = parallel::map(&frame.columns, frame.threads, |values| array(values, frame.rows));
+        let arrays = arrays.into_iter().collect::<Attempt<Vec<_>>>()?;
         let field = |(name, array): (&String, &ArrayRef)| Field::new(name, array.data_type().clone(), true);
         let schema = Schema::new(frame.names.iter().zip(&arrays).map(field).collect::<Vec<_>>());
         let options = RecordBatchOptions::new().with_row_count(Some(frame.rows));
@@ -55,35 +57,39 @@ fn attempt<T>(what: &str, work: impl FnOnce() -> Attempt<T>) -> Result<T> {
     work().map_err(|cause| Error::io(what, &std::io::Error::other(cause)))
 }
 
-fn array(values: &Values) -> Attempt<ArrayRef> {
+fn array(values: &Values, rows: usize) -> Attempt<ArrayRef> {
     match values {
-        Values::Numbers(numbers, ColumnType::Decimal { precision, scale }) => {
-            decimals(numbers, *precision, *scale)
+        Values::Numbers(numbers, of) => {
+            let numbers = (0..rows).map(|row| numbers.get(row));
+            match *of {
+                ColumnType::Decimal { precision, scale } => decimals(numbers, precision, scale),
+                ColumnType::Int64 => {
+                    let whole =
+                        |number: Option<Decimal>| number.map(|it| i64::try_from(it.units())).transpose();
+                    Ok(Arc::new(numbers.map(whole).collect::<Result<Int64Array, _>>()?))
+                }
+                _ => Ok(Arc::new(numbers.map(|number| number.map(nearest_float)).collect::<Float64Array>())),
+            }
         }
-        Values::Numbers(numbers, ColumnType::Int64) => {
-            let whole =
-                |number: &Option<Decimal>| number.map(|number| i64::try_from(number.units())).transpose();
-            Ok(Arc::new(numbers.iter().map(whole).collect::<Result<Int64Array, _>>()?))
+        Values::Text(texts) => {
+            let texts = (0..rows).map(|row| texts.get(row));
+            if texts.clone().flatten().map(str::len).sum::<usize>() > i32::MAX as usize {
+                return Err("a column holds more than 2 GiB of text".into());
+            }
+            Ok(Arc::new(texts.collect::<StringArray>()))
         }
-        Values::Numbers(numbers, _) => {
-            Ok(Arc::new(numbers.iter().map(|number| number.map(nearest_float)).collect::<Float64Array>()))
-        }
-        Values::Text(texts) if texts.iter().flatten().map(String::len).sum::<usize>() > i32::MAX as usize => {
-            Err("a column holds more than 2 GiB of text".into())
-        }
-        Values::Text(texts) => Ok(Arc::new(texts.iter().map(Option::as_deref).collect::<StringArray>())),
     }
 }
 
-fn decimals(numbers: &[Option<Decimal>], precision: u8, scale: u8) -> Attempt<ArrayRef> {
+fn decimals(numbers: impl Iterator<Item = Option<Decimal>>, precision: u8, scale: u8) -> Attempt<ArrayRef> {
     let factor = |number: Decimal| 10_i128.pow((scale - number.scale()).into());
     Ok(if precision == Decimal::DIGITS {
         let units = |number: Decimal| number.units() * factor(number);
-        let array: Decimal128Array = numbers.iter().map(|number| number.map(units)).collect();
+        let array: Decimal128Array = numbers.map(|number| number.map(units)).collect();
         Arc::new(array.with_precision_and_scale(precision, scale.cast_signed())?)
     } else {
         let units = |number: Decimal| Wide::from_i128(number.units()) * Wide::from_i128(factor(number));
-        let array: Decimal256Array = numbers.iter().map(|number| number.map(units)).collect();
+        let array: Decimal256Array = numbers.map(|number| number.map(units)).collect();
         Arc::new(array.with_precision_and_scale(precision, scale.cast_signed())?)
     })
 }

@@ -1,11 +1,14 @@
 //! A table column by column, each of one type, which is how data frames have it.
 
 use hashbrown::HashSet;
+use smol_str::SmolStr;
 
-use super::grid::{Field, Grid};
+use super::grid::Grid;
+use super::pieces::threads_for;
 use super::types::{ColumnType, Numbers};
-use crate::algebra::{Datum, Table};
+use crate::algebra::{Datum, Heading, MeasureColumn, Table};
 use crate::number::Decimal;
+use crate::parallel;
 use crate::text::unused_name;
 
 #[derive(Clone, Debug)]
@@ -15,50 +18,93 @@ pub(crate) struct Frame {
     pub rows: usize,
     /// Says which columns have another name than in CSV because of their case.
     pub renaming: Option<String>,
+    /// How many threads share the columns, when they are built or converted.
+    #[cfg_attr(not(feature = "arrow"), allow(dead_code, reason = "only Arrow converts them"))]
+    pub threads: usize,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Values {
-    Text(Vec<Option<String>>),
-    /// With no trailing zeros. All of them fit the type.
-    Numbers(Vec<Option<Decimal>>, ColumnType),
+    Text(TextValues),
+    /// All of them fit the type.
+    Numbers(NumberValues, ColumnType),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TextValues {
+    dictionary: Vec<Option<SmolStr>>,
+    /// For each row, the place of its text in the dictionary.
+    indexes: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct NumberValues(MeasureColumn);
+
+impl TextValues {
+    pub fn get(&self, row: usize) -> Option<&str> {
+        self.dictionary[self.indexes[row] as usize].as_deref()
+    }
+}
+
+impl NumberValues {
+    /// With no trailing zeros.
+    pub fn get(&self, row: usize) -> Option<Decimal> {
+        match self.0.get(row) {
+            Datum::Number(number) => Some(number.trimmed()),
+            _ => None,
+        }
+    }
+}
+
+/// Where in the grid a column of the frame comes from.
+enum Source {
+    /// A dimension, and the text to take of each of its headings.
+    Side(usize, fn(&Heading) -> Option<SmolStr>),
+    Value(usize, ColumnType),
 }
 
 impl Frame {
-    pub fn new(table: &Table, numbers: Numbers) -> Self {
+    pub fn new(table: &Table, numbers: Numbers, threads: usize) -> Self {
         let grid = Grid::new(table);
         let (names, renaming) = distinct_in_any_case(grid.unique_header());
-        let types: Vec<_> =
-            (0..table.measures.len()).map(|at| ColumnType::of_measure(table, at, numbers).0).collect();
-        let headings = std::iter::repeat_n(ColumnType::Text, names.len() - grid.measures.len());
-        let types = headings.chain(types.into_iter().cycle().take(grid.measures.len()));
-        let mut columns: Vec<Values> = types.map(|of| Values::with_capacity(of, grid.len())).collect();
-        for line in 0..grid.len() {
-            columns.iter_mut().zip(grid.fields(line)).for_each(|(column, field)| column.push(field));
+        let threads = threads_for(grid.len().saturating_mul(names.len()), threads);
+        let measures = Vec::from_iter(0..table.measures.len());
+        let types = parallel::map(&measures, threads, |&at| ColumnType::of_measure(table, at, numbers).0);
+
+        let mut sources = Vec::new();
+        for (at, dimension) in grid.dimensions.iter().enumerate() {
+            sources.push(Source::Side(at, |it| (!it.row.members().is_empty()).then(|| it.row.key().into())));
+            sources.push(Source::Side(at, |it| Some(it.row.level().into())));
+            sources.extend(
+                dimension.captioned.then_some(Source::Side(at, |it| it.caption.as_deref().map(Into::into))),
+            );
         }
-        Self { names, columns, rows: grid.len(), renaming }
+        sources.extend(
+            (0..grid.measures.len()).zip(types.iter().cycle()).map(|(at, &of)| Source::Value(at, of)),
+        );
+        let columns = parallel::map(&sources, threads, |source| source.values(&grid));
+        Self { names, columns, rows: grid.len(), renaming, threads }
     }
 }
 
-impl Values {
-    fn with_capacity(of: ColumnType, rows: usize) -> Self {
-        match of {
-            ColumnType::Text => Self::Text(Vec::with_capacity(rows)),
-            _ => Self::Numbers(Vec::with_capacity(rows), of),
-        }
-    }
-
-    fn push(&mut self, field: Field<'_>) {
-        match (self, field) {
-            (Self::Numbers(numbers, _), Field::Value(Datum::Number(number))) => {
-                numbers.push(Some(number.trimmed()))
+impl Source {
+    fn values(&self, grid: &Grid<'_>) -> Values {
+        let lines = 0..grid.len();
+        match *self {
+            Self::Side(dimension, text) => Values::Text(TextValues {
+                dictionary: grid.dimensions[dimension].headings.distinct().iter().map(text).collect(),
+                indexes: lines.map(|line| grid.position(line, dimension) as u32).collect(),
+            }),
+            Self::Value(column, ColumnType::Text) => Values::Text(TextValues {
+                dictionary: lines
+                    .clone()
+                    .map(|line| grid.value(line, column).text().map(Into::into))
+                    .collect(),
+                indexes: lines.map(|line| line as u32).collect(),
+            }),
+            Self::Value(column, of) => {
+                Values::Numbers(NumberValues(lines.map(|line| grid.value(line, column)).collect()), of)
             }
-            (Self::Numbers(numbers, _), _) => numbers.push(None),
-            (Self::Text(texts), Field::Key(row)) => {
-                texts.push((!row.members().is_empty()).then(|| row.key().into_owned()));
-            }
-            (Self::Text(texts), Field::Text(text)) => texts.push(text.map(str::to_owned)),
-            (Self::Text(texts), Field::Value(datum)) => texts.push(datum.text()),
         }
     }
 }

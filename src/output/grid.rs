@@ -29,13 +29,6 @@ struct Pivot {
 
 const NO_LINE: u32 = u32::MAX;
 
-/// One field of a line.
-pub(crate) enum Field<'a> {
-    Key(&'a Row),
-    Text(Option<&'a str>),
-    Value(Datum),
-}
-
 impl Pivot {
     fn new(lines: usize, down: &[&TableDimension], across: &TableDimension) -> Self {
         let width = across.headings.distinct().len();
@@ -68,6 +61,11 @@ impl<'a> Grid<'a> {
     /// The number of lines.
     pub fn len(&self) -> usize {
         self.pivot.as_ref().map_or(self.table.len, |pivot| pivot.firsts.len())
+    }
+
+    /// The number of lines, and about that of the fields in each.
+    pub fn size(&self) -> (usize, usize) {
+        (self.len(), 2 * self.dimensions.len() + self.measures.len())
     }
 
     /// The place of a line's heading among the distinct ones of a dimension.
@@ -119,16 +117,6 @@ impl<'a> Grid<'a> {
             .iter()
             .map(|name| crate::text::unused_name(name, |name| taken.insert(name.to_owned())))
             .collect()
-    }
-
-    /// In the order of the header.
-    pub fn fields(&self, line: usize) -> impl Iterator<Item = Field<'a>> {
-        let headings = self.dimensions.iter().enumerate().flat_map(move |(at, dimension)| {
-            let heading = self.heading(line, at);
-            let caption = dimension.captioned.then_some(Field::Text(heading.caption.as_deref()));
-            [Field::Key(&heading.row), Field::Text(Some(heading.row.level()))].into_iter().chain(caption)
-        });
-        headings.chain(self.values(line).map(Field::Value))
     }
 }
 

@@ -8,14 +8,18 @@ pub(crate) mod file;
 pub(crate) mod frame;
 pub(crate) mod grid;
 mod json;
+mod pieces;
 pub(crate) mod temporary;
 pub(crate) mod terminal;
+#[cfg(test)]
+mod tests;
 pub(crate) mod types;
 mod xml;
 
 use std::path::Path;
 
 use self::frame::Frame;
+pub(crate) use self::pieces::Pieces;
 use self::types::Numbers;
 use crate::algebra::{Answer, Table};
 use crate::error::{Error, Result};
@@ -42,47 +46,32 @@ impl Format {
     }
 }
 
-/// The bytes of a result, made as they are taken. A table pads each line to its widest entries and JSON repeats
-/// the names of the columns, so the whole may be far larger than the answer, and is never held.
-pub(crate) type Pieces<'a> = Box<dyn Iterator<Item = Vec<u8>> + 'a>;
-
-/// With `raw`, CSV keeps even the keys that a spreadsheet would run as formulas.
-pub(crate) fn pieces(answer: &Answer, format: Format, raw: bool) -> Result<Pieces<'_>> {
+/// With `raw`, CSV keeps even the keys that a spreadsheet would run as formulas. What has to be known before the
+/// first byte is computed on up to `threads` threads.
+pub(crate) fn pieces(answer: &Answer, format: Format, raw: bool, threads: usize) -> Result<Pieces<'_>> {
     match (answer, format) {
-        (Answer::Table(table), _) => table_pieces(table, format, raw),
-        (Answer::Forest(trees), Format::Xml) => Ok(one_piece(xml::forest(trees))),
+        (Answer::Table(table), _) => table_pieces(table, format, raw, threads),
+        (Answer::Forest(trees), Format::Xml) => Ok(xml::forest(trees)),
         (Answer::Forest(_), _) => Err(Error::query("this plan gives trees, which print only as XML")
             .with_help("use --format xml, or put a `table` operator on top")),
     }
 }
 
-pub(crate) fn table_pieces(table: &Table, format: Format, raw: bool) -> Result<Pieces<'_>> {
+pub(crate) fn table_pieces(table: &Table, format: Format, raw: bool, threads: usize) -> Result<Pieces<'_>> {
     Ok(match format {
-        Format::Table => Box::new(terminal::lines(table).map(String::into_bytes)),
-        Format::Csv => one_piece(csv::render(table, raw)?),
-        Format::Json => Box::new(json::lines(table).map(String::into_bytes)),
-        Format::Xml => one_piece(xml::table(table)),
+        Format::Table => terminal::pieces(table, threads),
+        Format::Csv => csv::pieces(table, raw),
+        Format::Json => json::pieces(table),
+        Format::Xml => xml::table(table),
         Format::Parquet | Format::Arrow => {
-            one_piece(render_frame(&Frame::new(table, Numbers::Exact), format)?)
+            Pieces::whole(render_frame(&Frame::new(table, Numbers::Exact, threads), format)?)
         }
     })
 }
 
-pub(crate) fn one_piece(bytes: impl Into<Vec<u8>>) -> Pieces<'static> {
-    Box::new(std::iter::once(bytes.into()))
-}
-
-pub(crate) fn joined(pieces: Pieces<'_>) -> Vec<u8> {
-    let appended = |mut all: Vec<u8>, piece: Vec<u8>| {
-        all.extend(piece);
-        all
-    };
-    pieces.reduce(appended).unwrap_or_default()
-}
-
-/// All of [`pieces`] at once.
+/// All of [`pieces`] at once, on the calling thread.
 pub(crate) fn render(answer: &Answer, format: Format, raw: bool) -> Result<Vec<u8>> {
-    pieces(answer, format, raw).map(joined)
+    Ok(pieces(answer, format, raw, 1)?.joined(1))
 }
 
 /// For one of the binary formats.
