@@ -45,6 +45,9 @@ class Command:
     answer: Callable[[str], object] | None = None
     # A program that takes many seconds is run fewer times.
     most_runs: int | None = None
+    # An answer that was computed apart. A command that has one is held to it, and not to the other commands.
+    expected: object = None
+    status: int = 0
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,14 @@ class Timing:
 
 def run_once(command: Command) -> Timing:
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output, tempfile.NamedTemporaryFile("r") as usage:
-        timed = [TIME, "--format=%M", f"--output={usage.name}", *command.arguments]
+        timed = [TIME, "--quiet", "--format=%M", f"--output={usage.name}", *command.arguments]
         start = time.perf_counter()
         process = subprocess.run(timed, stdout=output, stderr=subprocess.PIPE, text=True, check=False)
         seconds = time.perf_counter() - start
-        if process.returncode != 0:
-            sys.exit(f"{' '.join(map(str, command.arguments))} failed:\n{process.stderr}")
+        if process.returncode != command.status:
+            sys.exit(
+                f"{' '.join(map(str, command.arguments))} ended with status {process.returncode}:\n{process.stderr}"
+            )
         output.seek(0)
         return Timing(seconds, int(usage.read()) * 1024 / 1e6, output.read())
 
@@ -97,9 +102,12 @@ def in_turn(commands: Mapping[str, Command], runs: int) -> dict[str, Timing]:
         if command.answer
         for output in {timing.output for timing in timings[name]}
     ]
+    compared = [(name, answer) for name, answer in answers if commands[name].expected is None]
     for name, answer in answers:
-        if not answer or answer != answers[0][1]:
-            sys.exit(f"the answer of {name} is empty, or differs from that of {answers[0][0]}")
+        expected = commands[name].expected
+        source, right = compared[0] if expected is None else ("the independent computation", expected)
+        if not answer or answer != right:
+            sys.exit(f"the answer of {name} is empty, or differs from that of {source}")
     return {
         name: Timing(statistics.median(t.seconds for t in each), max(t.peak_mb for t in each), each[0].output)
         for name, each in timings.items()

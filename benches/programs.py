@@ -104,6 +104,13 @@ class Programs:
         arguments: list[str | Path] = [self.xolap, "run", query, data, "--format=csv", f"--threads={threads}"]
         return Command([*arguments, *flags], xolap_answer)
 
+    def on_two_threads(self, command: str) -> list[str | Path]:
+        """The start of a call of xolap. A command that has no `--threads` is held to two cores instead."""
+        if "--threads" in output_of(self.xolap, command, "--help"):
+            return [self.xolap, command, "--threads=2"]
+        cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+        return ["taskset", "--cpu-list", cores, self.xolap, command]
+
     def peer(self, peer: str, shape: str, data: Path, slow_runs: int, *more: Path) -> Command:
         """`shape` says which rollup to compute."""
         query = SOURCES / f"{shape}.xq"

@@ -33,6 +33,30 @@ class Figure:
         return [self.work, f"{significant(self.value)}{self.unit}", goal, verdict if goal else ""]
 
 
+@dataclass(frozen=True)
+class Goal:
+    """How many times faster than pugixml's loading of the file a work is to be, and in how much memory."""
+
+    gain: float
+    peak_mb: float | None = None
+
+
+@dataclass(frozen=True)
+class AgainstLoading:
+    work: str
+    timing: Timing
+    loading: Timing
+    goal: Goal
+
+    def row(self) -> list[str]:
+        gain = Figure("speed", self.loading.seconds / self.timing.seconds, TIMES, at_least=self.goal.gain)
+        peak = Figure("memory", self.timing.peak_mb, " MB", at_most=self.goal.peak_mb)
+        missed = " and ".join(figure.work for figure in (gain, peak) if figure.is_missed())
+        seconds = [f"{significant(timing.seconds)} s" for timing in (self.timing, self.loading)]
+        verdict = f"**missed** in {missed}" if missed else "met"
+        return [self.work, *seconds, *gain.row()[1:3], *peak.row()[1:3], verdict]
+
+
 def significant(value: float) -> str:
     """Three digits, and never an exponent."""
     return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
@@ -43,6 +67,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Sequenc
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
 
 
+def place_of(name: str, page: str) -> re.Match[str]:
+    """Its first group is what stands between `<!-- NAME -->` and the next `<!-- end -->`."""
+    found = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", page, re.DOTALL)
+    if not found:
+        raise ValueError(f"the page has no place for the {name}")
+    return found
+
+
 @dataclass
 class Results:
     machine: str = ""
@@ -50,6 +82,9 @@ class Results:
     times: dict[str, dict[str, Timing]] = field(default_factory=dict)
     figures: list[Figure] = field(default_factory=list)
     optimizer: list[Figure] = field(default_factory=list)
+    # The tables that belong to one workload each, by its name.
+    tables: dict[str, list[Figure]] = field(default_factory=dict)
+    against_loading: dict[str, list[AgainstLoading]] = field(default_factory=dict)
 
     def programs(self) -> list[str]:
         return list(dict.fromkeys(program for timings in self.times.values() for program in timings))
@@ -65,22 +100,31 @@ class Results:
                 else ""
             )
 
+        def against_loading(some: list[AgainstLoading]) -> str:
+            header = ["Work", "Time", "pugixml loads", "Faster by", "Goal", "Peak memory", "Goal", ""]
+            return table(header, (work.row() for work in some), [1, 2, 3, 5])
+
         programs = self.programs()
         rows = [[work, *(cell(times.get(name)) for name in programs)] for work, times in self.times.items()]
         return {
             "machine": self.machine,
             "figures": figures(self.figures),
             "times": table(["Workload", *programs], rows, range(1, len(programs) + 1)) if rows else "",
+            **{name: against_loading(some) for name, some in self.against_loading.items()},
+            **{name: figures(some) for name, some in self.tables.items()},
             "optimizer": figures(self.optimizer),
         }
 
-    def written_into(self, page: str) -> str:
-        """Replaces what stands between each `<!-- NAME -->` and the next `<!-- end -->`."""
+    def written_into(self, page: str, is_full: bool) -> str:
+        """The page with the tables that were measured. Only a full run rewrites the line on the machine.
+
+        After another run, a table says itself how it was measured, unless that line holds for it too.
+        """
+        is_described = is_full or place_of("machine", page)[1].startswith(self.machine.removesuffix("."))
         for name, text in self.sections().items():
-            found = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", page, re.DOTALL)
-            if not found:
-                raise ValueError(f"the page has no place for the {name}")
-            page = f"{page[: found.start(1)]}{text}\n{page[found.end(1) :]}"
+            if text and (is_full or name != "machine"):
+                found, note = place_of(name, page), "" if is_described else f"\n{self.machine}\n"
+                page = f"{page[: found.start(1)]}{text}\n{note}{page[found.end(1) :]}"
         return page
 
     def chart(self) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from datasets import Datasets
 from measure import Command, Timing, in_turn, run_once, xolap_answer
 from programs import BENCHES, REPOSITORY, Programs
-from results import FLOOR, ONE_THREAD, TIMES, TWO_THREADS, Figure, Results
+from results import FLOOR, ONE_THREAD, TIMES, TWO_THREADS, AgainstLoading, Figure, Goal, Results
 
 SALES = BENCHES / "queries/sales.toml"
 GZIP = "gzip --test"
@@ -23,6 +23,8 @@ class Bench:
     runs: int
     # PubMed's records and MeSH's tree numbers, if they were given.
     pubmed: tuple[Path, Path] | None
+    # A shop's export to take the place of the generated one, if it was given.
+    shop: Path | None
 
     def figure(self, work: str, value: float, unit: str = TIMES, **goal: float) -> None:
         self.results.figures.append(Figure(work, value, unit, **goal))
@@ -50,6 +52,18 @@ class Bench:
             self.figure(
                 f"{work}: faster than {peer}", times[peer].seconds / times[ours].seconds, at_least=goal
             )
+
+    def against_loading(self, table: str, data: Path, works: dict[str, tuple[Command, Goal]]) -> None:
+        """Times each work in turn with pugixml, which only loads the file."""
+        load = Command([self.programs.pugixml, "load", data])
+        # Brings the file into the page cache.
+        run_once(load)
+        times = in_turn(
+            {"pugixml": load} | {work: command for work, (command, _) in works.items()}, self.runs
+        )
+        self.results.against_loading[table] = [
+            AgainstLoading(work, times[work], times["pugixml"], goal) for work, (_, goal) in works.items()
+        ]
 
     def beside_inflating(self, title: str, query: Path, plain: Path) -> None:
         packed = self.data.gzipped(plain)
