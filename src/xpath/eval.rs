@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::slice::from_ref;
 
 use super::inquiry::Inquiry;
 use super::invariants::Invariants;
@@ -40,12 +41,12 @@ impl Evaluator {
     /// What the expression gives: nodes in document order, strings, or one exact number.
     /// Arithmetic gives nothing when an operand is absent, and the offending text when one is no number.
     pub fn items<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> Vec<Item<N>> {
-        Run::new(self, variables).items(expr, Focus::on(context))
+        Run::new(self, from_ref(expr), variables).items(expr, Focus::on(context))
     }
 
     /// The expression as a condition.
     pub fn holds<N: Node>(&self, expr: &Expr, context: &Item<N>, variables: Variables<N>) -> bool {
-        Run::new(self, variables).boolean(expr, Focus::on(context))
+        Run::new(self, from_ref(expr), variables).boolean(expr, Focus::on(context))
     }
 
     /// Whether an item, on the left, stands in this comparison with a constant.
@@ -77,7 +78,7 @@ impl Evaluator {
     /// other way. So neither `v != 'n/a' and v > 60` nor `v > 60 and v != 'n/a'` has a doubt about `n/a`.
     pub fn doubts<N: Node>(&self, expr: &Expr, context: &Item<N>) -> (Vec<Item<N>>, Vec<Doubt<N>>) {
         let evaluate = |inquiry| {
-            let run = Run { inquiry, ..Run::new(self, &unbound) };
+            let run = Run { inquiry, ..Run::new(self, from_ref(expr), &unbound) };
             (run.items(expr, Focus::on(context)), run.inquiry.into_log())
         };
         let (items, mut doubts) = evaluate(Inquiry::logging(&self.doubted));
@@ -91,12 +92,12 @@ impl Evaluator {
 
     /// The nodes that a step leads to from any of `contexts`. Both are in document order.
     pub fn step<N: Node>(&self, step: &Step, contexts: &[N], variables: Variables<N>) -> Vec<N> {
-        Run::new(self, variables).step(step, contexts)
+        Run::new(self, &step.predicates, variables).step(step, contexts)
     }
 
     /// Whether a step leads from a string to itself. It cannot lead anywhere else.
     pub fn stays<N: Node>(&self, step: &Step, string: &Item<N>, variables: Variables<N>) -> bool {
-        Run::new(self, variables).stays(step, string)
+        Run::new(self, &step.predicates, variables).stays(step, string)
     }
 }
 
@@ -122,17 +123,20 @@ pub(super) struct Run<'r, N> {
     pub evaluator: &'r Evaluator,
     pub inquiry: Inquiry<'r, N>,
     variables: Variables<'r, N>,
+    /// The expressions being evaluated, until the first absolute path has them searched for invariant parts.
+    unsearched: Cell<&'r [Expr]>,
     open_predicates: Cell<usize>,
     verdicts: RefCell<BTreeMap<(*const Expr, N), bool>>,
     absolute_paths: RefCell<BTreeMap<(*const Step, N), Vec<N>>>,
 }
 
 impl<'r, N: Node> Run<'r, N> {
-    fn new(evaluator: &'r Evaluator, variables: Variables<'r, N>) -> Self {
+    fn new(evaluator: &'r Evaluator, expressions: &'r [Expr], variables: Variables<'r, N>) -> Self {
         Self {
             evaluator,
             inquiry: Inquiry::flagging(&evaluator.doubted),
             variables,
+            unsearched: Cell::new(expressions),
             open_predicates: Cell::new(0),
             verdicts: RefCell::default(),
             absolute_paths: RefCell::default(),
@@ -181,13 +185,15 @@ impl<'r, N: Node> Run<'r, N> {
         evaluate: impl FnOnce(&Run<'_, N>) -> T,
     ) -> Option<T> {
         let invariants = &self.evaluator.invariants;
-        let node = focus.item.node().filter(|_| invariants.is_enabled())?;
+        let node = focus.item.node().filter(|_| invariants.is_candidate(part))?;
         let (document, _) = node.address().filter(|_| part.is_invariant())?;
         let mode = self.inquiry.mode();
         let (value, recording) = invariants.get(document, part, mode).unwrap_or_else(|| {
             let flag = Cell::new(false);
-            let run =
-                Run { inquiry: self.inquiry.recorder(&flag), ..Run::new(self.evaluator, self.variables) };
+            let run = Run {
+                inquiry: self.inquiry.recorder(&flag),
+                ..Run::new(self.evaluator, from_ref(part), self.variables)
+            };
             let answer = (evaluate(&run), run.inquiry.into_recording(number_of));
             invariants.keep(document, part, mode, answer.clone());
             answer
@@ -280,7 +286,9 @@ impl<'r, N: Node> Run<'r, N> {
 
     /// Inside a predicate, a path that is no invariant because it names a variable is still followed only once.
     fn absolute_path(&self, steps: &[Step], root: N) -> Vec<N> {
-        self.evaluator.invariants.enable();
+        if root.address().is_some() {
+            self.unsearched.take().iter().for_each(|expr| self.evaluator.invariants.find_candidates(expr));
+        }
         if self.open_predicates.get() == 0 {
             return self.steps(steps, vec![root]);
         }

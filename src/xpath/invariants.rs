@@ -4,7 +4,7 @@
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::inquiry::Recording;
 use super::{DocumentId, Expr, Start};
@@ -21,20 +21,23 @@ struct Answer {
 /// The cached values of invariant parts, for one document at a time.
 #[derive(Default)]
 pub(super) struct Invariants {
-    /// Set when the evaluator first follows an absolute path. Every invariant part has one, so until then no part is
-    /// examined, and a query without absolute paths pays nothing. The price is one uncached evaluation.
-    is_enabled: Cell<bool>,
+    /// The addresses of the parts that were found to be invariant. Testing every part as it is evaluated would take
+    /// time quadratic in the expression's depth, at every node. An expression is searched only when its evaluation
+    /// follows an absolute path uncached, so other expressions pay nothing. An address may be reused by another
+    /// expression, so a candidate is tested again before the cache is read.
+    candidates: RefCell<HashSet<usize>>,
     document: Cell<Option<DocumentId>>,
     answers: RefCell<HashMap<Expr, Vec<Answer>>>,
 }
 
 impl Invariants {
-    pub fn enable(&self) {
-        self.is_enabled.set(true);
+    pub fn find_candidates(&self, expr: &Expr) {
+        let mut candidates = self.candidates.borrow_mut();
+        expr.walk(&mut |part| candidates.extend(part.is_invariant().then(|| address(part))));
     }
 
-    pub fn is_enabled(&self) -> bool {
-        self.is_enabled.get()
+    pub fn is_candidate(&self, part: &Expr) -> bool {
+        self.candidates.borrow().contains(&address(part))
     }
 
     pub fn get<T: Any + Clone>(
@@ -63,6 +66,10 @@ impl Invariants {
         let answer = Answer { question: (TypeId::of::<T>(), mode), value: Box::new(value), recording };
         answers.entry(part.clone()).or_default().push(answer);
     }
+}
+
+fn address(part: &Expr) -> usize {
+    std::ptr::from_ref(part).addr()
 }
 
 impl Expr {
