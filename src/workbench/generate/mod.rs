@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Size {
     Facts(u64),
-    /// At least this many, by less than one fact.
+    /// At least this many bytes. The last fact may end beyond them.
     Bytes(u64),
 }
 
@@ -42,8 +42,12 @@ impl Warehouse {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut writer =
-            Writer { shape: self, random: Random::new(self.seed), text: HEAD.to_vec(), choices: Vec::new() };
+        let mut writer = Writer {
+            warehouse: self,
+            random: Random::new(self.seed),
+            text: HEAD.to_vec(),
+            choices: Vec::new(),
+        };
         let mut written = TAIL.len() as u64;
         for id in 1.. {
             let is_done = match self.size {
@@ -90,7 +94,7 @@ by = ["category"]
 "#;
 
 struct Writer<'a> {
-    shape: &'a Warehouse,
+    warehouse: &'a Warehouse,
     random: Random,
     text: Vec<u8>,
     /// The child that a chain takes at each level, from the top. The member `c2.5` is the fifth child of `c2`.
@@ -98,44 +102,45 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Every fact draws the same numbers whatever the shares, so a larger share changes only further facts.
+    /// Writes one fact. It draws the same random numbers whatever the shares are, so raising a share only makes
+    /// more facts irregular and leaves the others unchanged.
     fn fact(&mut self, id: u64) {
-        let Warehouse { depth, fan_out, non_strict, ragged, .. } = *self.shape;
+        let Warehouse { depth, fan_out, non_strict, ragged, .. } = *self.warehouse;
         let (year, cents) = (2000 + self.random.below(25), 500 + self.random.below(11_500));
         let (is_non_strict, is_ragged) = (self.random.chance(non_strict), self.random.chance(ragged));
-        // The top level is skipped only where there is no other.
+        // A ragged chain skips the top level only in a hierarchy of one level.
         let skipped = (1 + self.random.below(depth as u32 - 1) as usize).min(depth - 1);
         let fork = self.random.below(depth as u32) as usize;
         let sibling = 1 + self.random.below(fan_out - 1);
         self.choices.clear();
         self.choices.extend((0..depth).map(|_| self.random.below(fan_out)));
 
-        self.numbered(b"  <book id=\"b", id);
-        self.numbered(b"\">\n    <year>", year.into());
+        self.put_number(b"  <book id=\"b", id);
+        self.put_number(b"\">\n    <year>", year.into());
         self.put(b"</year>\n    <categories>\n");
         self.chain(is_ragged.then_some(skipped));
         if is_non_strict {
             self.choices[fork] = (self.choices[fork] + sibling) % fan_out;
             self.chain(None);
         }
-        self.numbered(b"    </categories>\n    <price>", (cents / 100).into());
-        self.numbered(if cents % 100 < 10 { b".0" } else { b"." }, (cents % 100).into());
+        self.put_number(b"    </categories>\n    <price>", (cents / 100).into());
+        self.put_number(if cents % 100 < 10 { b".0" } else { b"." }, (cents % 100).into());
         self.put(b"</price>\n  </book>\n");
     }
 
-    /// The most detailed level is outermost.
+    /// Writes the chain of categories in `choices` as nested elements, with the most detailed level outermost.
     fn chain(&mut self, skipped: Option<usize>) {
-        let levels = (0..self.shape.depth).filter(|&level| Some(level) != skipped);
+        let levels = (0..self.warehouse.depth).filter(|&level| Some(level) != skipped);
         self.put(b"      ");
         for level in levels.clone().rev() {
-            self.numbered(b"<C", level as u64 + 1);
+            self.put_number(b"<C", level as u64 + 1);
             for at in 0..=level {
-                self.numbered(if at == 0 { b" name=\"c" } else { b"." }, u64::from(self.choices[at]) + 1);
+                self.put_number(if at == 0 { b" name=\"c" } else { b"." }, u64::from(self.choices[at]) + 1);
             }
             self.put(b"\">");
         }
         for level in levels {
-            self.numbered(b"</C", level as u64 + 1);
+            self.put_number(b"</C", level as u64 + 1);
             self.put(b">");
         }
         self.put(b"\n");
@@ -145,8 +150,8 @@ impl Writer<'_> {
         self.text.extend_from_slice(bytes);
     }
 
-    /// Several times faster than `write!`.
-    fn numbered(&mut self, before: &[u8], mut number: u64) {
+    /// Writes `before` and then `number` in decimal. This is several times faster than `write!`.
+    fn put_number(&mut self, before: &[u8], mut number: u64) {
         self.put(before);
         let start = self.text.len();
         loop {

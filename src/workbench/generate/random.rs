@@ -1,4 +1,5 @@
-//! SplitMix64. A seed has to give the same bytes for good, which no library's generator promises.
+//! The SplitMix64 generator. A seed has to give the same warehouse in every release, which no library's generator
+//! promises.
 
 pub(super) struct Random(u64);
 
@@ -14,12 +15,13 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
-    /// Gives 0 for a bound of 0.
+    /// A number from 0 up to but not including `bound`, or 0 if `bound` is 0.
     pub fn below(&mut self, bound: u32) -> u32 {
         ((u128::from(self.next()) * u128::from(bound)) >> 64) as u32
     }
 
-    /// Exact in floating point, so alike on every machine.
+    /// True with the probability `share`. The arithmetic is exact in floating point, so every machine gives the
+    /// same answer.
     pub fn chance(&mut self, share: f64) -> bool {
         ((self.next() >> 11) as f64) < share * (1_u64 << 53) as f64
     }

@@ -2,37 +2,38 @@
 
 use super::field::{Field, path};
 use super::measures::is_amount;
-use super::profile::Shape;
+use super::profile::PathStats;
 use super::values::Values;
 use super::words::{
     CLASS, CODE, COORDINATE, IDENTIFIER, NAME, ORDINAL, PROSE, STATE, TIME, WEIGHT, snake_case,
 };
 use crate::number::DecimalMark;
 
-pub(super) type Keys = Vec<(&'static str, String)>;
+pub(super) type Settings = Vec<(&'static str, String)>;
 
 pub(super) struct Dimension<'a> {
     pub name: String,
-    /// How likely it is to be what the user groups by.
-    pub merit: f64,
-    /// A sentence on its form.
+    /// A score for how likely the user is to group by this dimension. Only the order of the scores matters.
+    pub score: f64,
+    /// The comment that the query file gets above this dimension. It may be empty.
     pub remark: String,
     pub values: &'a Values,
-    pub keys: Keys,
-    pub levels: Vec<Keys>,
-    pub link: Option<Keys>,
-    /// The level to start with.
+    pub keys: Settings,
+    pub levels: Vec<Settings>,
+    pub link: Option<Settings>,
+    /// The level that the query's `by` shows, if this is the best dimension.
     pub top: Option<String>,
-    /// The path that it takes up, so that no other dimension is made of that or of what lies below.
+    /// The steps from the fact to the node that this dimension reads. No dimension with a lower score is made
+    /// from that node or from a node below it.
     pub claims: Vec<&'a str>,
 }
 
 impl<'a> Dimension<'a> {
-    pub fn new(name: String, merit: f64, remark: &str, values: &'a Values, keys: Keys) -> Self {
+    pub fn new(name: String, score: f64, remark: &str, values: &'a Values, keys: Settings) -> Self {
         let remark = remark.to_owned();
         Self {
             name,
-            merit,
+            score,
             remark,
             values,
             keys,
@@ -60,12 +61,12 @@ pub(super) fn of_field<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Opti
     let distance = field.steps.len().saturating_sub(2)
         + field.repeats.saturating_sub(1) * 4
         + usize::from(field.is_outside()) * 3;
-    dimension.merit *= field.coverage * 0.95_f64.powi(distance as i32);
+    dimension.score *= field.coverage * 0.95_f64.powi(distance as i32);
     (field.coverage >= 0.2).then_some(dimension)
 }
 
-/// `key` alone serves where a fact has one value.
-fn reading(field: &Field<'_>) -> Keys {
+/// The setting that reads the field: `key` if a fact has one value, and `members` if it may have several.
+fn reading(field: &Field<'_>) -> Settings {
     vec![(if field.repeats > 0 { "members" } else { "key" }, field.path())]
 }
 
@@ -79,38 +80,39 @@ fn date<'a>(field: &Field<'a>) -> Option<Dimension<'a>> {
         return None;
     };
     let level = |name: &str, key: &str| vec![("name", name.to_owned()), ("key", key.to_owned())];
-    let merit = if values.distinct.len() > 1 { 2.0 } else { 0.2 }
+    let score = if values.distinct.len() > 1 { 2.0 } else { 0.2 }
         * if field.name().contains("updated") { 0.5 } else { 1.0 };
     let name = field.name() + if TIME.is_in(&field.name()) { "" } else { "_date" };
     Some(Dimension {
         levels: vec![level("month", month), level("year", year)],
         top: Some("year".to_owned()),
-        ..Dimension::new(name, merit, "Dates, by month and year.", values, vec![("members", field.path())])
+        ..Dimension::new(name, score, "Dates, by month and year.", values, vec![("members", field.path())])
     })
 }
 
 fn separated<'a>(field: &Field<'a>) -> Option<Dimension<'a>> {
-    let (values, name) = (field.values(), field.shape.bare_name());
+    let (values, name) = (field.values(), field.stats.bare_name());
     let separator = values.separator().filter(|_| values.mean_length() <= 150 && !PROSE.is_in(name))?;
-    // Slashes also stand in media types, time zones and much else.
-    let merit = if separator == "/" && !CLASS.is_in(name) { 1.5 } else { 4.5 };
+    // A slash is weak evidence of a hierarchy, because media types and time zones have one too.
+    let score = if separator == "/" && !CLASS.is_in(name) { 1.5 } else { 4.5 };
     let keys = [reading(field), vec![("separator", separator.to_owned())]].concat();
     let remark = "Path strings. The levels are 1 (the top), 2 and so on.";
-    Some(Dimension { top: Some("1".to_owned()), ..Dimension::new(field.name(), merit, remark, values, keys) })
+    Some(Dimension { top: Some("1".to_owned()), ..Dimension::new(field.name(), score, remark, values, keys) })
 }
 
-/// How well the values serve as rows: they must be short, differ, and come again.
-fn merit_as_key(shape: &Shape) -> Option<f64> {
-    let (values, name) = (&shape.values, shape.bare_name());
+/// A score for a field's values as row keys, or `None` if they are unfit: keys must be short, varied and
+/// repeated.
+fn score_as_key(stats: &PathStats) -> Option<f64> {
+    let (values, name) = (&stats.values, stats.bare_name());
     let (distinct, offered) = (values.distinct.len() as u64, values.distinct.offered);
     let is_telling = CLASS.is_in(name) || CODE.ends(name);
-    let come_again = match offered {
+    let do_repeat = match offered {
         ..20 => distinct < offered || !(IDENTIFIER.ends(name) || NAME.is_in(name)),
         _ => distinct * 3 <= offered * 2,
     };
     let is_fine_time = TIME.ends(name) && !snake_case(name).ends_with("year");
     let is_unfit = [PROSE, COORDINATE, WEIGHT, ORDINAL].iter().any(|kind| kind.ends(name)) || is_fine_time;
-    if distinct < 2 || !come_again || values.mean_length() > 60 || is_unfit {
+    if distinct < 2 || !do_repeat || values.mean_length() > 60 || is_unfit {
         return None;
     }
     let factors = [
@@ -124,7 +126,7 @@ fn merit_as_key(shape: &Shape) -> Option<f64> {
 }
 
 fn flat<'a>(field: &Field<'a>) -> Option<Dimension<'a>> {
-    let mut merit = merit_as_key(field.shape)?;
+    let mut score = score_as_key(field.stats)?;
     let (name, values) = (field.name(), field.values());
     // Records of different types, such as pledges and payments, are the first thing to tell apart.
     if field.repeats == 0
@@ -133,21 +135,21 @@ fn flat<'a>(field: &Field<'a>) -> Option<Dimension<'a>> {
         && CLASS.ends(&name)
         && values.distinct.len() <= 50
     {
-        merit = if field.steps.len() == 1 || CLASS.ends(&field.parent.name) { 3.5 } else { merit };
+        score = if field.steps.len() == 1 || CLASS.ends(&field.parent.name) { 3.5 } else { score };
     }
     let remark = if field.repeats > 0 { "A fact may have several of these." } else { "" };
     let owner = field.steps.split_last().filter(|(_, owner)| !matches!(owner, [] | [".."]));
-    let is_code = CODE.ends(&field.shape.name) || IDENTIFIER.ends(&field.shape.name);
-    let Some(((key, owner), label)) = owner.zip(label_in(field.parent, field.shape)).filter(|_| is_code)
+    let is_code = CODE.ends(&field.stats.name) || IDENTIFIER.ends(&field.stats.name);
+    let Some(((key, owner), label)) = owner.zip(label_in(field.parent, field.stats)).filter(|_| is_code)
     else {
-        return Some(Dimension::new(name, merit, remark, values, reading(field)));
+        return Some(Dimension::new(name, score, remark, values, reading(field)));
     };
     let keys = vec![("members", path(owner)), ("key", (*key).to_owned()), ("label", label.to_owned())];
-    Some(Dimension { claims: owner.to_vec(), ..Dimension::new(name, merit * 1.5, remark, values, keys) })
+    Some(Dimension { claims: owner.to_vec(), ..Dimension::new(name, score * 1.5, remark, values, keys) })
 }
 
 /// The path to a display name that `element` holds beside its `key`.
-pub(super) fn label_in<'a>(element: &'a Shape, key: &Shape) -> Option<&'a str> {
+pub(super) fn label_in<'a>(element: &'a PathStats, key: &PathStats) -> Option<&'a str> {
     let is_text = |values: &Values| {
         values.count > 0 && values.numbers(None) < values.count && values.mean_length() <= 80
     };
@@ -159,8 +161,8 @@ pub(super) fn label_in<'a>(element: &'a Shape, key: &Shape) -> Option<&'a str> {
 }
 
 /// The attribute or child that gives each `member` its share.
-pub(super) fn weight_in(member: &Shape, mark: Option<DecimalMark>) -> Option<&Shape> {
-    let is_weight = |child: &&Shape| {
+pub(super) fn weight_in(member: &PathStats, mark: Option<DecimalMark>) -> Option<&PathStats> {
+    let is_weight = |child: &&PathStats| {
         let is_single = !child.repeats() && child.elements().next().is_none();
         WEIGHT.ends(&child.name) && is_single && child.values.fits(mark) && child.values.negative == 0
     };
@@ -168,13 +170,14 @@ pub(super) fn weight_in(member: &Shape, mark: Option<DecimalMark>) -> Option<&Sh
 }
 
 fn weighted<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Option<Dimension<'a>> {
-    let member = field.shape;
+    let member = field.stats;
     let weight = weight_in(member, mark).filter(|_| field.repeats > 0)?;
-    let is_key = |shape: &&Shape| shape.name != weight.name && shape.values.count * 2 >= member.count;
-    let merit =
-        |shape: &Shape| merit_as_key(shape).unwrap_or(0.1) * if CODE.ends(&shape.name) { 2.0 } else { 1.0 };
+    let is_key = |stats: &&PathStats| stats.name != weight.name && stats.values.count * 2 >= member.count;
+    let score = |stats: &PathStats| {
+        score_as_key(stats).unwrap_or(0.1) * if CODE.ends(&stats.name) { 2.0 } else { 1.0 }
+    };
     let keys = member.children.iter().chain([member]).filter(is_key);
-    let key = keys.rev().max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+    let key = keys.rev().max_by(|a, b| score(a).total_cmp(&score(b)))?;
     let is_own_text = std::ptr::eq(key, member);
 
     let mut keys = vec![("members", field.path())];
@@ -188,8 +191,8 @@ fn weighted<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Option<Dimensio
     } else {
         &member.name
     });
-    let merit = if key.values.distinct.len() > 1 { 3.0 } else { 0.5 }
+    let score = if key.values.distinct.len() > 1 { 3.0 } else { 0.5 }
         * if key.values.distinct.len() > 50 { 0.9 } else { 1.0 };
     let remark = "Members with weights, by which overlap = \"split\" shares a fact out.";
-    Some(Dimension { claims: field.steps.clone(), ..Dimension::new(name, merit, remark, &key.values, keys) })
+    Some(Dimension { claims: field.steps.clone(), ..Dimension::new(name, score, remark, &key.values, keys) })
 }

@@ -1,46 +1,48 @@
 //! Hierarchies that lie in the structure: nested members, enclosing elements, and links.
 
-use super::dimensions::{Dimension, Keys, label_in, weight_in};
+use super::dimensions::{Dimension, Settings, label_in, weight_in};
 use super::facts::{Facts, absolute, end};
 use super::field::{Field, path};
-use super::profile::{Profile, Shape};
+use super::profile::{PathStats, Profile};
 use super::words::{CODE, IDENTIFIER, NAME, PARENT, snake_case};
 use crate::number::DecimalMark;
 
-/// The attribute or child that names an element; a code or an identifier only for lack of a name.
-fn name_in(element: &Shape) -> Option<&Shape> {
+/// The attribute or child that names an element. A code or an identifier is used only if the element has no name.
+fn name_in(element: &PathStats) -> Option<&PathStats> {
     let usual = || element.children.iter().filter(|child| child.values.count * 10 >= element.count * 9);
     usual().find(|child| NAME.is_all_of(&child.name)).or_else(|| identifier_in(element))
 }
 
-fn identifier_in(element: &Shape) -> Option<&Shape> {
+fn identifier_in(element: &PathStats) -> Option<&PathStats> {
     let mut usual =
         element.children.iter().filter(|child| child.values.count == element.count && !child.repeats());
     usual.find(|child| CODE.ends(&child.name) || IDENTIFIER.ends(&child.name))
 }
 
 /// The members directly inside `member`, which are named in the same way.
-fn inner<'a>(member: &'a Shape, key: &str) -> impl Iterator<Item = &'a Shape> {
+fn inner<'a>(member: &'a PathStats, key: &str) -> impl Iterator<Item = &'a PathStats> {
     member.elements().filter(move |child| child.child(key).is_some())
 }
 
-/// Whether there is little but members inside, as there would be in a nested record.
-fn is_chain(member: &Shape, key: &str) -> bool {
+/// Whether `member` holds little besides further members, at every depth. An element with many other fields is a
+/// nested record, and not part of a hierarchy.
+fn is_chain(member: &PathStats, key: &str) -> bool {
     let others = member.children.len() - inner(member, key).count();
     others <= 4 && inner(member, key).all(|child| is_chain(child, key))
 }
 
 pub(super) fn nested<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Option<Dimension<'a>> {
-    let (outermost, (own, above)) = (field.shape, field.steps.split_last().filter(|(own, _)| **own != "..")?);
+    let (outermost, (own, above)) = (field.stats, field.steps.split_last().filter(|(own, _)| **own != "..")?);
     let key = name_in(outermost).filter(|key| is_chain(outermost, &key.name))?;
-    let commonest = |member: &&'a Shape| inner(member, &key.name).max_by_key(|child| child.count);
+    let commonest = |member: &&'a PathStats| inner(member, &key.name).max_by_key(|child| child.count);
     let innermost = std::iter::successors(commonest(&outermost), commonest).last()?;
     let innermost_key = innermost.child(&key.name)?;
 
-    // There are more details than generalities. Where too few are seen to tell, C3 lies below C1.
+    // The detailed level has more distinct keys than the general one. If there are too few keys to tell, the
+    // number in the element name decides: `C3` is more detailed than `C1`.
     let next = commonest(&outermost)?;
     let number =
-        |shape: &Shape| shape.name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok();
+        |stats: &PathStats| stats.name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok();
     let (outer, inner) = (key.values.distinct.len(), next.child(&key.name)?.values.distinct.len());
     let is_up = outer > inner || (outer < 20 && number(outermost) > number(next));
 
@@ -71,29 +73,31 @@ pub(super) fn nested<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Option
 }
 
 pub(super) fn enclosing<'a>(facts: &Facts<'a>) -> Option<Dimension<'a>> {
-    let ancestors =
-        facts.trails.iter().flat_map(|trail| trail[..trail.len() - 1].iter().copied().enumerate());
-    let mut ancestors: Vec<(usize, &Shape)> =
-        ancestors.filter(|(depth, shape)| *depth > 0 || shape.count > 1).collect();
+    let ancestors = facts
+        .ancestries
+        .iter()
+        .flat_map(|ancestry| ancestry[..ancestry.len() - 1].iter().copied().enumerate());
+    let mut ancestors: Vec<(usize, &PathStats)> =
+        ancestors.filter(|(depth, stats)| *depth > 0 || stats.count > 1).collect();
     ancestors.sort_by_key(|(depth, _)| std::cmp::Reverse(*depth));
-    let mut levels: Vec<(&Shape, &Shape)> = Vec::new();
+    let mut levels: Vec<(&PathStats, &PathStats)> = Vec::new();
     for (_, ancestor) in ancestors {
         let key = identifier_in(ancestor).or_else(|| name_in(ancestor));
         if let Some(key) = key.filter(|_| levels.iter().all(|(known, _)| known.name != ancestor.name)) {
             levels.push((ancestor, key));
         }
     }
-    let level = |&(ancestor, key): &(&Shape, &Shape)| -> Keys {
+    let level = |&(ancestor, key): &(&PathStats, &PathStats)| -> Settings {
         let from = |step: &str| format!("ancestor::{}/{step}", ancestor.name);
         let first = |step: &str| {
-            from(step) + if ancestor.child(step).is_some_and(Shape::repeats) { "[1]" } else { "" }
+            from(step) + if ancestor.child(step).is_some_and(PathStats::repeats) { "[1]" } else { "" }
         };
         let label =
             label_in(ancestor, key).filter(|label| *label != ".").map(|label| ("label", first(label)));
         [("name", snake_case(&ancestor.name)), ("key", first(&key.name))].into_iter().chain(label).collect()
     };
     let (top, key) = levels.last()?;
-    let merit = if levels.len() > 1 { 4.0 } else { 2.5 };
+    let score = if levels.len() > 1 { 4.0 } else { 2.5 };
     let remark = "The elements around a fact, the innermost first. A level that is not there is skipped.";
     Some(Dimension {
         levels: levels.iter().map(level).collect(),
@@ -101,7 +105,7 @@ pub(super) fn enclosing<'a>(facts: &Facts<'a>) -> Option<Dimension<'a>> {
         claims: vec!["..", &levels[0].1.name],
         ..Dimension::new(
             if levels.len() > 1 { "location".to_owned() } else { snake_case(&top.name) },
-            merit,
+            score,
             remark,
             &key.values,
             Vec::new(),
@@ -112,30 +116,31 @@ pub(super) fn enclosing<'a>(facts: &Facts<'a>) -> Option<Dimension<'a>> {
 /// An element that holds child-to-parent pairs.
 pub(super) struct Link<'a> {
     each: String,
-    holder: &'a Shape,
-    child: &'a Shape,
-    parent: &'a Shape,
-    /// Whether a group lists its members, or else a member names its parent.
+    holder: &'a PathStats,
+    child: &'a PathStats,
+    parent: &'a PathStats,
+    /// True if a group lists its members, and false if each member names its parent.
     is_list: bool,
 }
 
 pub(super) fn links(profile: &Profile) -> Vec<Link<'_>> {
     let mut links = Vec::new();
-    for trail in profile.top.trails().into_iter().filter(|trail| end(trail).repeats()) {
-        let holder = end(&trail);
+    for ancestry in profile.top.ancestries().into_iter().filter(|ancestry| end(ancestry).repeats()) {
+        let holder = end(&ancestry);
         let fields = || holder.children.iter().filter(|field| field.values.count > 0).take(20);
         for (own, other) in fields().flat_map(|own| fields().map(move |other| (own, other))) {
             let (keys, named) = (&own.values, &other.values);
             if own.name == other.name || keys.count < holder.count || keys.words.offered > keys.count {
                 continue;
             }
-            let each = absolute(&trail);
-            // A list that is mostly of its holder's own kind names neighbours, and not members.
+            let each = absolute(&ancestry);
+            // A list whose entries are mostly keys of the holder's own kind names neighbours, such as bordering
+            // countries, and not members.
             let lists_members =
-                named.words.offered >= 2 * named.count && named.words.part_in(&keys.distinct) < 0.5;
-            if PARENT.is_in(&other.name) && named.distinct.part_in(&keys.distinct) >= 0.5 {
+                named.words.offered >= 2 * named.count && named.words.share_in(&keys.distinct) < 0.5;
+            if PARENT.is_in(&other.name) && named.distinct.share_in(&keys.distinct) >= 0.5 {
                 links.push(Link { each, holder, child: own, parent: other, is_list: false });
-            } else if lists_members && keys.distinct.part_in(&named.words) >= 0.3 {
+            } else if lists_members && keys.distinct.share_in(&named.words) >= 0.3 {
                 links.push(Link { each, holder, child: other, parent: own, is_list: true });
             }
         }
@@ -143,19 +148,20 @@ pub(super) fn links(profile: &Profile) -> Vec<Link<'_>> {
     links
 }
 
-/// A field whose values are the children of a link.
+/// A linked dimension for a field whose values occur as the children in one of `links`.
 pub(super) fn linked<'a>(field: &Field<'a>, links: &[Link<'a>]) -> Option<Dimension<'a>> {
     let values = field.values();
     let link = links.iter().find(|link| {
-        let is_holder = link.holder.name == field.parent.name && field.shape.name != link.child.name;
-        // Small numbers are found among any others.
+        let is_holder = link.holder.name == field.parent.name && field.stats.name != link.child.name;
+        // Whole numbers often coincide with a link's keys by chance, so the field's name must also suggest a
+        // reference.
         let is_reference = !values.mostly(values.whole)
-            || [IDENTIFIER, CODE].iter().any(|kind| kind.ends(&field.shape.name))
-            || snake_case(&field.shape.name).contains(&snake_case(&link.holder.name));
+            || [IDENTIFIER, CODE].iter().any(|kind| kind.ends(&field.stats.name))
+            || snake_case(&field.stats.name).contains(&snake_case(&link.holder.name));
         !is_holder
             && is_reference
             && values.distinct.len() > 1
-            && values.distinct.part_in(&link.child.values.words) >= 0.8
+            && values.distinct.share_in(&link.child.values.words) >= 0.8
     })?;
     let group = snake_case(&link.holder.name);
     let child = if link.is_list { format!("tokenize({})", link.child.name) } else { link.child.name.clone() };
@@ -167,13 +173,13 @@ pub(super) fn linked<'a>(field: &Field<'a>, links: &[Link<'a>]) -> Option<Dimens
     // An identifier may well be among a link's children by chance.
     let is_own_identifier =
         values.distinct.is_unique() && !link.is_list && link.holder.name != field.parent.name;
-    let merit = field.coverage
-        * if is_own_identifier && !snake_case(&field.shape.name).contains(&group) { 1.0 } else { 5.0 };
+    let score = field.coverage
+        * if is_own_identifier && !snake_case(&field.stats.name).contains(&group) { 1.0 } else { 5.0 };
     let remark = "Keys whose parents are given elsewhere in the input.";
     Some(Dimension {
         link: Some(keys),
         top: link.is_list.then_some(group),
         claims: field.steps.clone(),
-        ..Dimension::new(name, merit, remark, values, vec![("members", field.path())])
+        ..Dimension::new(name, score, remark, values, vec![("members", field.path())])
     })
 }

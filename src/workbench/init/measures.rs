@@ -17,13 +17,14 @@ pub(super) struct Measure<'a> {
 /// Why a measure is only suggested.
 pub(super) enum Obstacle<'a> {
     NotANumber(&'a str),
-    /// Its numbers have a comma or grouped digits that the query's mark, if any, does not settle.
+    /// The measure's numbers have a comma or grouped digits that the query's decimal mark, if it has one, does
+    /// not read.
     Mark,
 }
 
 /// Whether the field holds amounts, and not identifiers, codes or years that are written in digits.
 pub(super) fn is_amount(field: &Field<'_>) -> bool {
-    let (values, name) = (field.values(), field.shape.bare_name());
+    let (values, name) = (field.values(), field.stats.bare_name());
     if !field.is_plain() || !MARKS.iter().any(|&mark| values.mostly(values.numbers(mark))) {
         return false;
     }
@@ -52,10 +53,10 @@ pub(super) fn is_amount(field: &Field<'_>) -> bool {
 }
 
 pub(super) fn adds_up(field: &Field<'_>) -> bool {
-    is_amount(field) && !RATE.is_in(field.shape.bare_name())
+    is_amount(field) && !RATE.is_in(field.stats.bare_name())
 }
 
-/// The mark that most amounts call for. None is named where all are plain, or where both would fit.
+/// The decimal mark that most amount fields need. `None` if all amounts are plain, or if either mark would do.
 pub(super) fn decimal_mark(fields: &[Field<'_>]) -> Option<DecimalMark> {
     let amounts: Vec<&Values> = fields.iter().filter(|field| is_amount(field)).map(Field::values).collect();
     let votes = |mark, other| {
@@ -72,15 +73,15 @@ pub(super) fn decimal_mark(fields: &[Field<'_>]) -> Option<DecimalMark> {
     }
 }
 
-/// The best first.
+/// The measures that the fields suggest, the best first.
 pub(super) fn propose<'a>(fields: &[Field<'a>], mark: Option<DecimalMark>) -> Vec<Measure<'a>> {
-    // A percentage on a repeated element is a weight, or at any rate not the fact's.
+    // A rate or percentage on a repeated element describes that element, and is no measure of the fact.
     let belongs = |field: &Field<'_>| field.repeats == 0 || (field.repeats == 1 && adds_up(field));
     let mut amounts: Vec<&Field<'a>> =
         fields.iter().filter(|field| is_amount(field) && belongs(field)).collect();
-    let merit = |field: &Field<'_>| {
+    let score = |field: &Field<'_>| {
         let factors = [
-            (QUANTITY.is_in(field.shape.bare_name()), 2.0),
+            (QUANTITY.is_in(field.stats.bare_name()), 2.0),
             (adds_up(field), 2.0),
             (field.repeats == 0, 1.5),
         ];
@@ -88,15 +89,15 @@ pub(super) fn propose<'a>(fields: &[Field<'a>], mark: Option<DecimalMark>) -> Ve
             * factors.into_iter().filter(|(holds, _)| *holds).map(|(_, factor)| factor).product::<f64>()
     };
     amounts.retain(|field| field.coverage >= 0.1);
-    amounts.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+    amounts.sort_by(|a, b| score(b).total_cmp(&score(a)));
     amounts.into_iter().map(|field| measure(field, mark)).collect()
 }
 
 fn measure<'a>(field: &Field<'a>, mark: Option<DecimalMark>) -> Measure<'a> {
-    let (shape, values) = (field.shape, field.values());
-    let is_series = shape.repeats()
-        && BALANCE.is_in(&shape.name)
-        && shape.children.iter().any(|child| TIME.is_in(&child.name));
+    let (stats, values) = (field.stats, field.values());
+    let is_series = stats.repeats()
+        && BALANCE.is_in(&stats.name)
+        && stats.children.iter().any(|child| TIME.is_in(&child.name));
     let operand = path(&field.steps) + if is_series && !field.steps.is_empty() { "[last()]" } else { "" };
     let (name, formula) = match adds_up(field) {
         true => (field.name(), format!("sum({operand})")),

@@ -35,40 +35,42 @@ pub(crate) fn first_query(inputs: &Inputs, named: &[String], options: &ReadOptio
             "the input has very many or very deep paths, and the query is guessed from the first of them",
         );
     }
-    Ok(write::query(&Draft::new(&profile, &facts), named))
+    Ok(write::query(&Proposal::new(&profile, &facts), named))
 }
 
-/// The guesses, the best of each kind first.
-struct Draft<'a> {
+/// The guesses for the query. Measures and dimensions are ranked, the best first.
+struct Proposal<'a> {
     facts: &'a Facts<'a>,
     decimal: Option<DecimalMark>,
     measures: Vec<Measure<'a>>,
     dimensions: Vec<Dimension<'a>>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> Proposal<'a> {
     fn new(profile: &'a Profile, facts: &'a Facts<'a>) -> Self {
-        let mut fields = Field::all_from(&facts.shape, Vec::new());
-        // What a fact inside a fact holds is its own.
-        fields.retain(|field| facts.trails.len() == 1 || !field.steps.contains(&facts.shape.name.as_str()));
+        let mut fields = Field::all_from(&facts.stats, Vec::new());
+        // Where facts nest, the fields of an inner fact do not describe the outer one.
+        fields
+            .retain(|field| facts.ancestries.len() == 1 || !field.steps.contains(&facts.stats.name.as_str()));
         let decimal = measures::decimal_mark(&fields);
         let mut measures = measures::propose(&fields, decimal);
         measures.truncate(MOST_MEASURES);
 
-        // A line of an order is also described by the order.
-        if let [trail] = &facts.trails[..]
-            && let [.., parent, fact] = trail[..]
+        // The fields of a fact's parent describe the fact too, as an order's date describes each of its lines.
+        if let [ancestry] = &facts.ancestries[..]
+            && let [.., parent, fact] = ancestry[..]
             && parent.count > 1
         {
             let around = Field::all_from(parent, vec![".."]).into_iter().skip(1);
             fields.extend(around.filter(|field| field.steps[1] != fact.name && field.steps.len() <= 3));
         }
-        // What describes one of several amounts says nothing about the fact, whose measure is their sum.
+        // A field that describes one of a fact's several amounts is no dimension of the fact, whose measure is
+        // their sum.
         let entries = fields.iter().filter(|field| field.repeats > 0 && measures::adds_up(field));
         let entries: Vec<Vec<&str>> = entries.filter_map(Field::repeated_part).collect();
         fields.retain(|field| {
             !entries.iter().any(|entry| {
-                field.steps.starts_with(entry) && dimensions::weight_in(field.shape, decimal).is_none()
+                field.steps.starts_with(entry) && dimensions::weight_in(field.stats, decimal).is_none()
             })
         });
 
@@ -79,13 +81,13 @@ impl<'a> Draft<'a> {
                 hierarchies::nested(field, decimal).or_else(|| hierarchies::linked(field, &links));
             found.extend(structural.or_else(|| dimensions::of_field(field, decimal)));
         }
-        Self { facts, decimal, measures, dimensions: best_apart(found) }
+        Self { facts, decimal, measures, dimensions: best_disjoint(found) }
     }
 }
 
 /// The best dimensions that read different parts of a fact.
-fn best_apart(mut found: Vec<Dimension<'_>>) -> Vec<Dimension<'_>> {
-    found.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+fn best_disjoint(mut found: Vec<Dimension<'_>>) -> Vec<Dimension<'_>> {
+    found.sort_by(|a, b| b.score.total_cmp(&a.score));
     let mut kept: Vec<Dimension<'_>> = Vec::new();
     for dimension in found {
         let is_claimed = kept

@@ -13,25 +13,25 @@ const MOST_PATHS: usize = 4000;
 const DEEPEST: usize = 40;
 const LONGEST_NAME: usize = 200;
 
-/// All the elements or attributes at one path.
+/// The statistics of all the elements or attributes at one path.
 #[derive(Clone, Default)]
-pub(super) struct Shape {
-    /// A step: the local name, behind `@` for an attribute.
+pub(super) struct PathStats {
+    /// The last step of the path: the local name, with `@` in front for an attribute.
     pub name: String,
     pub count: u64,
-    /// How many parents have at least one.
-    pub holders: u64,
+    /// How many parent elements have at least one node at this path.
+    pub parents: u64,
     pub values: Values,
-    pub children: Vec<Shape>,
+    pub children: Vec<PathStats>,
 }
 
 pub(super) struct Profile {
-    /// Stands for all the documents as one.
-    pub top: Shape,
+    /// The statistics of the document node, with all the documents counted as one.
+    pub top: PathStats,
     pub is_complete: bool,
 }
 
-impl Shape {
+impl PathStats {
     pub fn is_attribute(&self) -> bool {
         self.name.starts_with('@')
     }
@@ -41,7 +41,7 @@ impl Shape {
     }
 
     pub fn repeats(&self) -> bool {
-        self.count > self.holders
+        self.count > self.parents
     }
 
     pub fn elements(&self) -> impl Iterator<Item = &Self> {
@@ -52,14 +52,14 @@ impl Shape {
         self.children.iter().find(|child| child.name == name)
     }
 
-    /// The part of these that have such a `child`.
-    pub fn part_with(&self, child: &Self) -> f64 {
-        child.holders as f64 / self.count.max(1) as f64
+    /// The share of the elements at this path that have at least one `child`.
+    pub fn share_with(&self, child: &Self) -> f64 {
+        child.parents as f64 / self.count.max(1) as f64
     }
 
     pub fn merge(&mut self, other: &Self) {
         self.count += other.count;
-        self.holders += other.holders;
+        self.parents += other.parents;
         self.values.merge(&other.values);
         for child in &other.children {
             match self.children.iter_mut().find(|known| known.name == child.name) {
@@ -69,23 +69,24 @@ impl Shape {
         }
     }
 
-    /// The way down to each element below, in document order.
-    pub fn trails(&self) -> Vec<Vec<&Self>> {
-        let mut trails = Vec::new();
+    /// For each element path below this one, the statistics of its steps from the top down. The paths come in
+    /// preorder.
+    pub fn ancestries(&self) -> Vec<Vec<&Self>> {
+        let mut ancestries = Vec::new();
         let mut pending = vec![Vec::new()];
-        while let Some(trail) = pending.pop() {
-            let below: Vec<&Self> = trail.last().copied().unwrap_or(self).elements().collect();
-            pending.extend(below.into_iter().rev().map(|child| [&trail[..], &[child]].concat()));
-            trails.extend((!trail.is_empty()).then_some(trail));
+        while let Some(ancestry) = pending.pop() {
+            let below: Vec<&Self> = ancestry.last().copied().unwrap_or(self).elements().collect();
+            pending.extend(below.into_iter().rev().map(|child| [&ancestry[..], &[child]].concat()));
+            ancestries.extend((!ancestry.is_empty()).then_some(ancestry));
         }
-        trails
+        ancestries
     }
 }
 
 impl Profile {
     pub fn read(sources: &[Source], options: &ReadOptions) -> Result<Self> {
         let mut profiler = Profiler { nodes: vec![Node::default()], open: vec![0], ..Profiler::default() };
-        profiler.nodes[0].shape.count = 1;
+        profiler.nodes[0].stats.count = 1;
         sources.iter().try_for_each(|source| scan(source, options, &mut profiler))?;
         Ok(Self { top: profiler.take(0), is_complete: !profiler.has_passed_over })
     }
@@ -93,11 +94,12 @@ impl Profile {
 
 #[derive(Default)]
 struct Node {
-    shape: Shape,
-    /// Elements, then attributes.
+    stats: PathStats,
+    /// The indexes in `Profiler::nodes` of the child paths, by name: one map for elements and one for attributes.
     below: [IndexMap<Box<str>, usize, foldhash::fast::RandomState>; 2],
-    /// The number of the latest parent that had one.
-    latest_holder: u64,
+    /// The ordinal of the latest parent element that had a node at this path, so that each parent is counted
+    /// once.
+    latest_parent: u64,
 }
 
 #[derive(Default)]
@@ -128,26 +130,27 @@ impl Profiler {
                 let at = self.nodes.len();
                 self.nodes[parent].below[usize::from(is_attribute)].insert(name.into(), at);
                 let name = if is_attribute { format!("@{name}") } else { name.to_owned() };
-                self.nodes.push(Node { shape: Shape { name, ..Shape::default() }, ..Node::default() });
+                self.nodes
+                    .push(Node { stats: PathStats { name, ..PathStats::default() }, ..Node::default() });
                 at
             }
         };
-        let holder = self.nodes[parent].shape.count;
+        let holder = self.nodes[parent].stats.count;
         let node = &mut self.nodes[at];
-        node.shape.count += 1;
-        node.shape.holders += u64::from(std::mem::replace(&mut node.latest_holder, holder) != holder);
+        node.stats.count += 1;
+        node.stats.parents += u64::from(std::mem::replace(&mut node.latest_parent, holder) != holder);
         Some(at)
     }
 
     fn add_value(&mut self, at: usize, text: &str) {
         let text = text.trim();
-        self.nodes[at].shape.values.add(&text::value(&text[..text.floor_char_boundary(LONGEST)]));
+        self.nodes[at].stats.values.add(&text::value(&text[..text.floor_char_boundary(LONGEST)]));
     }
 
-    fn take(&mut self, at: usize) -> Shape {
-        let Node { shape, below: [elements, attributes], .. } = std::mem::take(&mut self.nodes[at]);
+    fn take(&mut self, at: usize) -> PathStats {
+        let Node { stats, below: [elements, attributes], .. } = std::mem::take(&mut self.nodes[at]);
         let children = attributes.into_values().chain(elements.into_values()).map(|child| self.take(child));
-        Shape { children: children.collect(), ..shape }
+        PathStats { children: children.collect(), ..stats }
     }
 }
 

@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 
 use crate::number::{Decimal, DecimalMark};
 
-/// Distinct values are counted up to here.
+/// Distinct values are counted only up to this number, which bounds the memory.
 pub(super) const MOST_DISTINCT: usize = 1000;
 /// A longer value is prose, and only its start is looked at.
 pub(super) const LONGEST: usize = 400;
@@ -16,14 +16,14 @@ pub(super) const MARKS: [Option<DecimalMark>; 3] = [None, Some(DecimalMark::Poin
 
 /// The hashes of the first distinct texts.
 #[derive(Clone, Default)]
-pub(super) struct Sample {
+pub(super) struct DistinctSample {
     hashes: hashbrown::HashSet<u64>,
-    /// How many texts it took to find them.
+    /// How many texts were seen before the sample was full, repeats included.
     pub offered: u64,
 }
 
-impl Sample {
-    /// Whether the text is new, and had room.
+impl DistinctSample {
+    /// Adds a text, and returns whether it was new and the sample had room for it.
     fn add(&mut self, text: &str) -> bool {
         self.offered += u64::from(!self.is_full());
         !self.is_full() && self.hashes.insert(FixedState::default().hash_one(text))
@@ -46,37 +46,37 @@ impl Sample {
         self.len() as u64 == self.offered
     }
 
-    /// The part of these texts that `other` has too.
-    pub fn part_in(&self, other: &Self) -> f64 {
+    /// The share of this sample's texts that `other` has too.
+    pub fn share_in(&self, other: &Self) -> f64 {
         self.hashes.intersection(&other.hashes).count() as f64 / self.len().max(1) as f64
     }
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Values {
-    /// Those that are not blank. All the other counts are parts of it.
+    /// The number of values that are not blank. The other counts below are subsets of these values.
     pub count: u64,
-    pub distinct: Sample,
+    pub distinct: DistinctSample,
     pub examples: Vec<String>,
     bytes: u64,
-    /// The shortest and the longest.
+    /// The lengths in bytes of the shortest and the longest value.
     pub lengths: Option<(usize, usize)>,
-    /// How many are numbers under each of `MARKS`.
+    /// How many values are numbers under each of `MARKS`.
     numbers: [u64; 3],
     pub not_a_number: Option<String>,
     pub negative: u64,
-    /// Digits alone.
+    /// How many values consist of digits alone.
     pub whole: u64,
     pub largest_whole: u64,
     pub zero_padded: u64,
     pub years: u64,
-    /// As in 2024-05-31, and as in 31.05.2024.
+    /// How many values start like `2024-05`. `dotted_dates` counts those that start like `31.05.2024`.
     pub iso_dates: u64,
     pub dotted_dates: u64,
-    /// For each of `SEPARATORS`, the texts that stand in front of it.
-    heads: [Sample; SEPARATORS.len()],
+    /// For each of `SEPARATORS`, the distinct texts that precede its first occurrence in a value.
+    heads: [DistinctSample; SEPARATORS.len()],
     /// The words of the first values, which may be lists of keys.
-    pub words: Sample,
+    pub words: DistinctSample,
 }
 
 impl Values {
@@ -168,8 +168,9 @@ impl Values {
     /// The separator, if the values are path strings: many have it, and they start alike.
     pub fn separator(&self) -> Option<&'static str> {
         let looked_at = self.count.min(MOST_DISTINCT as u64);
-        let fits =
-            |heads: &Sample| heads.offered * 2 >= looked_at && heads.len() as u64 * 3 <= heads.offered * 2;
+        let fits = |heads: &DistinctSample| {
+            heads.offered * 2 >= looked_at && heads.len() as u64 * 3 <= heads.offered * 2
+        };
         SEPARATORS
             .into_iter()
             .zip(&self.heads)

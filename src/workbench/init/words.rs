@@ -1,43 +1,45 @@
 //! What the name of a field says about it.
 
-/// A kind of field, by the words that its names have.
+/// The words, separated by spaces, that mark one kind of field when they occur in its name.
 #[derive(Clone, Copy)]
-pub(super) struct Kind(&'static str);
+pub(super) struct WordList(&'static str);
 
-pub(super) const IDENTIFIER: Kind = Kind(
+pub(super) const IDENTIFIER: WordList = WordList(
     "id ids identifier uid uuid guid key no nr num number ref reference sku isbn issn ean gtin upc pmid doi \
      barcode serial phone telephone fax mobile account iban url uri href",
 );
-pub(super) const ORDINAL: Kind = Kind("nr index idx seq sequence position line page");
-pub(super) const CODE: Kind = Kind("code ui zip zipcode postcode postal plz iso");
-pub(super) const CLASS: Kind = Kind(
+pub(super) const ORDINAL: WordList = WordList("nr index idx seq sequence position line page");
+pub(super) const CODE: WordList = WordList("code ui zip zipcode postcode postal plz iso");
+pub(super) const CLASS: WordList = WordList(
     "type kind category class group genre sector topic subject department brand region country continent",
 );
-pub(super) const STATE: Kind =
-    Kind("status state level role version vocabulary rank priority flag yn issue edition");
-pub(super) const TIME: Kind = Kind(
+pub(super) const STATE: WordList =
+    WordList("status state level role version vocabulary rank priority flag yn issue edition");
+pub(super) const TIME: WordList = WordList(
     "year month day hour minute second week quarter date time timestamp datetime start end created updated",
 );
-pub(super) const COORDINATE: Kind = Kind("lat latitude lon lng long longitude");
-pub(super) const QUANTITY: Kind = Kind(
+pub(super) const COORDINATE: WordList = WordList("lat latitude lon lng long longitude");
+pub(super) const QUANTITY: WordList = WordList(
     "amount price value total sum cost costs sales revenue qty quantity count stock units population area gdp \
      salary budget payment fee tax profit balance members duration size weight",
 );
-/// Adding these up means nothing.
-pub(super) const RATE: Kind = Kind(
+/// Rates and averages, which must not be summed.
+pub(super) const RATE: WordList = WordList(
     "percent percentage pct rate ratio share growth mean average avg score rating age temperature elevation \
      altitude density mortality inflation unemployment",
 );
-/// Of a series of these, the latest holds.
-pub(super) const BALANCE: Kind = Kind("population balance inventory headcount");
-pub(super) const WEIGHT: Kind = Kind("percent percentage pct share weight fraction proportion");
-pub(super) const NAME: Kind = Kind("name label title narrative");
-pub(super) const PROSE: Kind = Kind("description summary abstract text note notes comment title initials");
-pub(super) const PARENT: Kind = Kind("parent broader");
-/// These say nothing without the name of their element.
-pub(super) const VAGUE: Kind = Kind("code id ui key ref type name value narrative date iso year status role");
+/// Stock figures: in a time series of these, the latest value is the one to use.
+pub(super) const BALANCE: WordList = WordList("population balance inventory headcount");
+pub(super) const WEIGHT: WordList = WordList("percent percentage pct share weight fraction proportion");
+pub(super) const NAME: WordList = WordList("name label title narrative");
+pub(super) const PROSE: WordList =
+    WordList("description summary abstract text note notes comment title initials");
+pub(super) const PARENT: WordList = WordList("parent broader");
+/// Names that are too vague for a column unless the name of the parent element is added.
+pub(super) const VAGUE: WordList =
+    WordList("code id ui key ref type name value narrative date iso year status role");
 
-impl Kind {
+impl WordList {
     fn has(self, word: &str) -> bool {
         self.0.split(' ').any(|known| known == word)
     }
@@ -46,7 +48,8 @@ impl Kind {
         words(name).iter().any(|word| self.has(word))
     }
 
-    /// The last word says what a thing is: a `price_code` is a code, and a `line_total` a total.
+    /// Whether the last word of `name` is in the list. That word says what a field is: a `price_code` is a code,
+    /// and a `line_total` is a total.
     pub fn ends(self, name: &str) -> bool {
         words(name).last().is_some_and(|word| self.has(word))
     }

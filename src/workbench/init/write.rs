@@ -3,72 +3,74 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::Draft;
-use super::dimensions::{Dimension, Keys};
+use super::Proposal;
+use super::dimensions::{Dimension, Settings};
 use super::measures::{Measure, Obstacle};
 use super::values::{MOST_DISTINCT, Values};
 use super::words::snake_case;
 use crate::text::{self, counted, printable};
 
-/// Further measures are left as comments.
+/// The number of measures that the query computes. Any further ones are written as comments.
 const ACTIVE_MEASURES: usize = 4;
-/// A first result should fit on a screen.
+/// With more rows than this the query gets a `top`, so that the first result fits on a screen.
 const MOST_ROWS: usize = 40;
 
-pub(super) fn query(draft: &Draft<'_>, inputs: &[String]) -> String {
-    let mut page = Page::default();
-    let facts = &draft.facts;
-    page.comment("A first query, guessed from the data. Run it with `xolap run`, and see with `xolap check`");
-    page.comment("whether its rows add up.");
-    page.line(&format!("inputs = {}\n", toml::Value::from(inputs.to_vec())));
-    page.comment(&format!(
+pub(super) fn query(proposal: &Proposal<'_>, inputs: &[String]) -> String {
+    let mut writer = QueryWriter::default();
+    let facts = &proposal.facts;
+    writer
+        .comment("A first query, guessed from the data. Run it with `xolap run`, and see with `xolap check`");
+    writer.comment("whether its rows add up.");
+    writer.line(&format!("inputs = {}\n", toml::Value::from(inputs.to_vec())));
+    writer.comment(&format!(
         "The input has {}.",
-        counted(facts.shape.count, &format!("<{}> element", facts.shape.name))
+        counted(facts.stats.count, &format!("<{}> element", facts.stats.name))
     ));
-    page.line(&pair("facts", &facts.path));
+    writer.line(&pair("facts", &facts.path));
     for (path, count) in &facts.others {
-        page.comment(&format!("{} would count {count} instead.", pair("facts", path)));
+        writer.comment(&format!("{} would count {count} instead.", pair("facts", path)));
     }
-    if let Some(mark) = draft.decimal {
-        page.line(&pair("decimal", &mark.symbol().to_string()));
+    if let Some(mark) = proposal.decimal {
+        writer.line(&pair("decimal", &mark.symbol().to_string()));
     }
 
-    page.line("\n[measures]");
-    let count = page.fresh(&plural(&snake_case(&facts.shape.name)));
-    let usable = draft.measures.iter().filter(|measure| measure.obstacle.is_none());
+    writer.line("\n[measures]");
+    let count = writer.fresh(&plural(&snake_case(&facts.stats.name)));
+    let usable = proposal.measures.iter().filter(|measure| measure.obstacle.is_none());
     let (active, spare) = (usable.clone().take(ACTIVE_MEASURES), usable.skip(ACTIVE_MEASURES));
-    active.for_each(|measure| page.measure(measure, ""));
-    page.line(&pair(&count, "count()"));
+    active.for_each(|measure| writer.measure(measure, ""));
+    writer.line(&pair(&count, "count()"));
     spare
-        .chain(draft.measures.iter().filter(|measure| measure.obstacle.is_some()))
-        .for_each(|measure| page.measure(measure, "# "));
+        .chain(proposal.measures.iter().filter(|measure| measure.obstacle.is_some()))
+        .for_each(|measure| writer.measure(measure, "# "));
 
-    let names: Vec<String> = draft.dimensions.iter().map(|dimension| page.fresh(&dimension.name)).collect();
-    draft.dimensions.iter().zip(&names).for_each(|(dimension, name)| page.dimension(dimension, name));
-    if let Some((first, name)) = draft.dimensions.first().zip(names.first()) {
-        page.line("\n[rollup]");
-        page.comment("DIM gives every member, DIM.LEVEL one level, and DIM/KEY a member's children.");
+    let names: Vec<String> =
+        proposal.dimensions.iter().map(|dimension| writer.fresh(&dimension.name)).collect();
+    proposal.dimensions.iter().zip(&names).for_each(|(dimension, name)| writer.dimension(dimension, name));
+    if let Some((first, name)) = proposal.dimensions.first().zip(names.first()) {
+        writer.line("\n[rollup]");
+        writer.comment("DIM gives every member, DIM.LEVEL one level, and DIM/KEY a member's children.");
         let by = first.top.as_ref().map_or(name.clone(), |level| format!("{name}.{level}"));
-        page.line(&format!("by = [{}]", quoted(&by)));
-        page.comment("A fact that reaches several rows counts in each (once), is shared out (split),");
-        page.comment("gets a row of its own (fuse), or stops the run (error).");
-        page.line(&pair("overlap", if first.is_weighted() { "split" } else { "once" }));
+        writer.line(&format!("by = [{}]", quoted(&by)));
+        writer.comment("A fact that reaches several rows counts in each (once), is shared out (split),");
+        writer.comment("gets a row of its own (fuse), or stops the run (error).");
+        writer.line(&pair("overlap", if first.is_weighted() { "split" } else { "once" }));
         let is_reduced = first.top.is_some() && first.link.is_some();
         if first.values.distinct.len() > MOST_ROWS && !is_reduced {
-            page.comment("Only the largest rows are shown. The total covers all.");
-            page.line("top = 20");
+            writer.comment("Only the largest rows are shown. The total covers all.");
+            writer.line("top = 20");
         }
     }
-    page.text
+    writer.text
 }
 
 #[derive(Default)]
-struct Page {
+struct QueryWriter {
     text: String,
     columns: BTreeSet<String>,
 }
 
-impl Page {
+impl QueryWriter {
     fn line(&mut self, line: &str) {
         _ = writeln!(self.text, "{line}");
     }
@@ -137,11 +139,12 @@ fn pair(name: &str, value: &str) -> String {
     format!("{} = {}", key(name), quoted(value))
 }
 
-fn pairs(keys: &Keys) -> impl Iterator<Item = String> {
+fn pairs(keys: &Settings) -> impl Iterator<Item = String> {
     keys.iter().map(|(name, value)| pair(name, value))
 }
 
-/// Data in a comment, where a line end would let it become part of the query.
+/// A value from the data, shortened for a comment. Control characters are escaped, because a line end would end
+/// the comment and make the rest part of the query.
 fn example(text: &str) -> String {
     let shown: String = text.chars().take(30).collect();
     format!("\"{}{}\"", printable(&shown), if shown.len() < text.len() { "…" } else { "" })

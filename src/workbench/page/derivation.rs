@@ -19,7 +19,7 @@ pub(super) struct Derivation {
     stopped: Vec<String>,
 }
 
-/// The first or the chosen plan.
+/// One end of the derivation: the plan as written, or the chosen plan.
 #[derive(Serialize)]
 struct Stop {
     patterns: Element,
@@ -49,7 +49,7 @@ struct StepFigure {
     text: String,
     forward: bool,
     change: [Element; 2],
-    /// Of the whole plan after the step.
+    /// The size of the whole plan after this step.
     size: Option<Size>,
 }
 

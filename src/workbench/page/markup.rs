@@ -42,7 +42,7 @@ impl Element {
     }
 }
 
-/// `[tag, attributes, child...]`
+/// An element is serialized as the array `[tag, attributes, child...]`.
 impl Serialize for Element {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut parts = serializer.serialize_seq(Some(2 + self.children.len()))?;

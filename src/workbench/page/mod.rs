@@ -20,13 +20,15 @@ use crate::text::escaped;
 use crate::workbench::compare::Comparison;
 use crate::workbench::explain::PlanView;
 
-/// The rows of a result, wrong rows of a plan or members of a dimension that a page holds. It says when there are more.
+/// The most result rows, wrong rows of a plan, or members of a dimension that a page holds. The page says when
+/// some are left out.
 const MOST_ROWS: usize = 20_000;
 
 const FIGURE_STYLES: &str = include_str!("assets/figures.css");
 const STYLES: [&str; 3] =
     [include_str!("assets/page.css"), include_str!("assets/sections.css"), FIGURE_STYLES];
-/// Each after those whose constants it uses.
+/// The page's scripts. Each comes after the scripts whose constants it uses, because they are bundled in this
+/// order.
 const SCRIPTS: [&str; 12] = [
     include_str!("assets/dom.js"),
     include_str!("assets/format.js"),
@@ -42,7 +44,8 @@ const SCRIPTS: [&str; 12] = [
     include_str!("assets/main.js"),
 ];
 
-/// Nothing is fetched or framed, and no text can become markup.
+/// The content security policy that both kinds of page share: nothing is fetched, and no string can become
+/// markup.
 const POLICY: &str = "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; \
     require-trusted-types-for 'script'";
 
@@ -78,7 +81,8 @@ pub(crate) fn fragment(plan: &PlanView) -> String {
     format!("<div><style>{FIGURE_STYLES}</style>{}</div>", draw::plan(plan))
 }
 
-/// Without what the page has no room for. The counts stay, so it can say so.
+/// Cuts a comparison's wrong rows down to `MOST_ROWS`. The counts are kept, so the page can say how many are left
+/// out.
 pub(crate) fn abridged(mut comparison: Comparison) -> Comparison {
     for difference in comparison.plans.iter_mut().filter_map(|entry| entry.difference.as_mut()) {
         difference.wrong_rows.truncate(MOST_ROWS);
@@ -89,7 +93,7 @@ pub(crate) fn abridged(mut comparison: Comparison) -> Comparison {
 }
 
 fn document(title: &str, meta: &str, nonce: &str, data: &impl Serialize) -> String {
-    // With no `<` in it, no text can end the script element or open a comment.
+    // Every `<` in the JSON is escaped, so that no user's text can end the script element or open a comment.
     let data = json!(data).to_string().replace('<', "\\u003c");
     let (title, styles, script) = (escaped(title), STYLES.concat(), bundled());
     format!(
@@ -103,7 +107,8 @@ fn document(title: &str, meta: &str, nonce: &str, data: &impl Serialize) -> Stri
     )
 }
 
-/// The modules as one. So each import takes one line, and no two modules declare the same name.
+/// Concatenates the script modules into one. For this to work, each import must take one line, and no two modules
+/// may declare the same name.
 fn bundled() -> String {
     let lines = SCRIPTS.iter().flat_map(|script| script.lines()).filter(|line| !line.starts_with("import "));
     lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()

@@ -27,7 +27,7 @@ pub(crate) struct View {
 }
 
 impl View {
-    /// The program of the script is on the bench.
+    /// Optimizes and runs the query. `bench` must hold the program of `script`.
     pub fn new(script: &Script, bench: &Bench, rules: &RuleSet) -> Result<Self> {
         let optimized = bench.optimize(&bench.program.plan, rules, true)?;
         let answer = bench.run(&optimized.plan)?.answer;

@@ -14,8 +14,9 @@ pub(super) struct Folder {
 }
 
 impl Folder {
-    /// Snapshots are `QUERIES/snapshots/NAME.snap`. A project may keep them in a folder of its own,
-    /// `chosen` or beside the queries, as `FOLDER__NAME.snap`, since other folders may share that.
+    /// Pairs the queries with their snapshots, which by default are `QUERIES/snapshots/NAME.snap`. In the folder
+    /// `chosen`, or in a `snapshots` folder beside `QUERIES` that already holds some, they are named
+    /// `FOLDER__NAME.snap`, because several folders of queries may share that folder.
     pub fn open(queries: &Path, chosen: Option<&Path>) -> Result<Self> {
         let real = queries.canonicalize().map_err(|cause| Error::io(queries.display(), &cause))?;
         let shared_prefix = format!("{}__", name_of(&real));
@@ -62,7 +63,7 @@ fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Sorted, without hidden files such as an editor's; none if there is no such folder.
+/// The files of a folder, sorted and without hidden files such as an editor's. A missing folder has none.
 fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     let listed =
         std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());

@@ -20,7 +20,8 @@ pub(crate) struct Guard<'a> {
     pub queries: &'a Path,
     /// Where the snapshots are, if not in the usual place.
     pub snapshots: Option<&'a Path>,
-    /// Whether every snapshot is to hold the result. One that holds it already keeps it.
+    /// Whether every snapshot must include the query's result. A snapshot that already includes one keeps it
+    /// either way.
     pub results: bool,
     pub options: Options,
 }
@@ -31,7 +32,8 @@ pub(crate) struct Verdict {
 }
 
 impl Guard<'_> {
-    /// With `update`, the snapshots are brought up to date, once every query has proved good.
+    /// Compares each query with its snapshot. With `update`, it rewrites the stale snapshots, but only after
+    /// every query has been read without error.
     pub fn check(&self, update: bool) -> Result<Verdict> {
         let folder = Folder::open(self.queries, self.snapshots)?;
         let mut report = String::new();

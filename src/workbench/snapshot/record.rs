@@ -1,4 +1,5 @@
-//! The text of one snapshot. The file is also an insta snapshot, whose header is no part of it.
+//! The text of one snapshot. The file has a header that lets `insta` read it too, and that is ignored in
+//! comparisons.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,8 @@ const TITLE: &str = "# xolap snapshot, format ";
 const VERSION: u32 = 1;
 const RESULT: &str = "\n## Result\n";
 
-/// What a query's snapshot would be now. It holds no cost, time or absolute path.
+/// The current snapshot of a query. It holds no cost, time or absolute path, because those differ between
+/// machines.
 pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result<String> {
     let limits = &options.settings.read.limits;
     let mut program = Script::read(query, limits)?.program(limits)?;
@@ -29,10 +31,12 @@ pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result
         .flat_map(Plan::own_patterns)
         .filter(|&pattern| seen.insert(pattern));
     let patterns: String = patterns.map(|pattern| format!("{pattern}\n")).collect();
-    // How trees print follows from the query, and is no choice of the optimizer's.
+    // The `witnesses` operator is left out: how trees print follows from the query, and is no choice of the
+    // optimizer.
     let program = Program { plan: job.plan().clone().unshaped(), ..job.program.clone() };
     let plan = program.with_files(|file| portable(file, query)).plan;
-    // Sorted and without counts, so that only another set of rules is a change.
+    // The rules are sorted and have no counts, so that the snapshot changes only when the set of fired rules
+    // does.
     let fired: BTreeSet<String> = job
         .optimized()?
         .iter()
@@ -52,14 +56,15 @@ pub(super) fn take(query: &Path, with_result: bool, options: &Options) -> Result
     Ok(normalized(&text))
 }
 
-/// A file as the query names it, or its bare name if the query names it in full. The same on every system.
+/// A file's path in a form that is the same on every system: relative to the query, or just the file name if it
+/// lies elsewhere.
 fn portable(file: &Path, query: &Path) -> PathBuf {
     let named = file.strip_prefix(query.parent().unwrap_or(query)).unwrap_or(file);
     let named = if named.is_absolute() { named.file_name().map_or(named, Path::new) } else { named };
     named.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/").into()
 }
 
-/// Line ends, and spaces at the end of the file, are what editors and version control change unasked.
+/// Normalizes line ends and trailing white space, which editors and version control change unasked.
 fn normalized(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n").trim_end().to_owned() + "\n"
 }

@@ -1,5 +1,5 @@
-//! The plans that rules are tried on: random ones, those that optimizing them makes, and ones made
-//! to fit a rule's left side.
+//! The plans that rules are tried on: random plans, the intermediate plans of optimizing those, and plans that
+//! are built to match a rule's left side.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,7 +17,7 @@ type Position = (String, usize, bool);
 
 /// The position of every plan, whatever stands above it.
 const ANY_PLAN: Position = (String::new(), 0, false);
-/// Words whose children are all alike.
+/// Operators whose children all have the same role, and so share one position.
 const VARIADIC: [&str; 9] = ["and", "or", "using", "by", "measures", "sets", "stream", "keys", "levels"];
 /// The grammar's labels that a rule's own labels take the place of.
 const LABELS: [&str; 6] = ["$f", "$p", "$m", "$d", "$t", "$n"];
@@ -26,7 +26,8 @@ const LABELS: [&str; 6] = ["$f", "$p", "$m", "$d", "$t", "$n"];
 pub(super) struct Corpus {
     pub plans: Vec<Term>,
     indexed: HashSet<Term>,
-    /// What has stood at each position, by kind, so that a rare kind is picked as often as a common one.
+    /// The terms that have been seen at each position. They are grouped by head, so that rare heads can be picked
+    /// as often as common ones.
     fillers: BTreeMap<Position, BTreeMap<Head, Vec<Term>>>,
     /// The operators that have a part at each position, with that part.
     hosts: BTreeMap<Position, Vec<(Term, Term)>>,
@@ -35,7 +36,8 @@ pub(super) struct Corpus {
 }
 
 impl Corpus {
-    /// `labels` are used in place of some of the grammar's own.
+    /// Makes and indexes `size` random plans. `labels` replace some of the grammar's labels, so that rules which
+    /// name labels can match.
     pub fn new(size: usize, labels: &[Label], rng: &mut Rng) -> Self {
         let grammar = Grammar::new();
         let (rules, constraints, statistics) =
@@ -131,7 +133,8 @@ impl Corpus {
         let terms = if rng.bool() {
             rng.choice(kinds.values())?
         } else {
-            // Half the time by how common a kind is, since common parts most often fit together.
+            // Half of the picks are weighted by frequency, because common parts are the most likely to fit
+            // together.
             let mut left = rng.usize(..kinds.values().map(Vec::len).sum::<usize>());
             kinds.values().find(|terms| left.checked_sub(terms.len()).map(|rest| left = rest).is_none())?
         };
@@ -144,7 +147,8 @@ impl Corpus {
     }
 }
 
-/// In two steps, since one of the new labels may be one of the old.
+/// Replaces the `old` labels in a plan's text by the `new` ones. It goes through placeholders, because a new
+/// label may also be an old one.
 fn relabelled(text: String, old: &[&str], new: &[Label]) -> String {
     let pairs = || old.iter().zip(new);
     let marked = pairs().fold(text, |text, (old, _)| text.replace(old, &old.replace('$', "\0")));

@@ -13,21 +13,22 @@ use crate::xml::dtd::Dtd;
 use crate::xml::{ReadOptions, Source};
 use crate::xpath::{Axis, Constant, Expr, NodeTest};
 
-/// The closed content models of the world that has a DTD.
+/// The content models of the test DTD: each element, and the only children that it may have.
 const CONTENT: [(&str, &[&str]); 5] =
     [("r", &["a", "b"]), ("a", &["b", "c", "p"]), ("b", &["c", "p"]), ("c", &["p"]), ("p", &[])];
 
-/// The constraints in play.
-pub(super) struct World {
+/// A set of constraints that a rule may assume, and that the generated documents therefore have to meet.
+pub(super) struct ConstraintSet {
     pub constraints: Constraints,
-    /// Each element, the axis, and the element that it requires.
+    /// The `--require` constraints, each as an element name, `/` or `//`, and the name of the element that it
+    /// must hold.
     requires: Vec<(&'static str, &'static str, &'static str)>,
-    is_closed: bool,
+    has_dtd: bool,
 }
 
-impl World {
+impl ConstraintSet {
     pub fn free() -> Self {
-        Self { constraints: Constraints::default(), requires: Vec::new(), is_closed: false }
+        Self { constraints: Constraints::default(), requires: Vec::new(), has_dtd: false }
     }
 
     pub fn all() -> Vec<Self> {
@@ -38,9 +39,9 @@ impl World {
                     .require(&format!("{above}{axis}{below}"))
                     .expect("these constraints are well written");
             }
-            Self { constraints, requires: requires.to_vec(), is_closed: false }
+            Self { constraints, requires: requires.to_vec(), has_dtd: false }
         };
-        let closed = Self { constraints: constraints_of(&dtd()), requires: Vec::new(), is_closed: true };
+        let closed = Self { constraints: constraints_of(&dtd()), requires: Vec::new(), has_dtd: true };
         vec![
             Self::free(),
             requiring(&[("a", "/", "b"), ("b", "//", "c")]),
@@ -51,7 +52,7 @@ impl World {
 
     /// Takes out what the DTD forbids, and adds what is required.
     pub fn conform(&self, element: &mut Element) {
-        if self.is_closed {
+        if self.has_dtd {
             let allowed = CONTENT
                 .iter()
                 .find(|(name, _)| *name == element.name)
@@ -95,10 +96,10 @@ fn dtd() -> String {
     CONTENT.iter().map(declare).collect()
 }
 
-impl fmt::Display for World {
+impl fmt::Display for ConstraintSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let requires = self.requires.iter().map(|(above, axis, below)| format!("{above}{axis}{below}"));
-        f.write_str(&requires.chain(self.is_closed.then(dtd)).collect::<Vec<_>>().join(", "))
+        f.write_str(&requires.chain(self.has_dtd.then(dtd)).collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -119,13 +120,13 @@ impl Element {
         self.children.iter().any(|child| child.name == name || child.holds(name))
     }
 
-    /// Each document that lacks one element, attribute or text of this one.
-    pub fn smaller(&self) -> Vec<Self> {
+    /// The candidates for shrinking: each document that has one element, attribute or text less than this one.
+    pub fn shrinks(&self) -> Vec<Self> {
         let mut smaller = Vec::new();
         for (index, child) in self.children.iter().enumerate() {
             let replacements = [Vec::new(), child.children.clone()]
                 .into_iter()
-                .chain(child.smaller().into_iter().map(|one| vec![one]));
+                .chain(child.shrinks().into_iter().map(|one| vec![one]));
             smaller.extend(replacements.map(|replacement| {
                 let mut copy = self.clone();
                 copy.children.splice(index..=index, replacement);
@@ -156,7 +157,7 @@ impl fmt::Display for Element {
 }
 
 /// Makes documents for one plan, from the names and values that it mentions.
-pub(super) struct Author<'a> {
+pub(super) struct DocumentGenerator<'a> {
     plan: &'a Plan,
     elements: Vec<String>,
     attributes: Vec<String>,
@@ -164,7 +165,7 @@ pub(super) struct Author<'a> {
     words: Vec<String>,
 }
 
-impl<'a> Author<'a> {
+impl<'a> DocumentGenerator<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let set = |items: &[&str]| items.iter().map(|item| (*item).to_owned()).collect::<BTreeSet<_>>();
         let (mut elements, mut attributes) = (set(&["a", "b", "c", "p"]), set(&["k"]));
@@ -196,9 +197,9 @@ impl<'a> Author<'a> {
         }
     }
 
-    pub fn document(&self, world: &World, rng: &mut Rng) -> Element {
+    pub fn document(&self, constraint_set: &ConstraintSet, rng: &mut Rng) -> Element {
         let mut document =
-            Element { children: vec![self.noise("r", rng.usize(..4), rng)], ..Element::default() };
+            Element { children: vec![self.random_element("r", rng.usize(..4), rng)], ..Element::default() };
         let operators = self.plan.operators();
         for pattern in operators.iter().rev().flat_map(|operator| operator.own_patterns()) {
             if pattern.anchor.label().is_none() {
@@ -208,10 +209,10 @@ impl<'a> Author<'a> {
             }
         }
         let mut root = document.children.swap_remove(0);
-        if world.is_closed {
+        if constraint_set.has_dtd {
             "r".clone_into(&mut root.name);
         }
-        world.conform(&mut root);
+        constraint_set.conform(&mut root);
         root
     }
 
@@ -219,7 +220,7 @@ impl<'a> Author<'a> {
         rng.choice(choices).cloned().unwrap_or_default()
     }
 
-    fn noise(&self, name: &str, depth: usize, rng: &mut Rng) -> Element {
+    fn random_element(&self, name: &str, depth: usize, rng: &mut Rng) -> Element {
         let mut element = Element::named(name);
         element.attributes.insert("y".to_owned(), rng.u8(1..3).to_string());
         for attribute in self.attributes.iter().filter(|name| *name != "y") {
@@ -228,8 +229,9 @@ impl<'a> Author<'a> {
             }
         }
         let children = if name == "p" || depth == 0 { 0 } else { rng.usize(..4) };
-        element.children =
-            (0..children).map(|_| self.noise(&Self::pick(&self.elements, rng), depth - 1, rng)).collect();
+        element.children = (0..children)
+            .map(|_| self.random_element(&Self::pick(&self.elements, rng), depth - 1, rng))
+            .collect();
         if name == "p" || (children == 0 && rng.u8(..3) == 0) {
             element.text = Self::pick(&self.numbers, rng);
         }
@@ -243,7 +245,8 @@ impl<'a> Author<'a> {
         }
     }
 
-    /// Adds what most of the branches ask for, so that some nodes match and others just fail to.
+    /// Adds nodes that match most of the branches, so that some elements match the pattern and others narrowly
+    /// fail to.
     fn plant(&self, element: &mut Element, branches: &[Branch], rng: &mut Rng) {
         for branch in branches {
             match branch {
@@ -280,7 +283,8 @@ impl<'a> Author<'a> {
             parent.attributes.insert(name.unwrap_or("k").to_owned(), value.text);
             return;
         }
-        // A document has one root: it is renamed, or holds what lies deeper.
+        // A document has only one root element, so a child step renames that element, and a descendant step adds
+        // a node inside it.
         if parent.name.is_empty() {
             let Some(root) = parent.children.first_mut() else { return };
             if axis != Axis::Child {
@@ -290,10 +294,13 @@ impl<'a> Author<'a> {
             return self.plant(root, branches, rng);
         }
         let name = name.map_or_else(|| Self::pick(&self.elements, rng), str::to_owned);
-        let mut node = self.noise(&name, rng.usize(..2), rng);
+        let mut node = self.random_element(&name, rng.usize(..2), rng);
         self.plant(&mut node, branches, rng);
         for _ in 0..if axis == Axis::Child { 0 } else { rng.usize(..3) } {
-            node = Element { children: vec![node], ..self.noise(["a", "b", "c"][rng.usize(..3)], 0, rng) };
+            node = Element {
+                children: vec![node],
+                ..self.random_element(["a", "b", "c"][rng.usize(..3)], 0, rng)
+            };
         }
         parent.children.insert(rng.usize(..=parent.children.len()), node);
     }

@@ -32,7 +32,7 @@ impl Grammar {
         Some(Program::parse("", &text, &Limits::default()).ok()?.plan.term().canonical())
     }
 
-    /// A line with its choices made. As a plan, it may be ill-formed.
+    /// Expands every `%NAME` in a line of the grammar at random. The result may be an ill-formed plan.
     pub fn text(&self, line: &'static str, rng: &mut Rng) -> String {
         self.expand(line, 0, &mut BTreeMap::new(), rng)
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::document::{Element, World};
+use super::document::{ConstraintSet, Element};
 use crate::algebra::term::{Decoder, Term};
 use crate::algebra::{Aggregate, Answer, Formula, Measure, Plan, Table};
 use crate::error::{Error, Result};
@@ -21,18 +21,18 @@ pub(super) struct Case {
 }
 
 pub(super) enum Outcome {
-    /// Whether there was anything to compare.
+    /// Both plans gave the same answer. `is_empty` says that it had no rows or trees, which proves little.
     Same { is_empty: bool },
-    /// What each plan gives.
+    /// The printed answers of the plan before and after the rewrite.
     Different(String, String),
 }
 
 impl Case {
     /// Each use of the rule in a plan, within the smallest operator that holds it.
-    pub fn all(rule: &Rule, plan: &Term, world: &World) -> Vec<Self> {
+    pub fn all(rule: &Rule, plan: &Term, constraint_set: &ConstraintSet) -> Vec<Self> {
         let mut cases = Vec::new();
-        for (old, new) in uses_of(rule, plan, &world.constraints) {
-            let before = holder(plan, &old).unwrap_or(plan);
+        for (old, new) in uses_of(rule, plan, &constraint_set.constraints) {
+            let before = enclosing_operator(plan, &old).unwrap_or(plan);
             if is_well_formed(before) && may_see(rule, before) {
                 cases.push(Self { before: before.clone(), after: before.replacing(&old, &new) });
             }
@@ -45,7 +45,8 @@ impl Case {
         let mut is_empty = true;
         for view in VIEWS {
             let viewed = |plan: &Term| view(Decoder::TERMS.plan(plan)?);
-            // A rule may spare the work in which a bad value would be met, so an error before it proves nothing.
+            // A rewrite may remove the work that meets a bad value, so a plan that fails before the rewrite is
+            // not compared.
             let Ok(written) = viewed(&self.before) else { continue };
             let Ok(before) = answer(&written, &inputs) else { continue };
             let after = viewed(&self.after).and_then(|plan| answer(&plan.printing_as(&written)?, &inputs));
@@ -59,19 +60,21 @@ impl Case {
     }
 }
 
-/// Parts of random plans may not fit together, or may put a label where pattern text allows none.
+/// Whether a generated plan is valid. Its parts may not fit together, or may have a label inside `not` or `or`,
+/// which pattern text does not allow.
 pub(super) fn is_well_formed(plan: &Term) -> bool {
     let mut hides_label = false;
     plan.walk(&mut |part| hides_label |= matches!(part.parts().0, "not" | "or") && part.binds());
     !hides_label && Decoder::TERMS.plan(plan).is_ok_and(|plan| plan.schema().is_ok())
 }
 
-/// The optimizer is given plans with their streams undone, and only its last stage makes new ones.
+/// Whether the optimizer could offer this plan to the rule. `stream` operators are undone before optimizing, so
+/// only rules of the physical stage meet them.
 fn may_see(rule: &Rule, plan: &Term) -> bool {
     rule.stage == Stage::Physical || Decoder::TERMS.plan(plan).is_ok_and(|plan| !plan.streams())
 }
 
-fn holder<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
+fn enclosing_operator<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
     let mut smallest = None;
     term.walk(&mut |operator| {
         let mut holds = false;
@@ -85,7 +88,8 @@ fn holder<'t>(term: &'t Term, part: &Term) -> Option<&'t Term> {
     smallest
 }
 
-/// What a user would see, and what only later operators would: hidden labels, and the shares of trees.
+/// The ways in which two plans are compared: as they print, with their hidden labels shown, and by a count that
+/// reveals the shares of their trees. Later operators can observe the last two.
 const VIEWS: [fn(Plan) -> Result<Plan>; 3] = [
     Ok,
     |plan| {
@@ -113,7 +117,7 @@ fn is_nothing(answer: &Answer) -> bool {
     }
 }
 
-/// What each prints, in the first format in which they differ.
+/// The two answers as text, in the first output format in which they differ. `None` if they are the same in all.
 fn difference(before: &Answer, after: &Result<Answer>) -> Option<(String, String)> {
     let formats: &[Format] = match before {
         Answer::Table(_) => &[Format::Csv, Format::Table, Format::Json, Format::Xml],
@@ -153,12 +157,12 @@ impl CounterExample {
     /// Takes parts out of the plan and the document for as long as the rule still fires and the answers still differ.
     pub(super) fn shrunk(
         rule: &Rule,
-        world: &World,
+        constraint_set: &ConstraintSet,
         case: Case,
         document: Element,
         answers: (String, String),
     ) -> Self {
-        let mut found = Self { case, document, constraints: world.to_string(), answers };
+        let mut found = Self { case, document, constraints: constraint_set.to_string(), answers };
         let differing = |case: Case, document: Element, known: &Self| match case.run(&document) {
             Outcome::Different(before, after) => {
                 Some(Self { case, document, answers: (before, after), ..known.clone() })
@@ -168,16 +172,16 @@ impl CounterExample {
         loop {
             let conforms = |document: &Element| {
                 let mut conformed = document.clone();
-                world.conform(&mut conformed);
+                constraint_set.conform(&mut conformed);
                 conformed == *document
             };
             let with_less_data = || {
-                let mut documents = found.document.smaller().into_iter().filter(conforms);
+                let mut documents = found.document.shrinks().into_iter().filter(conforms);
                 documents.find_map(|document| differing(found.case.clone(), document, &found))
             };
             let with_less_plan = || {
-                let plans = smaller(&found.case.before).into_iter().filter(Term::is_plan);
-                let mut cases = plans.flat_map(|plan| Case::all(rule, &plan, world));
+                let plans = shrinks(&found.case.before).into_iter().filter(Term::is_plan);
+                let mut cases = plans.flat_map(|plan| Case::all(rule, &plan, constraint_set));
                 cases.find_map(|case| differing(case, found.document.clone(), &found))
             };
             match with_less_data().or_else(with_less_plan) {
@@ -188,13 +192,13 @@ impl CounterExample {
     }
 }
 
-/// Each term with one operator or one item of a list less.
-fn smaller(term: &Term) -> Vec<Term> {
+/// The candidates for shrinking: each term that has one operator or one list item less than `term`.
+fn shrinks(term: &Term) -> Vec<Term> {
     let mut terms: Vec<Term> = term.inputs().cloned().collect();
     let is_list =
         matches!(term.parts().0, "" | "and" | "or" | "using" | "by" | "measures" | "sets" | "stream");
     for (index, child) in term.children().iter().enumerate() {
-        let replacements = is_list.then_some(None).into_iter().chain(smaller(child).into_iter().map(Some));
+        let replacements = is_list.then_some(None).into_iter().chain(shrinks(child).into_iter().map(Some));
         terms.extend(replacements.map(|replacement| {
             let mut children = term.children().to_vec();
             children.splice(index..=index, replacement);

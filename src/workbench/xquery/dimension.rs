@@ -69,7 +69,8 @@ pub(super) fn declare(
     Ok(links + &function(&format!("for $item in {items}\n    return {reached}")))
 }
 
-/// A tab ends the level in the text of a member.
+/// A level's name as a string literal. A name with a tab is refused, because the library stores a member as its
+/// level, a tab and its key.
 fn level(name: &str) -> Result<String> {
     if name.contains('\t') {
         Err(refusal(format_args!("a tab in the name `{name}`")))

@@ -10,7 +10,8 @@ use crate::number::Decimal;
 use crate::xpath::{Expr, Function, Label, Operator, Type};
 
 impl Focus {
-    /// A number, nothing when an operand is absent, or the text that is no number.
+    /// Code for the result of exact arithmetic. It gives a number, nothing if an operand is absent, or the text
+    /// of an operand that is no number.
     pub(super) fn exact_item(self, expr: &Expr) -> Result<Code> {
         let mut number = self.exact(expr)?;
         if matches!(expr, Expr::Call(Function::Avg, _)) {
@@ -71,7 +72,8 @@ fn rounded(number: Code, places: u8) -> Code {
     Code::call("olap:round", [number.to_string(), places.to_string()])
 }
 
-/// Pull: the function of one fact's `items`.
+/// Code that aggregates `items` without weighting them by shares, as a pulled dimension does with the values of
+/// one fact.
 pub(super) fn reduced(function: AggregateFunction, items: Code) -> Code {
     match function {
         AggregateFunction::Count => items.then("olap:values").then("count"),
@@ -90,7 +92,8 @@ pub(super) struct Measures<'a> {
 }
 
 impl Measures<'_> {
-    /// Only what division or shares produced is rounded, and only once.
+    /// Code for a measure as it is printed. Only a result of division or of shares is rounded, and only once, at
+    /// the end.
     pub fn shown(&self, formula: &Formula) -> Code {
         let shares = formula.aggregates().into_iter().filter_map(|aggregate| match aggregate {
             Aggregate::Facts => Some("$cell?share".to_owned()),
@@ -132,7 +135,7 @@ impl Measures<'_> {
         }
     }
 
-    /// The same, with a mark in place of a sum of no values, which `+` and `-` take for 0.
+    /// Like `value`, but a sum of no values gives the marker `false()`, so that `+` and `-` can take it for 0.
     fn operand(&self, formula: &Formula) -> Code {
         match formula {
             Formula::Aggregate(Aggregate::Of(AggregateFunction::Sum, _)) => {

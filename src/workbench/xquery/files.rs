@@ -9,7 +9,7 @@ use super::syntax::{block, joined, literal, refusal};
 use crate::error::{Error, Result};
 use crate::xml::{ReadOptions, table};
 
-/// Enough of a document to hold its type declaration's name for a DTD.
+/// How much of a document is read to find the name of its external DTD.
 const HEAD_BYTES: u64 = 64 << 10;
 
 /// An expression for the document in a file.
@@ -26,7 +26,8 @@ pub(super) fn document(path: &Path) -> Result<String> {
         let error = refusal(format_args!("reading {}, which is compressed or an archive", path.display()));
         return Err(error.with_help("unpack it, and name the XML file"));
     }
-    // A processor would fail on a DTD that is absent, and fetch one that is remote.
+    // The module reads the DTD only if it is a local file, because a processor would fail on an absent DTD and
+    // fetch a remote one.
     let has_dtd = named_dtd(&head).is_some_and(|dtd| path.with_file_name(dtd).is_file());
     Ok(format!("olap:document({}, {has_dtd}())", uri(path)?))
 }
@@ -61,7 +62,8 @@ pub(super) fn table(path: &Path, columns: &[&str], options: &ReadOptions) -> Res
     Ok((format!("({})", block(lines, "")), (1..=columns.len()).collect()))
 }
 
-/// Where the columns stand, counted from 1, if reading as `olap:table` does gives exactly `rows`.
+/// The positions of the columns, counted from 1. `None` unless the simple reader in `olap:table` would give
+/// exactly `rows`.
 fn plain_positions(
     text: &str,
     separator: char,

@@ -80,7 +80,7 @@ pub(crate) fn module(request: &Request, settings: &Settings, raw: bool) -> Resul
     }
 }
 
-/// XQuery's strings hold only what XML 1.0 can.
+/// Whether XML 1.0 allows the character. An XQuery string can hold no other.
 fn is_xml_character(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
@@ -89,7 +89,8 @@ fn is_xml_character(c: char) -> bool {
 struct Writer<'a> {
     request: &'a Request,
     dimensions: Vec<String>,
-    /// The fields of a fact: its choice for each `by` entry, and its values for each operand.
+    /// The keys in a fact's map: `by` has one for the members of each `by` entry, and `operands` one for the
+    /// values of each measure's operand.
     by: Vec<String>,
     operands: BTreeMap<Label, String>,
 }
@@ -117,7 +118,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Those that the query uses.
+    /// The declarations of the dimensions that the query groups by, slices by or pushes into a measure.
     fn dimensions(&self, options: &ReadOptions) -> Result<Vec<String>> {
         let Request { dimensions, by, slices, operands, overlap, .. } = self.request;
         let has = |entries: &[ByEntry], at| entries.iter().any(|entry| entry.dimension == at);

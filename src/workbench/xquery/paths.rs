@@ -1,7 +1,7 @@
 //! Our paths as XQuery. XPath 1.0 converts between types where XQuery would fail or take all items,
 //! so each part is written for the type that is wanted of it.
 
-use super::syntax::{Code, Tightness, joined, literal, refusal};
+use super::syntax::{Code, Precedence, joined, literal, refusal};
 use crate::error::Result;
 use crate::xpath::{
     Axis, Comparison, Constant, Expr, Function, NodeTest, Operator, Space, Start, Step, Type,
@@ -65,13 +65,13 @@ impl Focus {
             Expr::Path(start, steps) => self.path(start, steps),
             Expr::Filter(list, predicates) => {
                 let predicates = self.on(list, ".").predicates(predicates)?;
-                Ok(Code::primary(self.list(list)?.at_least(Tightness::Primary) + &predicates))
+                Ok(Code::primary(self.list(list)?.at_least(Precedence::Primary) + &predicates))
             }
             Expr::Union(parts) => {
                 let lists = parts.iter().map(|part| self.list(part)).collect::<Result<Vec<_>>>()?;
                 match parts.iter().filter(|part| self.gives_nodes(part)).count() {
                     0 => Ok(Code::call("", lists)),
-                    all if all == parts.len() => Ok(Code::infix(Tightness::Union, "|", lists)),
+                    all if all == parts.len() => Ok(Code::infix(Precedence::Union, "|", lists)),
                     _ => Err(refusal(format_args!("a union of nodes and strings, as in `{expr}`"))),
                 }
             }
@@ -90,12 +90,12 @@ impl Focus {
             }
             Expr::Map(nodes, each) => {
                 let mapped = Code::infix(
-                    Tightness::Mapping,
+                    Precedence::Mapping,
                     "!",
                     [self.list(nodes)?, Code::call("", [self.on(nodes, ".").items(each)?])],
                 );
                 Ok(if self.gives_nodes(expr) {
-                    Code::new(Tightness::Path, format!("({mapped})/."))
+                    Code::new(Precedence::Path, format!("({mapped})/."))
                 } else {
                     mapped
                 })
@@ -117,19 +117,19 @@ impl Focus {
             return Ok(from);
         }
         if !is_node {
-            // A string has no way to go but to itself.
+            // From a string, only `self::node()` selects anything.
             if !steps.iter().all(|step| step.axis == Axis::Itself && step.test == NodeTest::Node) {
                 return Ok(Code::primary("()"));
             }
             let predicates =
                 steps.iter().map(|step| Self { item: ".", is_node }.predicates(&step.predicates));
             let itself = Code::primary(format!(".{}", predicates.collect::<Result<String>>()?));
-            return Ok(Code::infix(Tightness::Mapping, "!", [from, itself]));
+            return Ok(Code::infix(Precedence::Mapping, "!", [from, itself]));
         }
         let steps = joined(steps.iter().map(step).collect::<Result<Vec<_>>>()?, "/");
-        let from = from.at_least(Tightness::Path);
+        let from = from.at_least(Precedence::Path);
         let is_relative = from == "." && !steps.starts_with('/');
-        Ok(Code::new(Tightness::Path, if is_relative { steps } else { format!("{from}/{steps}") }))
+        Ok(Code::new(Precedence::Path, if is_relative { steps } else { format!("{from}/{steps}") }))
     }
 
     fn predicates(self, predicates: &[Expr]) -> Result<String> {
@@ -144,8 +144,8 @@ impl Focus {
     pub fn condition(self, expr: &Expr) -> Result<Code> {
         let each = |parts: &[Expr]| parts.iter().map(|part| self.condition(part)).collect::<Result<Vec<_>>>();
         match expr {
-            Expr::Or(parts) => Ok(Code::infix(Tightness::Or, "or", each(parts)?)),
-            Expr::And(parts) => Ok(Code::infix(Tightness::And, "and", each(parts)?)),
+            Expr::Or(parts) => Ok(Code::infix(Precedence::Or, "or", each(parts)?)),
+            Expr::And(parts) => Ok(Code::infix(Precedence::And, "and", each(parts)?)),
             Expr::Compare(comparison, left, right) => self.compare(*comparison, left, right),
             Expr::If(parts) => self.conditional(parts, Self::boolean),
             Expr::Call(Function::Coalesce, _) if matches!(expr.gives(), Type::Boolean | Type::Items) => {
@@ -173,7 +173,8 @@ impl Focus {
         Ok(if self.gives_nodes(expr) { condition.then("boolean") } else { condition })
     }
 
-    /// Two texts are equal or not as texts, and a truth value as one. Two dates are ordered in time, and all else compares as numbers.
+    /// Code for a comparison. `=` and `!=` compare as truth values if either side is one, and two texts as texts.
+    /// The other operators order two dates in time. All else compares as numbers.
     fn compare(self, comparison: Comparison, left: &Expr, right: &Expr) -> Result<Code> {
         let has = |wanted| [left, right].iter().any(|side| side.gives() == wanted);
         let may_be_date = |side: &Expr| match Constant::of(side) {
@@ -194,7 +195,7 @@ impl Focus {
             (false, _) if expr.is_list() => Ok(self.list(expr)?.each("olap:double")),
             _ => self.number(expr),
         };
-        Ok(Code::infix(Tightness::Comparison, comparison.symbol(), [side(left)?, side(right)?]))
+        Ok(Code::infix(Precedence::Comparison, comparison.symbol(), [side(left)?, side(right)?]))
     }
 
     fn text(self, expr: &Expr) -> Result<Code> {
@@ -241,7 +242,7 @@ impl Focus {
         Ok(Code::call(function.name(), texts.collect::<Result<Vec<_>>>()?))
     }
 
-    /// A double, or an integer where that means the same.
+    /// Code for the expression as a number: an `xs:double`, or an `xs:integer` where that gives the same result.
     pub(super) fn number(self, expr: &Expr) -> Result<Code> {
         match (expr, expr.gives()) {
             (Expr::Number(digits), _) if is_short_integer(digits) => Ok(Code::primary(digits)),
@@ -266,7 +267,7 @@ impl Focus {
         }
     }
 
-    /// An integer has no negative zero.
+    /// Like `number`, but never an `xs:integer`. Negation needs this, because an integer has no negative zero.
     fn double(self, expr: &Expr) -> Result<Code> {
         match expr {
             Expr::Number(digits) if is_short_integer(digits) => Ok(Code::primary(format!("{digits}e0"))),
@@ -330,15 +331,16 @@ fn is_short_integer(digits: &str) -> bool {
 }
 
 pub(super) fn negated(operand: &Code) -> Code {
-    Code::new(Tightness::Union, format!("-{}", operand.at_least(Tightness::Path)))
+    Code::new(Precedence::Union, format!("-{}", operand.at_least(Precedence::Path)))
 }
 
 pub(super) fn arithmetic(operator: Operator, left: Code, right: Code) -> Code {
     let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
-    Code::infix(if is_sum { Tightness::Sum } else { Tightness::Product }, operator.symbol(), [left, right])
+    Code::infix(if is_sum { Precedence::Sum } else { Precedence::Product }, operator.symbol(), [left, right])
 }
 
-/// Our regular expressions take a little more than XQuery's: word boundaries, inline flags, named classes.
+/// Refuses a literal regular expression that uses what xolap accepts and XQuery does not: word boundaries, inline
+/// flags and named classes. `flags` is the index of the argument that holds the flags.
 fn refuse_dialect(arguments: &[Expr], flags: usize) -> Result<()> {
     let Some(Expr::Text(pattern)) = arguments.get(1) else { return Ok(()) };
     if matches!(arguments.get(flags), Some(Expr::Text(flags)) if flags.contains('q')) {

@@ -17,7 +17,7 @@ pub(super) fn literal(text: &str) -> String {
         match c {
             '"' => out.push_str("\"\""),
             '&' => out.push_str("&amp;"),
-            // A processor normalizes line ends before it parses.
+            // These are written as references, because a processor normalizes literal line ends before it parses.
             '\t' | '\n' | '\r' | '\u{7f}'..='\u{9f}' | '\u{2028}' => _ = write!(out, "&#{};", u32::from(c)),
             _ => out.push(c),
         }
@@ -25,11 +25,11 @@ pub(super) fn literal(text: &str) -> String {
     out + "\""
 }
 
-/// With a point, because an `xs:integer` may be limited to 64 bits.
+/// A decimal literal. It always has a point, because a processor may limit `xs:integer` to 64 bits.
 pub(super) fn decimal(number: Decimal) -> Code {
     let digits = number.to_string();
     let text = if digits.contains('.') { digits } else { digits + ".0" };
-    Code::new(if number.is_negative() { Tightness::Sum } else { Tightness::Primary }, text)
+    Code::new(if number.is_negative() { Precedence::Sum } else { Precedence::Primary }, text)
 }
 
 pub(super) fn joined(parts: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
@@ -43,7 +43,8 @@ pub(super) fn sequence(items: impl IntoIterator<Item = impl Display>) -> String 
     }
 }
 
-/// One item on each line, to stand between brackets whose own lines have `indent`.
+/// A list with commas and one item on each line, to stand between brackets whose own lines are indented by
+/// `indent`.
 pub(super) fn block(items: impl IntoIterator<Item = impl Display>, indent: &str) -> String {
     let lines = items.into_iter().map(|item| format!("\n{item}").replace('\n', &format!("\n{indent}  ")));
     format!("{}\n{indent}", joined(lines, ","))
@@ -64,9 +65,9 @@ impl Names {
     }
 }
 
-/// How tightly an expression holds together, from loosest to tightest.
+/// The precedence of an expression's outermost operator, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Tightness {
+pub(super) enum Precedence {
     Or,
     And,
     Comparison,
@@ -80,42 +81,43 @@ pub(super) enum Tightness {
 
 #[derive(Clone)]
 pub(super) struct Code {
-    tightness: Tightness,
+    precedence: Precedence,
     text: String,
 }
 
 impl Code {
-    pub fn new(tightness: Tightness, text: impl Into<String>) -> Self {
-        Self { tightness, text: text.into() }
+    pub fn new(precedence: Precedence, text: impl Into<String>) -> Self {
+        Self { precedence, text: text.into() }
     }
 
     pub fn primary(text: impl Into<String>) -> Self {
-        Self::new(Tightness::Primary, text)
+        Self::new(Precedence::Primary, text)
     }
 
     pub fn call(function: &str, arguments: impl IntoIterator<Item = impl Display>) -> Self {
         Self::primary(format!("{function}({})", joined(arguments, ", ")))
     }
 
-    pub fn infix(tightness: Tightness, symbol: &str, operands: impl IntoIterator<Item = Self>) -> Self {
+    pub fn infix(precedence: Precedence, symbol: &str, operands: impl IntoIterator<Item = Self>) -> Self {
         let operands = operands.into_iter().enumerate().map(|(at, operand)| {
-            let associates = at == 0 && operand.tightness == tightness && tightness != Tightness::Comparison;
-            if operand.tightness > tightness || associates { operand.text } else { format!("({operand})") }
+            let associates =
+                at == 0 && operand.precedence == precedence && precedence != Precedence::Comparison;
+            if operand.precedence > precedence || associates { operand.text } else { format!("({operand})") }
         });
-        Self::new(tightness, joined(operands, &format!(" {symbol} ")))
+        Self::new(precedence, joined(operands, &format!(" {symbol} ")))
     }
 
     pub fn then(self, function: &str) -> Self {
         Self::call(function, [self])
     }
 
-    /// The function of each item.
+    /// Code that applies `function` to each item of this sequence.
     pub fn each(self, function: &str) -> Self {
-        Self::infix(Tightness::Mapping, "!", [self, Self::call(function, ["."])])
+        Self::infix(Precedence::Mapping, "!", [self, Self::call(function, ["."])])
     }
 
-    pub fn at_least(&self, tightness: Tightness) -> String {
-        if self.tightness < tightness { format!("({self})") } else { self.text.clone() }
+    pub fn at_least(&self, precedence: Precedence) -> String {
+        if self.precedence < precedence { format!("({self})") } else { self.text.clone() }
     }
 }
 

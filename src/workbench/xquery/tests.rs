@@ -22,7 +22,8 @@ fn ours(request: &Request) -> Result<String> {
     Ok(String::from_utf8(render(&answer, Format::Csv, false)?).unwrap())
 }
 
-/// Runs each query on its document here and, in one process for all, on BaseX. Gives how many had an answer.
+/// Runs each query on its document, both in xolap and as XQuery in one BaseX process, and asserts equal answers.
+/// Returns how many queries had an answer.
 fn compare(cases: &[(String, String)]) -> usize {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: String| folder.path().join(name);

@@ -81,7 +81,7 @@ export function showSteps(parent, { before, steps, stopped }) {
     const step = steps[at];
     if (!step) return;
     chooser.selectedIndex = at;
-    // A disabled button would drop the focus.
+    // The buttons use `aria-disabled`, because a button that is really disabled would lose the focus.
     back.setAttribute("aria-disabled", String(at === 0));
     next.setAttribute("aria-disabled", String(at === steps.length - 1));
     columns.forEach((column, index) => column.classList.toggle("current", index === at));

@@ -20,7 +20,8 @@ export class Editor {
       input,
     });
     this.area.value = text;
-    // The same text lies under the transparent area. It sets the height, and holds the numbers and the mark.
+    // A copy of the text lies under the transparent text area. The copy sets the height, and holds the line
+    // numbers and the error mark.
     this.lines = h("div", { class: "lines", "aria-hidden": "true" });
     this.error = h("div", { id: "error", role: "alert" });
     this.element = h("div", {}, h("div", { class: "editor" }, this.lines, this.area), this.error);

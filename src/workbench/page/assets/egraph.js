@@ -83,14 +83,14 @@ class Classes {
   }
 
   /**
-   * The chosen node comes first.
+   * The nodes of a class, with the chosen node first.
    * @param {string} id
    */
   nodes(id) {
     return this.members.get(id) ?? [];
   }
 
-  /** The chosen ones come first. */
+  /** The classes of whole patterns, with those of the chosen plan first. */
   wholePatterns() {
     const firsts = [...this.members.values()]
       .map(([name]) => name)

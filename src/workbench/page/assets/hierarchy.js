@@ -63,7 +63,7 @@ class MemberGraph {
     /** @type {number[][]} */
     this.children = members.map(() => []);
     members.forEach((member, at) => member.parents.forEach((up) => this.children[up].push(at)));
-    // In a cycle, every member has a parent.
+    // The top members have no parent in an earlier column. Testing for no parent at all would miss cycles.
     this.tops = [...members.keys()].filter((at) =>
       members[at].parents.every((up) => members[up].column >= members[at].column),
     );

@@ -14,7 +14,7 @@ const PORT = 15;
 /**
  * @param {HTMLElement} canvas It has to be in the document, or nothing can be measured.
  * @param {Box[]} boxes
- * @param {Arrow[]} arrows Of those into a box, the first of the shortest decides its place.
+ * @param {Arrow[]} arrows A box is placed by the shortest arrow into it, or by the first of several such.
  */
 export function layOut(canvas, boxes, arrows) {
   const lines = svg("svg", { "aria-hidden": "true" });
@@ -105,7 +105,7 @@ function path([first, ...rest], port, lefts, widths) {
   let d = `M${lefts[first.column] + first.width} ${y}H${x}`;
   for (const next of rest) {
     if (next.column <= first.column) {
-      // A cycle comes back to the top right corner.
+      // An arrow that closes a cycle ends at the top right corner of its target.
       const corner = lefts[next.column] + next.width;
       return `${d}C${x + 24} ${y} ${corner + 24} ${next.top - 4} ${corner - 2} ${next.top + 2}`;
     }

@@ -50,7 +50,7 @@ export class Session {
     this.element = h("div", {}, this.editor.element, this.modes, this.rules.element);
   }
 
-  /** Hanging up is what makes the server stop the run. */
+  /** Cancels the pending request. The server stops a run when its connection closes. */
   supersede() {
     window.clearTimeout(this.timer);
     this.running.abort();

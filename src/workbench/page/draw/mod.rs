@@ -6,7 +6,7 @@ mod plan;
 pub(super) use pattern::pattern;
 pub(super) use plan::{change, gallery, plan};
 
-/// The other side of a change, and the class of what that side lacks.
+/// The other side of a rewrite, and the CSS class for the parts of this side that the other lacks.
 pub(super) type Contrast<'a, T> = Option<(&'a T, &'static str)>;
 
 pub(super) const REMOVED: &str = "xo-removed";

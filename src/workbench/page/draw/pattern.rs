@@ -1,4 +1,5 @@
-//! A pattern drawn as in the paper. Each subtree has a span of its own, so no two labels can meet.
+//! Draws a pattern as a tree, in the notation of the TAX literature. Each subtree has a horizontal span of its
+//! own, so no two labels overlap.
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -6,13 +7,13 @@ use super::Contrast;
 use crate::workbench::explain::{EdgeKind, NodeView, PatternView, Role};
 use crate::workbench::page::markup::Element;
 
-/// A little more than a column of 12-pixel monospace type.
+/// The width of one character: a little more than that of 12-pixel monospace type.
 const COLUMN: f32 = 7.5;
 const LINE: f32 = 15.0;
 const PADDING: f32 = 8.0;
 const GAP: f32 = 10.0;
-/// The room for edges between two rows.
-const DROP: f32 = 30.0;
+/// The vertical gap between two rows of nodes, in which the edges are drawn.
+const ROW_GAP: f32 = 30.0;
 const WRAP_COLUMNS: usize = 24;
 
 pub(in crate::workbench::page) fn pattern(
@@ -21,13 +22,13 @@ pub(in crate::workbench::page) fn pattern(
 ) -> Element {
     let other = contrast.map(|(other, _)| &other.root);
     let class = contrast.map_or("", |(_, class)| class);
-    let root = Shape::new(&view.root, other, class);
+    let root = NodeBox::new(&view.root, other, class);
     let mut heights = Vec::new();
     root.measure_rows(0, &mut heights);
     let mut canvas = Canvas { heights: &heights, edges: Vec::new(), nodes: Vec::new() };
     canvas.draw(&root, 1.0, 1.0, 0);
     let (width, height) =
-        (root.span + 2.0, heights.iter().map(|height| height + DROP).sum::<f32>() - DROP + 2.0);
+        (root.span + 2.0, heights.iter().map(|height| height + ROW_GAP).sum::<f32>() - ROW_GAP + 2.0);
     let svg = Element::new("svg", "")
         .set("width", width)
         .set("height", height)
@@ -47,39 +48,49 @@ pub(in crate::workbench::page) fn pattern(
 }
 
 /// A node with its text broken into lines.
-struct Shape<'a> {
+struct NodeBox<'a> {
     node: &'a NodeView,
-    /// Empty unless the other side lacks the node.
+    /// The CSS class that marks the node as added or removed. It is empty if the other side of the rewrite has
+    /// the node too.
     change: &'static str,
-    /// Each with its class.
+    /// The lines of the node's text, each with its CSS class.
     lines: Vec<(String, String)>,
     width: f32,
-    /// The width with all below it.
+    /// The width of the node's whole subtree.
     span: f32,
-    children: Vec<Shape<'a>>,
+    children: Vec<NodeBox<'a>>,
 }
 
-impl<'a> Shape<'a> {
-    fn new(node: &'a NodeView, twin: Option<&NodeView>, class: &'static str) -> Self {
+impl<'a> NodeBox<'a> {
+    fn new(node: &'a NodeView, counterpart: Option<&NodeView>, class: &'static str) -> Self {
         let unless_kept =
-            |is_kept: &dyn Fn(&NodeView) -> bool| if twin.is_none_or(is_kept) { "" } else { class };
-        let label =
-            node.label.iter().map(|label| (label, "xo-label", unless_kept(&|twin| twin.label == node.label)));
-        let notes =
-            node.notes.iter().map(|note| (note, "xo-note", unless_kept(&|twin| twin.notes.contains(note))));
+            |is_kept: &dyn Fn(&NodeView) -> bool| if counterpart.is_none_or(is_kept) { "" } else { class };
+        let label = node
+            .label
+            .iter()
+            .map(|label| (label, "xo-label", unless_kept(&|counterpart| counterpart.label == node.label)));
+        let notes = node
+            .notes
+            .iter()
+            .map(|note| (note, "xo-note", unless_kept(&|counterpart| counterpart.notes.contains(note))));
         let texts = [(&node.name, "xo-name", "")].into_iter().chain(label).chain(notes);
         let lines: Vec<_> = texts
             .flat_map(|(text, kind, change)| {
                 wrapped(text).into_iter().map(move |line| (line, format!("{kind} {change}")))
             })
             .collect();
-        let twins = twins(&node.children, twin.map_or(&[], |twin| &twin.children));
-        let children: Vec<Self> =
-            node.children.iter().zip(twins).map(|(child, twin)| Self::new(child, twin, class)).collect();
+        let counterparts =
+            counterparts(&node.children, counterpart.map_or(&[], |counterpart| &counterpart.children));
+        let children: Vec<Self> = node
+            .children
+            .iter()
+            .zip(counterparts)
+            .map(|(child, counterpart)| Self::new(child, counterpart, class))
+            .collect();
         let width =
             lines.iter().map(|(line, _)| line.width()).max().unwrap_or(0) as f32 * COLUMN + 2.0 * PADDING;
         let span = width.max(children.iter().map(|child| child.span + GAP).sum::<f32>() - GAP);
-        Self { node, change: if twin.is_some() { "" } else { class }, lines, width, span, children }
+        Self { node, change: if counterpart.is_some() { "" } else { class }, lines, width, span, children }
     }
 
     fn height(&self) -> f32 {
@@ -93,23 +104,26 @@ impl<'a> Shape<'a> {
     }
 }
 
-/// For each node, the one among `others` that it stands for: an equal one if possible, else one that is alike.
-fn twins<'o>(nodes: &[NodeView], others: &'o [NodeView]) -> Vec<Option<&'o NodeView>> {
+/// For each node, its counterpart among `others`: an equal node if there is one, or else a similar node.
+fn counterparts<'o>(nodes: &[NodeView], others: &'o [NodeView]) -> Vec<Option<&'o NodeView>> {
     let likenesses: [fn(&NodeView, &NodeView) -> bool; 3] = [
         |a, b| a == b,
         |a, b| (a.edge, a.mark, &a.name, &a.label) == (b.edge, b.mark, &b.name, &b.label),
         |a, b| (a.edge, &a.name) == (b.edge, &b.name),
     ];
-    let (mut twins, mut free): (_, Vec<&NodeView>) = (vec![None; nodes.len()], others.iter().collect());
+    let (mut counterparts, mut free): (_, Vec<&NodeView>) =
+        (vec![None; nodes.len()], others.iter().collect());
     for is_like in likenesses {
-        for (node, twin) in nodes.iter().zip(&mut twins).filter(|(_, twin)| twin.is_none()) {
-            *twin = free.iter().position(|other| is_like(node, other)).map(|at| free.remove(at));
+        for (node, counterpart) in
+            nodes.iter().zip(&mut counterparts).filter(|(_, counterpart)| counterpart.is_none())
+        {
+            *counterpart = free.iter().position(|other| is_like(node, other)).map(|at| free.remove(at));
         }
     }
-    twins
+    counterparts
 }
 
-/// Breaks after a space, slash or comma where there is one, and else anywhere.
+/// Wraps a text into lines. It breaks after a space, slash or comma where there is one, and otherwise anywhere.
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in text.split_inclusive([' ', '/', ',']) {
@@ -133,10 +147,10 @@ struct Canvas<'a> {
 }
 
 impl Canvas<'_> {
-    fn draw(&mut self, shape: &Shape<'_>, left: f32, top: f32, depth: usize) {
+    fn draw(&mut self, shape: &NodeBox<'_>, left: f32, top: f32, depth: usize) {
         let middle = left + shape.span / 2.0;
         self.nodes.push(node(shape, middle, top));
-        let below = top + self.heights[depth] + DROP;
+        let below = top + self.heights[depth] + ROW_GAP;
         let mut left =
             middle - (shape.children.iter().map(|child| child.span + GAP).sum::<f32>() - GAP) / 2.0;
         for child in &shape.children {
@@ -147,7 +161,7 @@ impl Canvas<'_> {
     }
 }
 
-fn node(shape: &Shape<'_>, middle: f32, top: f32) -> Element {
+fn node(shape: &NodeBox<'_>, middle: f32, top: f32) -> Element {
     let role = if shape.node.role == Some(Role::Output) { "xo-output" } else { "xo-hidden" };
     let frame = Element::new("rect", "").set("x", middle - shape.width / 2.0).set("y", top).set("rx", 10);
     let lines = (1_u16..).zip(&shape.lines).map(|(number, (line, class))| {
@@ -158,7 +172,7 @@ fn node(shape: &Shape<'_>, middle: f32, top: f32) -> Element {
         .with(lines)
 }
 
-fn edge(child: &Shape<'_>, (x1, y1): (f32, f32), (x2, y2): (f32, f32)) -> Element {
+fn edge(child: &NodeBox<'_>, (x1, y1): (f32, f32), (x2, y2): (f32, f32)) -> Element {
     let length = (x2 - x1).hypot(y2 - y1);
     let offsets: &[f32] = if child.node.edge == EdgeKind::Descendant { &[-2.0, 2.0] } else { &[0.0] };
     let lines = offsets.iter().map(|offset| {

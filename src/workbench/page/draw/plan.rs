@@ -32,7 +32,8 @@ pub(in crate::workbench::page) fn gallery(plan: &Plan) -> Element {
     }))
 }
 
-/// Both sides of a rewrite. An input that they share is only named, with a letter.
+/// Draws both sides of a rewrite. An input that they share is replaced by a letter, so that the change stands
+/// out.
 pub(in crate::workbench::page) fn change(plans: [&Plan; 2], costs: &CostModel<'_>) -> [Element; 2] {
     let views = plans.map(|plan| PlanView::new(plan, costs, None));
     let mut shared: Vec<&Plan> = Vec::new();
@@ -41,7 +42,7 @@ pub(in crate::workbench::page) fn change(plans: [&Plan; 2], costs: &CostModel<'_
         let others = &plans[1 - at].operators();
         let mut pending = vec![(plans[at], &views[at].root)];
         while let Some((plan, view)) = pending.pop() {
-            // One selection of the input is worth seeing on both sides.
+            // A shared input of one or two operators is small enough to draw on both sides.
             if plan.operators().len() <= 2 || !others.contains(&plan) {
                 side.shown.push(view);
                 pending.extend(plan.operands().into_iter().zip(&view.operands).rev());
@@ -74,9 +75,9 @@ struct Side<'a> {
 struct Drawing<'a> {
     /// The ids of operators that are only named, each with the number of its letter.
     folded: &'a [(usize, usize)],
-    /// The operators on the other side of a change, and the class of what is not among them.
+    /// The operators on the other side of a rewrite, and the CSS class for an operator that is not among them.
     contrast: Option<(&'a [&'a OperatorView], &'static str)>,
-    /// The ids that a later operator refers to.
+    /// The ids of the operators that the plan uses more than once.
     repeated: Vec<usize>,
 }
 
@@ -86,7 +87,8 @@ impl Drawing<'_> {
         Element::new("div", "xo-plan").with(self.chain(&view.root))
     }
 
-    /// An only input stands straight below its operator; several are indented.
+    /// Draws an operator and all below it. A single input is drawn straight below its operator, and several
+    /// inputs are indented.
     fn chain(&self, mut view: &OperatorView) -> Vec<Element> {
         let mut chain = Vec::new();
         loop {
