@@ -92,6 +92,19 @@ fn errors_have_a_kind_and_a_place() {
 }
 
 #[test]
+fn the_memory_of_a_call_is_limited_without_that_of_its_host() {
+    let _host = std::hint::black_box(vec![1_u8; 200 << 20]);
+    let count = |facts: usize, limit: &str| {
+        let options = Options::new().executor(xolap::Executor::Tree).limit_with_unit("max-memory", limit);
+        Query::new("/a/b").inputs(xml(&format!("<a>{}</a>", "<b/>".repeat(facts)))).optimize(&options)?.run()
+    };
+    assert_eq!(count(3, "150M").unwrap().columns()[0].value(0).to_string(), "3");
+    let error = count(500_000, "1M").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert!(error.message().ends_with("needs more memory than the limit of 1 MiB"), "{error}");
+}
+
+#[test]
 fn each_run_has_its_own_notes_and_a_cancelled_one_fails() {
     let (cancel, query) =
         (Cancel::new(), Query::new("//b").measure("sum", "sum(.)").inputs(xml("<b>n/a</b>")));

@@ -199,6 +199,41 @@ fn crossed(members: usize) -> Job {
     job(&query, nested(1, &numbered(members, |m| format!("<m>{m}</m>"))))
 }
 
+/// A small file that takes the tree executor hundreds of megabytes.
+fn large_in_memory() -> Job {
+    counting("/a/b", nested(1, &"<b/>".repeat(3_000_000)))
+}
+
+#[test]
+fn memory_is_limited_and_the_refusal_names_what_needed_it() {
+    let Job(scratch) = large_in_memory();
+    scratch.write("out.csv", "old");
+    let run = ["run", "q.toml", "a.xml", "--executor", "tree", "-o", "out.csv", "--max-memory", "12M"];
+    capped(&scratch, &run).refused(&["holding all of a.xml needs more memory", "12 MiB", "--max-memory"]);
+    assert_eq!((scratch.read("out.csv").as_str(), scratch.root().read_dir().unwrap().count()), ("old", 3));
+
+    crossed(2).is_refused(&["--max-memory", "1k"], "--max-memory");
+    crossed(2).gives(&["--max-memory", "64M"], &["1,d0,1,d1,1,d2,1"]);
+}
+
+#[test]
+fn a_million_cells_are_refused_as_they_grow() {
+    crossed(99).is_refused(&["--max-memory", "16M"], "needs more memory than the limit of 16 MiB");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_a_ulimit_a_run_ends_with_a_refusal_and_does_not_abort() {
+    let Job(scratch) = large_in_memory();
+    for cap in ["ulimit -v 80000", "ulimit -v 200000", "ulimit -v 300000", "ulimit -d 230000"] {
+        capped_with(&scratch, cap, &["run", "q.toml", "a.xml", "--executor", "tree"]).refused(&[
+            "memory",
+            &cap[.."ulimit -v".len()],
+            "--max-memory",
+        ]);
+    }
+}
+
 #[test]
 fn combinations_and_cells_are_limited() {
     crossed(2_000).is_refused(&[], "--max-combinations");

@@ -116,6 +116,19 @@ fn edits_drills_modes_and_rules_change_the_answer_or_the_plan() {
 }
 
 #[test]
+fn a_run_that_passes_the_limit_on_memory_is_refused_and_the_server_goes_on() {
+    let server = Server::start("q.toml", &["--max-memory", "48M"]);
+    let members: String = (0..99).map(|member| format!("<m>{member}</m>")).collect();
+    server.scratch.write("data/a.xml", format!("<r><f k='a'/><f k='b'/>{members}</r>"));
+    let crossed = "inputs = 'data'\nfacts = '/r'\nrollup.by = ['a', 'b', 'c']\n\
+        dimensions = { a.members = 'm', b.members = 'm', c.members = 'm' }";
+    let error = &server.run(json!({ "text": crossed, "compare": true }))["error"];
+    assert!(error["cause"].as_str().unwrap().contains("more memory than the limit of 48 MiB"), "{error}");
+    assert!(error["help"].as_str().unwrap().contains("--max-memory"), "{error}");
+    server.still_answers();
+}
+
+#[test]
 fn it_listens_on_loopback_alone() {
     let server = Server::start("q.toml", &[]);
     let port: u16 = server.host.strip_prefix("127.0.0.1:").unwrap().parse().unwrap();
