@@ -97,6 +97,12 @@ impl Error {
         self
     }
 
+    /// Changes the place, for an error in a text that was cut from the file.
+    pub fn relocated(mut self, relocate: impl FnOnce(&mut Place)) -> Self {
+        self.0.place.as_mut().map(relocate);
+        self
+    }
+
     /// Records a byte offset, for a parser that does not know which file its text came from.
     pub fn at_offset(mut self, offset: usize) -> Self {
         self.0.offset = Some(offset);

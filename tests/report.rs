@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::io::Write;
+
 use common::{Scratch, repository};
 use serde_json::{Value, json};
 
@@ -25,6 +27,50 @@ fn the_page_is_one_file_with_all_its_data() {
     assert_eq!(data["comparison"]["plans"][0]["answer"], "wrong");
     let last = data["view"]["derivation"]["steps"].as_array().unwrap().last().unwrap().clone();
     assert_eq!(last["size"], data["view"]["derivation"]["after"]["size"]);
+}
+
+#[test]
+fn a_large_input_is_compared_on_a_stated_sample_while_the_result_is_of_all_of_it() {
+    let scratch = Scratch::new();
+    scratch.run(&["generate", "--facts", "300", "-o", "sales.xml", "--query", "q.toml"]).ok();
+    let report = |flags: &[&str]| {
+        let outcome = scratch.run(&[&["report", "q.toml"], flags].concat());
+        (data_in(outcome.ok()), outcome.stderr)
+    };
+    let ((whole, silence), (sampled, note)) = (report(&[]), report(&["--sample", "8KiB"]));
+    assert!(whole["comparison"].get("sample").is_none() && !silence.contains("sample"));
+    assert_eq!(sampled["view"]["result"], whole["view"]["result"]);
+
+    let (sample, xml) = (&sampled["comparison"]["sample"], scratch.read("sales.xml"));
+    assert!(sample["bytes"].as_u64().unwrap() < 9_000 && sample["input_bytes"] == xml.len());
+    assert!(note.contains(sample["summary"].as_str().unwrap()), "{note}");
+    assert_eq!(sampled["comparison"]["agree"], true);
+    let example = &sampled["comparison"]["plans"][0]["difference"]["repeated"]["examples"][2];
+    let line = xml.lines().nth(example["line"].as_u64().unwrap() as usize - 1).unwrap();
+    let tag = example["excerpt"].as_str().unwrap().split_inclusive('>').next().unwrap();
+    assert!(line.trim_start().starts_with(tag), "{example} is not at {line}");
+
+    scratch.run(&["report", "q.toml", "--sample", "most"]).refused(&["64MiB", "`all`"]);
+}
+
+#[test]
+fn a_sample_of_a_compressed_file_keeps_its_encoding_and_the_dtd_beside_it() {
+    let scratch = Scratch::new();
+    let xml = format!(
+        "\u{FEFF}<?xml version='1.0' encoding='UTF-16'?><!DOCTYPE r SYSTEM 'r.dtd'><r>{}</r>",
+        "<f>é&e;</f>".repeat(2000)
+    );
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(&xml.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    scratch.write("in/a.xml.gz", encoder.finish().unwrap());
+    scratch.write("in/r.dtd", "<!ENTITY e 'x'>");
+    scratch.write("q.toml", "facts = '/r/f'\ndimensions.d = {}\nrollup.by = 'd'");
+    let comparison = |size| {
+        data_in(scratch.run(&["report", "q.toml", "in/a.xml.gz", "--sample", size]).ok())["comparison"].take()
+    };
+    let sampled = comparison("2k");
+    assert!(sampled["sample"]["bytes"].as_u64().unwrap() < 2_200 && sampled["agree"] == true, "{sampled}");
+    assert!(comparison("all").get("sample").is_none());
 }
 
 #[test]

@@ -129,6 +129,14 @@ fn a_run_that_passes_the_limit_on_memory_is_refused_and_the_server_goes_on() {
 }
 
 #[test]
+fn a_large_input_is_compared_on_a_sample() {
+    let server = Server::start("q.toml", &["--sample", "1k"]);
+    server.scratch.write("data/a.xml", format!("<r>{}</r>", "<f k='a'/>".repeat(1000)));
+    let comparison = &server.run(json!({ "text": QUERY, "compare": true }))["comparison"];
+    assert_eq!(comparison["sample"]["summary"], "a sample of 1 KiB of the input's 9.8 KiB");
+}
+
+#[test]
 fn it_listens_on_loopback_alone() {
     let server = Server::start("q.toml", &[]);
     let port: u16 = server.host.strip_prefix("127.0.0.1:").unwrap().parse().unwrap();

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Global;
 use super::flags::{RuleFlags, RunFlags, Target};
 use super::global::say;
-use super::report::{script_and_text, with_disabled};
+use super::report::{SampleFlag, script_and_text, with_disabled};
 use crate::error::Result;
 use crate::output::file;
 use crate::workbench::serve::{AllowedFiles, Server, Site, Worker};
@@ -25,6 +25,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "60")]
     timeout: NonZeroU32,
     #[command(flatten)]
+    sample: SampleFlag,
+    #[command(flatten)]
     target: Target,
     #[command(flatten, next_help_heading = "Execution")]
     rules: RuleFlags,
@@ -37,8 +39,15 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let enabled = args.rules.load(global)?;
     let rules = &with_disabled(&enabled)?;
     if Worker::is_called_for() {
-        Worker { query, flags: &|table| args.target.rollup.apply(table), rules, settings }.work()?;
-        // The page has shown them.
+        Worker {
+            query,
+            flags: &|table| args.target.rollup.apply(table),
+            rules,
+            settings,
+            sample: args.sample.size(),
+        }
+        .work()?;
+        // The notes have gone to the page with the answer.
         global.notes.take();
         return Ok(ExitCode::SUCCESS);
     }

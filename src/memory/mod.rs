@@ -104,8 +104,7 @@ impl Memory {
         if meter.limit.get().is_none() && held.resident.saturating_add(extra) < SMALL_RUN {
             return None;
         }
-        let limit =
-            (*meter.limit.get_or_init(|| Limit::default_for(system::room(held.resident), meter.host)))?;
+        let limit = meter.limit(held)?;
         // A host aborts when an allocation fails, so there the mappings that `ulimit` counts are watched too.
         let counted = match limit.bound {
             Bound::AddressSpace if meter.host.is_some() => held.address_space.max(held.resident),
@@ -113,6 +112,12 @@ impl Memory {
             _ => held.resident,
         };
         Some((counted.saturating_add(extra), limit))
+    }
+
+    /// The limit, for work that can be sized to fit it.
+    pub fn limit(&self) -> Option<Limit> {
+        let meter = self.0.as_ref()?;
+        meter.limit(system::usage()?.since(meter.host.unwrap_or_default()))
     }
 
     /// Names what is running until the scope is dropped. It takes a lock, so call it for a phase and not for a batch.
@@ -131,6 +136,11 @@ impl Memory {
 }
 
 impl Meter {
+    /// What the run has `held` so far was available when it began, and so counts towards the default.
+    fn limit(&self, held: Usage) -> Option<Limit> {
+        *self.limit.get_or_init(|| Limit::default_for(system::room(held.resident), self.host))
+    }
+
     /// True for one caller in each interval.
     fn is_check_due(&self) -> bool {
         let (now, due) = (self.started.elapsed().as_micros() as u64, self.next_check.load(Relaxed));

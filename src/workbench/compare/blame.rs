@@ -52,9 +52,7 @@ fn blame(miscounts: &[Miscount<'_, '_>]) -> Blame {
 }
 
 fn example(&(fact, cell, times): &Miscount<'_, '_>) -> Example {
-    let place = fact.place();
-    let row = difference::name(cell, &[]);
-    Example { file: place.file, line: place.line, column: place.column, excerpt: excerpt(fact), times, row }
+    Example { place: fact.place(), excerpt: excerpt(fact), times, row: difference::name(cell, &[]) }
 }
 
 /// The name, the first attribute and the first text, which are what tends to identify a fact.

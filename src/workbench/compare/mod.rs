@@ -6,6 +6,7 @@ mod difference;
 mod ladder;
 mod measure;
 mod model;
+mod sample;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -16,10 +17,12 @@ use std::path::Path;
 
 pub(crate) use bench::Bench;
 pub(crate) use model::Comparison;
+pub(crate) use sample::SampleSize;
 pub(crate) use survey::{Survey, Surveyor};
 
 use self::measure::Contender;
 use self::model::{Entry, LeftOut, Verdict};
+use self::sample::Sample;
 use crate::algebra::{Answer, Plan};
 use crate::engine::Script;
 use crate::error::{Error, ErrorKind, Result};
@@ -65,11 +68,30 @@ pub(crate) fn compare(script: &Script, bench: &Bench, options: &Options<'_>) -> 
             _ => contest.left_out.push(LeftOut {
                 id: streaming_id,
                 name: format!("{name} on the streaming executor"),
-                reason: "the rules give no plan that streams; `xolap explain` says why".to_owned(),
+                reason: Error::query("the rules give no plan that streams; `xolap explain` says why"),
             }),
         }
     }
     Ok(contest.finish())
+}
+
+/// Like [`compare`], but on a sample if the input is larger than `size`. Its places are those in the input.
+pub(crate) fn compare_on_sample(
+    script: &Script,
+    bench: &Bench,
+    options: &Options<'_>,
+    size: SampleSize,
+) -> Result<Comparison> {
+    let _scope = bench.settings.read.memory.working_on("the comparison");
+    let Some(sample) = Sample::for_comparison(script, bench, size)? else {
+        return compare(script, bench, options);
+    };
+    // What a run on the sample warns of, such as a member that no fact reaches, need not hold for the input.
+    let sampled = Bench::over(bench.program.clone(), sample.inputs.clone(), &bench.quiet_settings())?;
+    let mut comparison = compare(script, &sampled, options)
+        .map_err(|error| error.relocated(|place| sample.relocate(place)).context("comparing on a sample"))?;
+    comparison.relocate(|place| sample.relocate(place));
+    Ok(Comparison { sample: Some(sample.figures), ..comparison })
 }
 
 pub(crate) fn are_same(a: &RuleSet, b: &RuleSet) -> bool {
@@ -130,7 +152,7 @@ impl Contest {
         match self.classic(id, &name, request, bench, folder) {
             Ok(entry) => self.plans.insert(0, entry),
             Err(error) if error.kind() == ErrorKind::Io => return Err(error),
-            Err(error) => self.left_out.push(LeftOut { id, name, reason: error.to_string() }),
+            Err(error) => self.left_out.push(LeftOut { id, name, reason: error }),
         }
         Ok(())
     }
@@ -165,6 +187,12 @@ impl Contest {
 
     fn finish(self) -> Comparison {
         let agree = self.plans.iter().all(|entry| !entry.must_agree || entry.answer != Verdict::Wrong);
-        Comparison { version: model::VERSION, agree, plans: self.plans, left_out: self.left_out }
+        Comparison {
+            version: model::VERSION,
+            agree,
+            plans: self.plans,
+            left_out: self.left_out,
+            sample: None,
+        }
     }
 }

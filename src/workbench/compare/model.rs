@@ -1,8 +1,9 @@
 //! A comparison as data. These fields are the public JSON, which `docs/compare.md` describes.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::algebra::Program;
+use crate::error::{Error, Place};
 use crate::hierarchy::Row;
 
 pub(super) const VERSION: u32 = 1;
@@ -15,13 +16,46 @@ pub(crate) struct Comparison {
     pub plans: Vec<Entry>,
     /// The plans that could not take part.
     pub left_out: Vec<LeftOut>,
+    /// Present if the plans ran on a sample of the input, as they may for the page.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample: Option<SampleFigures>,
+}
+
+/// Sizes are those of the XML as UTF-8, and not as it is stored.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct SampleFigures {
+    /// A phrase such as "a sample of 8 MiB of the input's 190.7 MiB".
+    pub summary: String,
+    pub bytes: u64,
+    pub input_bytes: u64,
+    pub files: usize,
+    pub input_files: usize,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct LeftOut {
     pub id: &'static str,
     pub name: String,
-    pub reason: String,
+    #[serde(serialize_with = "as_text")]
+    pub reason: Error,
+}
+
+fn as_text<S: Serializer>(error: &Error, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(error)
+}
+
+impl Comparison {
+    /// Applies `relocate` to every place in the inputs that the comparison names.
+    pub(super) fn relocate(&mut self, relocate: impl Fn(&mut Place)) {
+        self.left_out.iter_mut().for_each(|plan| plan.reason = plan.reason.clone().relocated(&relocate));
+        for difference in self.plans.iter_mut().filter_map(|entry| entry.difference.as_mut()) {
+            let of_rows = difference.wrong_rows.iter_mut().map(|row| &mut row.blame);
+            let facts = of_rows
+                .chain([&mut difference.blame])
+                .flat_map(|blame| [&mut blame.lost, &mut blame.repeated]);
+            facts.flat_map(|facts| &mut facts.examples).for_each(|example| relocate(&mut example.place));
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -121,9 +155,8 @@ pub(crate) struct Facts {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Example {
-    pub file: String,
-    pub line: u64,
-    pub column: u64,
+    #[serde(flatten)]
+    pub place: Place,
     /// How the fact begins.
     pub excerpt: String,
     /// How often it counts in `row`.

@@ -14,7 +14,7 @@ impl Comparison {
             out += &format!(
                 "\nNot run: {}: {}\n",
                 plan.name,
-                printable(&plan.reason.replace("\n  help: ", "; "))
+                printable(&plan.reason.to_string().replace("\n  help: ", "; "))
             );
         }
         for entry in &self.plans {
@@ -156,7 +156,10 @@ fn examples(facts: &Facts, fate: &str) -> String {
         let how = if fact.times == 0 { "not in".to_owned() } else { format!("{} times in", fact.times) };
         format!(
             "  {}\n",
-            printable(&format!("{}:{}  {}  {how} {}", fact.file, fact.line, fact.excerpt, fact.row))
+            printable(&format!(
+                "{}:{}  {}  {how} {}",
+                fact.place.file, fact.place.line, fact.excerpt, fact.row
+            ))
         )
     });
     format!("\n{} {fate}{lead}\n{}", counted(facts.count as u64, "fact"), lines.collect::<String>())

@@ -15,7 +15,7 @@ use crate::exec::Settings;
 use crate::optimize::RuleSet;
 use crate::output::file;
 use crate::query::{RollupTable, unplaced};
-use crate::workbench::compare::{self, Bench};
+use crate::workbench::compare::{self, Bench, SampleSize};
 use crate::workbench::page::{self, View};
 
 pub(super) const VARIABLE: &str = "XOLAP_SERVE_WORKER";
@@ -50,6 +50,7 @@ pub(crate) struct Worker<'a> {
     pub flags: &'a dyn Fn(&mut RollupTable),
     pub rules: &'a RuleSet,
     pub settings: &'a Settings,
+    pub sample: SampleSize,
 }
 
 impl Worker<'_> {
@@ -89,7 +90,8 @@ impl Worker<'_> {
             runs: None,
             folder: Some(scratch),
         };
-        Ok(json!({ "comparison": page::abridged(compare::compare(&script, &bench, &options)?) }))
+        let comparison = compare::compare_on_sample(&script, &bench, &options, self.sample)?;
+        Ok(json!({ "comparison": page::abridged(comparison) }))
     }
 }
 

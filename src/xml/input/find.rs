@@ -291,7 +291,7 @@ impl<'a> Finder<'a> {
     }
 
     fn source(&self, name: &str, size: Option<u64>, origin: Origin) -> Source {
-        Source { name: name.to_owned(), size, origin, dtds: self.dtds.clone() }
+        Source { name: name.to_owned(), size, origin, dtds: self.dtds.clone(), excerpt: None }
     }
 }
 

@@ -24,6 +24,8 @@ pub(crate) struct Source {
     pub(super) size: Option<u64>,
     pub(super) origin: Origin,
     pub(super) dtds: DtdCache,
+    /// If there is one, `open` gives this text in place of the one that is stored.
+    pub(super) excerpt: Option<Arc<[u8]>>,
 }
 
 #[derive(Clone)]
@@ -42,7 +44,21 @@ impl Source {
     pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Self {
         let bytes: Arc<[u8]> = bytes.as_ref().into();
         let size = Some(bytes.len() as u64);
-        Self { name: name.to_owned(), size, origin: Origin::Memory(bytes), dtds: DtdCache::default() }
+        Self {
+            name: name.to_owned(),
+            size,
+            origin: Origin::Memory(bytes),
+            dtds: DtdCache::default(),
+            excerpt: None,
+        }
+    }
+
+    /// The same source with only `text`, which was cut from the `whole_length` bytes that `open` gave. It keeps the
+    /// name, and finds the same DTDs. Its size shrinks in proportion, as if it were stored in the same way.
+    pub fn with_excerpt(&self, text: Vec<u8>, whole_length: u64) -> Self {
+        let share = text.len() as f64 / whole_length as f64;
+        let size = self.size.map(|size| (size as f64 * share).round() as u64);
+        Self { size, excerpt: Some(text.into()), ..self.clone() }
     }
 
     /// The name for messages: the path as the user gave it, `archive.zip/member.xml`, or `<stdin>`.
@@ -66,13 +82,25 @@ impl Source {
     /// A file that is known not to be an archive.
     pub(in crate::xml) fn from_path(path: &Path) -> Self {
         let origin = Origin::Stored(Store::Path(path.to_owned(), None));
-        Self { name: path.display().to_string(), size: None, origin, dtds: DtdCache::default() }
+        Self {
+            name: path.display().to_string(),
+            size: None,
+            origin,
+            dtds: DtdCache::default(),
+            excerpt: None,
+        }
     }
 
     pub(super) fn from_member(archive: &Arc<Archive>, index: usize, dtds: DtdCache) -> Self {
         let member = &archive.members[index];
         let name = format!("{}/{}", archive.name, member.path);
-        Self { name, size: Some(member.size()), origin: Origin::Member(archive.clone(), index), dtds }
+        Self {
+            name,
+            size: Some(member.size()),
+            origin: Origin::Member(archive.clone(), index),
+            dtds,
+            excerpt: None,
+        }
     }
 
     /// In its place, a source that cannot be opened.
@@ -143,6 +171,10 @@ impl Source {
 
     /// Refuses what is plainly not XML. Bytes that are taken for UTF-8 pass unchecked: the scanner checks them.
     pub fn open(&self, options: &ReadOptions) -> Result<Reader> {
+        if let Some(text) = &self.excerpt {
+            let stream = Box::new(Watched(io::Cursor::new(text.clone()), options.progress.clone()));
+            return Ok(Reader { name: self.name.clone(), stream, opened: None, plain: None });
+        }
         let (stream, opened) = self.stored_bytes(options).map_err(|error| read_error(&self.name, error))?;
         match (self.reader(stream, opened.clone(), options), opened) {
             (Err(error), Some(opened)) => opened.vouch(&self.name, Err(error)),

@@ -21,7 +21,7 @@ const FIGURES = [
  * @param {HTMLElement} parent
  * @param {Comparison} comparison
  */
-export function showComparison(parent, { plans, left_out }) {
+export function showComparison(parent, { plans, left_out, sample }) {
   const line = (/** @type {Entry} */ entry) =>
     h(
       "tr",
@@ -43,6 +43,13 @@ export function showComparison(parent, { plans, left_out }) {
   ]);
   show(
     parent,
+    sample &&
+      h(
+        "p",
+        { class: "note" },
+        `The plans were compared on ${sample.summary}. The times, rows and facts in this section are those of the `,
+        "sample, while the result is of the whole input. --sample takes another size, or “all”.",
+      ),
     scroller(
       "Plans",
       h("table", { class: "plans" }, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, plans.map(line))),

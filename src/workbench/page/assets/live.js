@@ -7,7 +7,7 @@ import { RuleSwitches } from "./rules.js";
 
 /** How long typing has to pause before the query runs. */
 const PAUSE_MS = 400;
-/** The comparison holds the input in memory many times over, so a larger one waits to be asked for. */
+/** Comparing the plans on a larger input takes seconds even with a sample, so it waits to be asked for. */
 const COMPARED_BYTES = 16e6;
 
 /**
@@ -112,7 +112,8 @@ export class Session {
     showView(view, (dimension, key, entry) => this.drill(dimension, key, entry));
     if (view.input_bytes <= COMPARED_BYTES) return this.compare();
     const offer = button("Compare the plans", () => this.compare());
-    show(this.screen.comparison, h("p", { class: "tools" }, offer, "This holds the whole input in memory."));
+    const terms = "This runs each plan in memory, on as much of the input as --sample allows.";
+    show(this.screen.comparison, h("p", { class: "tools" }, offer, terms));
   }
 
   async compare() {

@@ -106,6 +106,7 @@ interface Comparison {
   agree: boolean;
   plans: Entry[];
   left_out: { name: string; reason: string }[];
+  sample?: { summary: string; bytes: number; input_bytes: number; files: number; input_files: number };
 }
 
 interface Entry {
