@@ -69,7 +69,7 @@ impl Command {
     fn is_server(&self) -> bool {
         match self {
             #[cfg(feature = "serve")]
-            Self::Serve(_) => !crate::workbench::serve::Worker::is_called_for(),
+            Self::Serve(_) => !crate::workbench::serve::Worker::is_this_process(),
             _ => false,
         }
     }

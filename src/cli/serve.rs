@@ -10,7 +10,7 @@ use super::global::say;
 use super::report::{SampleFlag, script_and_text, with_disabled};
 use crate::error::Result;
 use crate::output::file;
-use crate::workbench::serve::{AllowedFiles, Server, Site, Worker};
+use crate::workbench::serve::{AllowedFiles, Server, ServerConfig, Worker};
 
 /// Open the workbench live: edit the query, switch rules, drill down
 ///
@@ -38,7 +38,7 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let (query, settings) = (args.target.query.as_path(), &args.run.settings(global)?);
     let enabled = args.rules.load(global)?;
     let rules = &with_disabled(&enabled)?;
-    if Worker::is_called_for() {
+    if Worker::is_this_process() {
         Worker {
             query,
             flags: &|table| args.target.rollup.apply(table),
@@ -55,8 +55,8 @@ pub(super) fn run(args: Args, global: &Global) -> Result<ExitCode> {
     let allowed = AllowedFiles::new(&script, &args.target.inputs, &settings.read)?;
     global.check_warnings()?;
     let timeout = Duration::from_secs(args.timeout.get().into());
-    let site = Site { query, text: &text, allowed, rules: [rules, &enabled], timeout };
-    let server = Server::bind(args.port.unwrap_or(0), site)?;
+    let config = ServerConfig { query, text: &text, allowed, rules: [rules, &enabled], timeout };
+    let server = Server::bind(args.port.unwrap_or(0), config)?;
     global.print_notes();
     say("Open this address in a browser. Ctrl-C stops the server.");
     file::print(server.address() + "\n")?;

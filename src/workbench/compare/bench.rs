@@ -27,7 +27,7 @@ impl Bench {
         Self::over(program, inputs.into(), settings)
     }
 
-    /// For another program. It shares the inputs if it names the same, since a pipe is read only once.
+    /// A bench for another program. If that names the same inputs, the two share them, since a pipe is read only once.
     pub fn beside(&self, program: Program) -> Result<Self> {
         if program.inputs == self.program.inputs {
             Self::over(program, self.inputs.clone(), &self.settings)
@@ -36,10 +36,10 @@ impl Bench {
         }
     }
 
-    /// With these inputs in place of those that the program names.
+    /// A bench with these inputs in place of those that the program names.
     pub fn over(mut program: Program, inputs: Rc<Inputs>, settings: &Settings) -> Result<Self> {
         program.plan = program.plan.tabulated(false)?;
-        // Once, and not in each of the runs that are timed.
+        // Bad files are looked for here, so that the search is not part of each timed run.
         let inputs = inputs.without_bad_files(&settings.read)?.map_or(inputs, Rc::new);
         Ok(Self {
             constraints: Constraints::read(
@@ -77,7 +77,7 @@ impl Bench {
         engine::execute(plan, &self.inputs, &self.settings)
     }
 
-    /// For a plan that the user did not write, whose warnings would mean nothing to them.
+    /// Runs a plan and drops its warnings, which mean nothing to a user who did not write that plan.
     pub fn run_quietly(&self, plan: &Plan) -> Result<Executed> {
         engine::execute(plan, &self.inputs, &self.quiet_settings())
     }

@@ -16,9 +16,10 @@ use crate::xpath::{Item, Node, NodeKind};
 const EXAMPLES: usize = 3;
 const EXCERPT_CHARS: usize = 48;
 
-/// A fact, a cell, and how often classic TAX counts the one in the other.
+/// A fact, a cell, and how often classic TAX counts that fact in that cell.
 type Miscount<'r, 'a> = (DomNode<'a>, &'r [Row], usize);
 
+/// Fills in the miscounted facts of `difference` and of each of its rows.
 pub(super) fn add_to(difference: &mut Difference, classic: &Classic, bench: &Bench) -> Result<()> {
     let settings = bench.quiet_settings();
     let context = links::context(&classic.counted[0], &bench.inputs, &settings)?;
@@ -43,7 +44,7 @@ pub(super) fn add_to(difference: &mut Difference, classic: &Classic, bench: &Ben
 fn blame(miscounts: &[Miscount<'_, '_>]) -> Blame {
     let facts = |is_lost: bool| {
         let mut facts: Vec<_> = miscounts.iter().filter(|(.., times)| (*times == 0) == is_lost).collect();
-        // A missing row makes a poor example.
+        // Each fact is shown with one cell, and a cell for a missing member makes a poor example, so those sort last.
         facts.sort_by_key(|(fact, cell, _)| (*fact, cell.iter().any(|row| matches!(row, Row::Missing(_)))));
         facts.dedup_by_key(|(fact, ..)| *fact);
         Facts { count: facts.len(), examples: facts.into_iter().take(EXAMPLES).map(example).collect() }
@@ -55,7 +56,7 @@ fn example(&(fact, cell, times): &Miscount<'_, '_>) -> Example {
     Example { place: fact.place(), excerpt: excerpt(fact), times, row: difference::name(cell, &[]) }
 }
 
-/// The name, the first attribute and the first text, which are what tends to identify a fact.
+/// A fact's name, first attribute and first text, which tend to identify it.
 fn excerpt(fact: DomNode<'_>) -> String {
     let value = |node| Item::Node(node).value().split_whitespace().collect::<Vec<_>>().join(" ");
     let attribute =

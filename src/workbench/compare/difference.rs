@@ -11,28 +11,28 @@ use crate::number::Decimal;
 use crate::output::grid::row_name;
 use crate::text::counted;
 
-/// Nothing if the answers have the same rows or trees: in any order, unless they are `ordered`.
+/// Gives nothing if the answers have the same rows or trees. Their order matters only if they are `ordered`.
 pub(super) fn between(expected: &Answer, found: &Answer, ordered: bool) -> Option<Difference> {
-    let unlike = |summary: String| Some(Difference { summary, ..Difference::default() });
+    let only_summary = |summary: String| Some(Difference { summary, ..Difference::default() });
     let (expected, found) = match (expected, found) {
         (Answer::Forest(expected), Answer::Forest(found)) => (expected.clone(), found.clone()),
         (Answer::Table(expected), Answer::Table(found)) => {
             let Some(found) = aligned(found, expected) else {
-                return unlike(format!(
+                return only_summary(format!(
                     "it has the columns {}, and not {}",
                     columns(found),
                     columns(expected)
                 ));
             };
-            if let Some(difference) = of_rows(expected, &found) {
+            if let Some(difference) = row_difference(expected, &found) {
                 return Some(difference);
             }
             (expected.lines().map(line_text).collect(), found.lines().map(line_text).collect())
         }
-        _ => return unlike("one answer is a table and the other is trees".to_owned()),
+        _ => return only_summary("one answer is a table and the other is trees".to_owned()),
     };
-    match of_bags(&expected, &found) {
-        None if ordered && expected != found => unlike("it gives the same in another order".to_owned()),
+    match bag_difference(&expected, &found) {
+        None if ordered && expected != found => only_summary("it gives the same in another order".to_owned()),
         difference => difference,
     }
 }
@@ -45,16 +45,17 @@ fn columns(table: &Table) -> String {
     format!("({})", [dimension_names(table), table.measure_names()].concat().join(", "))
 }
 
-/// The table with their columns in the model's order: by name if the names are the same, else as they stand.
-fn aligned(table: &Table, model: &Table) -> Option<Table> {
+/// `table` with its columns in the order of `reference`. Columns pair off by name if the names are the same, and
+/// otherwise by position. Gives nothing if the two have different numbers of columns.
+fn aligned(table: &Table, reference: &Table) -> Option<Table> {
     let order = |own: &[String], wanted: &[String]| {
         let by_name: IndexSet<usize> =
             wanted.iter().filter_map(|name| own.iter().position(|it| it == name)).collect();
         let order = if by_name.len() == own.len() { by_name } else { (0..own.len()).collect() };
         (own.len() == wanted.len()).then_some(order)
     };
-    let dimensions = order(&dimension_names(table), &dimension_names(model))?;
-    let measures = order(&table.measure_names(), &model.measure_names())?;
+    let dimensions = order(&dimension_names(table), &dimension_names(reference))?;
+    let measures = order(&table.measure_names(), &reference.measure_names())?;
     Some(Table {
         root: table.root.clone(),
         dimensions: dimensions.iter().map(|&at| table.dimensions[at].clone()).collect(),
@@ -64,14 +65,15 @@ fn aligned(table: &Table, model: &Table) -> Option<Table> {
     })
 }
 
-/// Nothing if two lines have the same rows.
+/// Each line under its members, one for each dimension. Gives nothing if two lines have the same members.
 fn by_rows(table: &Table) -> Option<IndexMap<Vec<Row>, Line<'_>>> {
     let rows = |line: Line<'_>| line.headings().map(|heading| heading.row.clone()).collect();
     Some(table.lines().map(|line| (rows(line), line)).collect::<IndexMap<_, _>>())
         .filter(|map| map.len() == table.len)
 }
 
-fn of_rows(table: &Table, found: &Table) -> Option<Difference> {
+/// Compares the lines that have the same members. Gives nothing if they agree, or if lines cannot be paired off so.
+fn row_difference(table: &Table, found: &Table) -> Option<Difference> {
     let (expected, found) = (by_rows(table)?, by_rows(found)?);
     let all: IndexSet<&Vec<Row>> = expected.keys().chain(found.keys()).collect();
     let mut wrong = Vec::new();
@@ -120,7 +122,7 @@ fn of_rows(table: &Table, found: &Table) -> Option<Difference> {
     })
 }
 
-/// `Software (C1), 2009 (year)`
+/// The name of a cell, such as `Software (C1), 2009 (year)`.
 pub(super) fn name(rows: &[Row], captions: &[Option<&str>]) -> String {
     let one = |(at, row): (usize, &Row)| match (row.members(), captions.get(at).copied().flatten()) {
         ([], _) => row_name(row).into_owned(),
@@ -168,7 +170,8 @@ fn line_text(line: Line<'_>) -> String {
     format!("{fields:?}")
 }
 
-fn of_bags(expected: &[String], found: &[String]) -> Option<Difference> {
+/// Compares two multisets of lines or trees.
+fn bag_difference(expected: &[String], found: &[String]) -> Option<Difference> {
     let mut surplus: BTreeMap<&String, isize> = BTreeMap::new();
     expected.iter().for_each(|text| *surplus.entry(text).or_default() -= 1);
     found.iter().for_each(|text| *surplus.entry(text).or_default() += 1);

@@ -17,7 +17,8 @@ use crate::query::{Dimension, Ladder, Request};
 use crate::text::escaped;
 use crate::xpath::{Axis, Expr, Function, NodeTest, Space, Start, Step};
 
-/// One for each joined dimension. Links are written out as a document in `folder`, as TAX keeps a hierarchy apart.
+/// The chain of levels of each dimension that the query joins with its facts. The links of a hierarchy are written
+/// to a document in `folder`, since TAX keeps a hierarchy in a document of its own.
 pub(super) fn ladders(request: &Request, bench: &Bench, folder: &Path) -> Result<Vec<Ladder>> {
     let (surveyor, limits) = (Surveyor::new(bench, request), &bench.settings.read.limits);
     let ladder = |at: usize| {
@@ -37,7 +38,7 @@ pub(super) fn ladders(request: &Request, bench: &Bench, folder: &Path) -> Result
             Form::Linked(..) => {
                 let file = folder.join(format!("hierarchy-{}.xml", at + 1));
                 file::refuse_source(&file, bench.files())?;
-                linked(hierarchy, &surveyor.survey(at)?, file, limits)?
+                linked_ladder(hierarchy, &surveyor.survey(at)?, file, limits)?
             }
             Form::Flat(_) | Form::Levels(_) | Form::Pulled(..) => Ladder::Declared,
         })
@@ -45,7 +46,8 @@ pub(super) fn ladders(request: &Request, bench: &Bench, folder: &Path) -> Result
     request.joined_dimensions().into_iter().map(ladder).collect()
 }
 
-/// The levels along the longest way up, most detailed first. Of several, the one that most facts take.
+/// The levels on the longest path from a member to the top, the most detailed first. Of several such paths, it takes
+/// the one that most facts follow.
 fn longest_chain(Survey { graph, members }: &Survey) -> Vec<String> {
     let rank = |id: &MemberId| (members[id.index()].depth, members[id.index()].facts, Reverse(*id));
     let above =
@@ -54,7 +56,8 @@ fn longest_chain(Survey { graph, members }: &Survey) -> Vec<String> {
     chain.map(|id| graph.member(id).level.to_string()).collect()
 }
 
-/// `members/descendant-or-self::*[*][not(normalize-space(key))]`: the elements that a chain passes through.
+/// `members/descendant-or-self::*[*][not(normalize-space(key))]`:
+/// the elements without a key that stand between the members of a nested chain.
 fn wrappers(members: &Expr, naming: &Naming) -> Expr {
     let any = |axis| Step::new(axis, NodeTest::Name(Space::Any, None));
     let key = Expr::Call(Function::NormalizeSpace, vec![naming.key.clone()]);
@@ -63,10 +66,10 @@ fn wrappers(members: &Expr, naming: &Naming) -> Expr {
     Expr::Path(Start::Nodes(members.clone().into()), vec![Step { predicates, ..any(Axis::DescendantOrSelf) }])
 }
 
-fn linked(hierarchy: &Hierarchy, survey: &Survey, file: PathBuf, limits: &Limits) -> Result<Ladder> {
-    file::replace(&file, paths(survey, limits)?.as_bytes())?;
+fn linked_ladder(hierarchy: &Hierarchy, survey: &Survey, file: PathBuf, limits: &Limits) -> Result<Ladder> {
+    file::replace(&file, paths_document(survey, limits)?.as_bytes())?;
     let found: IndexSet<&str> = survey.graph.ids().map(|id| &*survey.graph.member(id).level).collect();
-    // A path string promises its top level, and no depth.
+    // Of a link with a separator only the top level, `1`, is required, since its paths may have any length.
     let declared = hierarchy
         .form
         .links()
@@ -78,8 +81,8 @@ fn linked(hierarchy: &Hierarchy, survey: &Survey, file: PathBuf, limits: &Limits
     Ok(Ladder::Paths { file, levels: levels.map(str::to_owned).collect(), required })
 }
 
-/// Every way from a member with facts up to the top. A way ends where it would close a cycle.
-fn paths(Survey { graph, members }: &Survey, limits: &Limits) -> Result<String> {
+/// A document with every path from a member that has facts to the top. A path ends where it would close a cycle.
+fn paths_document(Survey { graph, members }: &Survey, limits: &Limits) -> Result<String> {
     let mut xml = String::from("<hierarchy>\n");
     let mut pending: Vec<_> =
         graph.ids().filter(|id| members[id.index()].attached > 0).map(|id| (id, 0)).collect();
@@ -88,11 +91,11 @@ fn paths(Survey { graph, members }: &Survey, limits: &Limits) -> Result<String> 
     while let Some((id, height)) = pending.pop() {
         path.truncate(height);
         path.insert(id);
-        let waiting = pending.len();
+        let without_parents = pending.len();
         pending.extend(
             graph.parents(id).filter(|parent| !path.contains(parent)).map(|parent| (parent, height + 1)),
         );
-        if pending.len() > waiting {
+        if pending.len() > without_parents {
             continue;
         }
         steps += path.len();

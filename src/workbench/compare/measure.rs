@@ -12,27 +12,30 @@ use crate::exec::links::linked_hierarchies;
 use crate::exec::tree::Executed;
 use crate::optimize::CostModel;
 
-/// Unless told how often, a plan runs again until it has had this many runs or this much time.
-const ENOUGH: (u32, Duration) = (5, Duration::from_millis(250));
+/// Without `--runs`, a plan runs again until it has had this many runs or has taken `TIME_BUDGET`.
+const MOST_RUNS: u32 = 5;
+const TIME_BUDGET: Duration = Duration::from_millis(250);
 
-pub(super) struct Contender<'a> {
+/// A plan that takes part in a comparison.
+pub(super) struct Candidate<'a> {
     pub id: &'static str,
     pub name: String,
     pub bench: &'a Bench,
     pub plan: Plan,
 }
 
-impl Contender<'_> {
-    /// The entry of a reference, which the caller may then judge. Only a `loud` run gives warnings.
-    pub fn measure(self, runs: Option<NonZeroU32>, loud: bool) -> Result<(Entry, Answer)> {
+impl Candidate<'_> {
+    /// Runs and times the plan. The entry has the verdict `Reference` until the caller has checked the answer.
+    /// With `warns`, the warnings of the first run reach the user.
+    pub fn measure(self, runs: Option<NonZeroU32>, warns: bool) -> Result<(Entry, Answer)> {
         let Self { id, name, bench, plan } = self;
-        let timed = |loud: bool| -> Result<(Duration, Executed)> {
+        let timed = |warns: bool| -> Result<(Duration, Executed)> {
             let started = Instant::now();
-            let executed = if loud { bench.run(&plan) } else { bench.run_quietly(&plan) }?;
+            let executed = if warns { bench.run(&plan) } else { bench.run_quietly(&plan) }?;
             Ok((started.elapsed(), executed))
         };
-        let (started, mut best, mut done) = (Instant::now(), timed(loud)?, 1);
-        while runs.map_or(done < ENOUGH.0 && started.elapsed() < ENOUGH.1, |runs| done < runs.get()) {
+        let (started, mut best, mut done) = (Instant::now(), timed(warns)?, 1);
+        while runs.map_or(done < MOST_RUNS && started.elapsed() < TIME_BUDGET, |runs| done < runs.get()) {
             best = std::cmp::min_by_key(best, timed(false)?, |(time, _)| *time);
             done += 1;
         }
@@ -40,8 +43,8 @@ impl Contender<'_> {
 
         let operators = plan.operators();
         let is_source = |operator: &Plan| matches!(operator, Plan::Input | Plan::Document(_));
-        let each = || operators.iter().zip(&measured);
-        let results = 1 + usize::from(matches!(plan, Plan::Table(..) | Plan::Witnesses(..)));
+        let with_figures = || operators.iter().zip(&measured);
+        let result_operators = 1 + usize::from(matches!(plan, Plan::Table(..) | Plan::Witnesses(..)));
         let patterns: Vec<_> = operators.iter().flat_map(|operator| operator.own_patterns()).collect();
         let links = linked_hierarchies(&plan).into_iter().flat_map(|hierarchy| hierarchy.form.links());
         let program = Program { plan: plan.clone(), ..bench.program.clone() };
@@ -57,16 +60,16 @@ impl Contender<'_> {
                 .filter(|operator| matches!(operator, Plan::Input | Plan::Stream(_)))
                 .count()
                 + links.filter(|link| matches!(link.source, LinkSource::Xml { file: None, .. })).count(),
-            intermediate_trees: each()
-                .skip(results)
+            intermediate_trees: with_figures()
+                .skip(result_operators)
                 .filter(|(operator, _)| !is_source(operator))
-                .map(|(_, made)| made.trees)
+                .map(|(_, figures)| figures.trees)
                 .sum(),
             estimated_seconds: CostModel::new(&bench.statistics).estimate(&plan).cost / 1e9,
             seconds: time.as_secs_f64(),
-            parsing_seconds: each()
+            parsing_seconds: with_figures()
                 .filter(|(operator, _)| is_source(operator))
-                .map(|(_, made)| made.time)
+                .map(|(_, figures)| figures.time)
                 .sum::<Duration>()
                 .as_secs_f64(),
             runs: done,
@@ -81,7 +84,7 @@ impl Contender<'_> {
 }
 
 impl Entry {
-    /// The plan as a file in `folder` has to have it.
+    /// The text of a plan file that is saved in `folder`, with its paths written so that they hold from there.
     pub fn plan_file(&self, folder: &Path) -> String {
         let named = |file: &Path| match file.strip_prefix(folder) {
             Ok(inside) => inside.to_owned(),

@@ -20,7 +20,7 @@ pub(crate) use model::Comparison;
 pub(crate) use sample::SampleSize;
 pub(crate) use survey::{Survey, Surveyor};
 
-use self::measure::Contender;
+use self::measure::Candidate;
 use self::model::{Entry, LeftOut, Verdict};
 use self::sample::Sample;
 use crate::algebra::{Answer, Plan};
@@ -33,25 +33,25 @@ use crate::query::Request;
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
     pub rules: &'a RuleSet,
-    /// If these are not the same, their plans join the comparison.
+    /// If these rules differ from `rules`, the plans that they give are compared too.
     pub changed_rules: &'a RuleSet,
-    /// How often to run each plan; else a few times if it is quick.
+    /// How often each plan is timed. By default a quick plan runs a few times, and a slow one once.
     pub runs: Option<NonZeroU32>,
-    /// Where to keep the documents that the classic plan reads; else they are temporary.
+    /// Where to write the hierarchy documents that the classic plan reads. By default they are temporary.
     pub folder: Option<&'a Path>,
 }
 
-/// The plans for one script, whose program is on the bench. Only a query has a classic plan.
+/// Compares the plans for `script`, whose program and inputs `bench` holds. Only a query has a classic plan.
 pub(crate) fn compare(script: &Script, bench: &Bench, options: &Options<'_>) -> Result<Comparison> {
     let (written, optimized) = match script {
         Script::Query(_) => (("correct-tax", "correct TAX"), ("single-pattern", "single pattern")),
         Script::Plan(_) => (("as-written", "as written"), ("optimized", "optimized")),
     };
-    let contender =
-        |(id, name): (&'static str, &str), plan| Contender { id, name: name.to_owned(), bench, plan };
-    let mut contest = Contest::new(contender(written, bench.program.plan.clone()), options.runs)?;
+    let candidate =
+        |(id, name): (&'static str, &str), plan| Candidate { id, name: name.to_owned(), bench, plan };
+    let mut builder = ComparisonBuilder::new(candidate(written, bench.program.plan.clone()), options.runs)?;
     if let Script::Query(query) = script {
-        contest.add_classic(&query.resolve(&bench.settings.read.limits)?, bench, options.folder)?;
+        builder.add_classic(&query.resolve(&bench.settings.read.limits)?, bench, options.folder)?;
     }
     let changed = (!are_same(options.rules, options.changed_rules)).then_some((
         options.changed_rules,
@@ -62,17 +62,17 @@ pub(crate) fn compare(script: &Script, bench: &Bench, options: &Options<'_>) -> 
         [(options.rules, optimized, "streaming")].into_iter().chain(changed)
     {
         let best = |streaming| Ok::<_, Error>(bench.optimize(&bench.program.plan, rules, streaming)?.plan);
-        contest.add(contender((id, name), best(false)?))?;
+        builder.add(candidate((id, name), best(false)?))?;
         match best(true)? {
-            plan if plan.streams() => contest.add(contender((streaming_id, name), plan))?,
-            _ => contest.left_out.push(LeftOut {
+            plan if plan.streams() => builder.add(candidate((streaming_id, name), plan))?,
+            _ => builder.left_out.push(LeftOut {
                 id: streaming_id,
                 name: format!("{name} on the streaming executor"),
                 reason: Error::query("the rules give no plan that streams; `xolap explain` says why"),
             }),
         }
     }
-    Ok(contest.finish())
+    Ok(builder.finish())
 }
 
 /// Like [`compare`], but on a sample if the input is larger than `size`. Its places are those in the input.
@@ -98,58 +98,60 @@ pub(crate) fn are_same(a: &RuleSet, b: &RuleSet) -> bool {
     a.iter().map(|rule| &rule.text).eq(b.iter().map(|rule| &rule.text))
 }
 
-/// Two named programs as they are written. The first is the reference.
+/// Compares two named programs as they are written. The answer of the first is the reference.
 pub(crate) fn compare_two<'a>(
     sides: [(String, &'a Bench); 2],
     runs: Option<NonZeroU32>,
 ) -> Result<Comparison> {
-    let contender = |id, (name, bench): (String, &'a Bench)| Contender {
+    let candidate = |id, (name, bench): (String, &'a Bench)| Candidate {
         id,
         name,
         bench,
         plan: bench.program.plan.clone(),
     };
     let [first, second] = sides;
-    let mut contest = Contest::new(contender("first", first), runs)?;
-    contest.add(contender("second", second))?;
-    Ok(contest.finish())
+    let mut builder = ComparisonBuilder::new(candidate("first", first), runs)?;
+    builder.add(candidate("second", second))?;
+    Ok(builder.finish())
 }
 
-struct Contest {
+/// Collects the entries of a comparison, and checks each answer against that of the reference plan.
+struct ComparisonBuilder {
     reference: Answer,
-    /// Whether the reference asks for an order.
+    /// Whether the reference plan sorts, so that the order of an answer matters.
     is_ordered: bool,
     runs: Option<NonZeroU32>,
     plans: Vec<Entry>,
     left_out: Vec<LeftOut>,
 }
 
-impl Contest {
-    fn new(reference: Contender<'_>, runs: Option<NonZeroU32>) -> Result<Self> {
+impl ComparisonBuilder {
+    fn new(reference: Candidate<'_>, runs: Option<NonZeroU32>) -> Result<Self> {
         let is_ordered =
             reference.plan.operators().iter().any(|step| matches!(step, Plan::Order(..) | Plan::Switch(..)));
         let (entry, reference) = reference.measure(runs, true)?;
         Ok(Self { reference, is_ordered, runs, plans: vec![entry], left_out: Vec::new() })
     }
 
-    fn judged(&self, contender: Contender<'_>, must_agree: bool) -> Result<Entry> {
-        let name = contender.name.clone();
+    fn checked_entry(&self, candidate: Candidate<'_>, must_agree: bool) -> Result<Entry> {
+        let name = candidate.name.clone();
         let (entry, answer) =
-            contender.measure(self.runs, false).map_err(|error| error.context(format!("running {name}")))?;
+            candidate.measure(self.runs, false).map_err(|error| error.context(format!("running {name}")))?;
         let difference = difference::between(&self.reference, &answer, self.is_ordered && must_agree);
         let answer = if difference.is_some() { Verdict::Wrong } else { Verdict::Right };
         Ok(Entry { answer, must_agree, difference, ..entry })
     }
 
-    fn add(&mut self, contender: Contender<'_>) -> Result<()> {
-        self.plans.push(self.judged(contender, true)?);
+    fn add(&mut self, candidate: Candidate<'_>) -> Result<()> {
+        self.plans.push(self.checked_entry(candidate, true)?);
         Ok(())
     }
 
-    /// Its duplicates may pass a limit that the other plans keep, and they are still worth comparing.
+    /// Classic TAX makes duplicates, and so may pass a limit that the other plans keep. It is then left out, and the
+    /// others are still compared.
     fn add_classic(&mut self, request: &Request, bench: &Bench, folder: Option<&Path>) -> Result<()> {
         let (id, name) = ("classic-tax", "classic TAX".to_owned());
-        match self.classic(id, &name, request, bench, folder) {
+        match self.classic_entry(id, &name, request, bench, folder) {
             Ok(entry) => self.plans.insert(0, entry),
             Err(error) if error.kind() == ErrorKind::Io => return Err(error),
             Err(error) => self.left_out.push(LeftOut { id, name, reason: error }),
@@ -157,7 +159,7 @@ impl Contest {
         Ok(())
     }
 
-    fn classic(
+    fn classic_entry(
         &self,
         id: &'static str,
         name: &str,
@@ -173,7 +175,7 @@ impl Contest {
         let ladders = ladder::ladders(request, bench, folder)?;
         let classic = request.classic(&ladders, &bench.settings.read.limits)?;
         let plan = classic.program.plan.clone();
-        let mut entry = self.judged(Contender { id, name: name.to_owned(), bench, plan }, false)?;
+        let mut entry = self.checked_entry(Candidate { id, name: name.to_owned(), bench, plan }, false)?;
         if let Some(difference) = &mut entry.difference {
             blame::add_to(difference, &classic, bench)?;
         }

@@ -69,9 +69,9 @@ pub(crate) struct Entry {
     pub passes: usize,
     pub intermediate_trees: usize,
     pub estimated_seconds: f64,
-    /// The least of `runs`.
+    /// The time of the fastest run.
     pub seconds: f64,
-    /// The part of that spent on building whole documents in memory.
+    /// The part of `seconds` spent on building whole documents in memory.
     pub parsing_seconds: f64,
     pub runs: u32,
     pub answer: Verdict,
@@ -86,7 +86,7 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Verdict {
-    /// The others are judged by this one.
+    /// The plan whose answer the other answers are checked against.
     Reference,
     Right,
     Wrong,
@@ -95,23 +95,23 @@ pub(crate) enum Verdict {
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Difference {
     pub summary: String,
-    /// How many rows either answer has.
+    /// How many rows stand in at least one of the two answers.
     pub rows: usize,
-    /// How many of them are wrong.
+    /// How many of `rows` are wrong.
     pub wrong: usize,
-    /// The largest error first.
+    /// The wrong rows, sorted so that the largest error comes first.
     pub wrong_rows: Vec<WrongRow>,
     /// The trees or lines that only the reference has, where answers have no rows to pair off.
     pub missing: Vec<String>,
     pub extra: Vec<String>,
-    /// Over all rows, for classic TAX.
+    /// For classic TAX, the facts that it miscounts in any row.
     #[serde(flatten)]
     pub blame: Blame,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct WrongRow {
-    /// The members as one text.
+    /// The row's members as one text, such as `Software (C1), 2009 (year)`.
     pub name: String,
     pub members: Vec<Coordinate>,
     /// The measures that differ.
@@ -129,17 +129,18 @@ pub(crate) struct Coordinate {
     pub level: String,
 }
 
-/// Numbers are text, so that they stay exact.
+/// One measure of a wrong row. Its numbers are text, so that they stay exact.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct WrongValue {
     pub measure: String,
     pub expected: Option<String>,
     pub found: Option<String>,
-    /// Found less expected, where an absent number is 0.
+    /// `found` minus `expected`, where an absent number is 0.
     pub error: Option<String>,
     pub error_percent: Option<f64>,
 }
 
+/// The facts that explain a wrong answer: those that classic TAX loses, and those that it counts more than once.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Blame {
     pub lost: Facts,
@@ -149,7 +150,7 @@ pub(crate) struct Blame {
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Facts {
     pub count: usize,
-    /// The first few, in document order.
+    /// The first few of the facts, in document order.
     pub examples: Vec<Example>,
 }
 
@@ -157,9 +158,9 @@ pub(crate) struct Facts {
 pub(crate) struct Example {
     #[serde(flatten)]
     pub place: Place,
-    /// How the fact begins.
+    /// The fact's name, first attribute and first text.
     pub excerpt: String,
-    /// How often it counts in `row`.
+    /// How often classic TAX counts the fact in `row`.
     pub times: usize,
     pub row: String,
 }

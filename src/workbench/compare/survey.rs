@@ -1,4 +1,4 @@
-//! What the facts reach of one dimension, found by rolling them up.
+//! The members of one dimension that the facts reach, found by rolling the facts up.
 
 use indexmap::IndexMap;
 
@@ -11,27 +11,27 @@ use crate::query::{ByEntry, Request, Totals};
 use crate::xpath::Expr;
 
 pub(crate) struct Survey {
-    /// Ids are in outline order.
+    /// The members and their links. Their ids are in the order in which a result lists them.
     pub graph: MemberGraph,
-    /// By id.
-    pub members: Vec<Surveyed>,
+    /// The figures of each member of `graph`, by its id.
+    pub members: Vec<MemberFigures>,
 }
 
 #[derive(Default)]
-pub(crate) struct Surveyed {
+pub(crate) struct MemberFigures {
     pub caption: Option<String>,
-    /// The length of the longest way up.
+    /// The length of the member's longest path to the top.
     pub depth: usize,
-    /// How many facts reach it.
+    /// How many facts are attached to the member or to one below it.
     pub facts: u64,
-    /// How many are attached to the member itself.
+    /// How many facts are attached to the member itself.
     pub attached: u64,
 }
 
 /// Asks questions about the facts of one query.
 pub(crate) struct Surveyor<'a> {
     bench: &'a Bench,
-    /// It only counts the facts.
+    /// The query with a count of its facts as the only measure, and with no rows, slices or totals.
     counting: Request,
     rules: RuleSet,
 }
@@ -58,14 +58,14 @@ impl<'a> Surveyor<'a> {
             self.table(&Request { by: vec![ByEntry { dimension, wanted }], ..self.counting.clone() })
         };
         let (every, direct) = (by(Wanted::Every)?, by(Wanted::Direct)?);
-        let mut members: IndexMap<Member, Surveyed> = IndexMap::new();
+        let mut members: IndexMap<Member, MemberFigures> = IndexMap::new();
         for line in every.lines() {
             let heading = line.heading(0);
             if let Row::Member(member) = &heading.row {
                 let (caption, facts) = (heading.caption.as_deref().map(str::to_owned), count(&line.value(0)));
                 members.insert(
                     member.clone(),
-                    Surveyed { caption, depth: heading.depth as usize, facts, attached: 0 },
+                    MemberFigures { caption, depth: heading.depth as usize, facts, attached: 0 },
                 );
             }
         }

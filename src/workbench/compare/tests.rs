@@ -1,4 +1,5 @@
-//! Classic TAX on random warehouses: right on simple ones, and wrong on complex ones by just the facts that it blames.
+//! Classic TAX on random warehouses: right on simple ones, and on complex ones wrong by exactly the facts that
+//! the comparison names.
 
 use std::num::NonZeroU32;
 use std::path::Path;
@@ -28,7 +29,7 @@ fn classic(query: &RandomQuery, document: &str) -> Entry {
     comparison.plans.remove(0)
 }
 
-/// The dimensions `word` and `band` are not simple even in a simple warehouse.
+/// A random query without the dimensions `word` and `band`, which are not simple even in a simple warehouse.
 fn query(rng: &mut Rng) -> RandomQuery {
     let mut query =
         RandomQuery { overlap: "once", arrangement: String::new(), ..RandomQuery::new(rng).portable() };

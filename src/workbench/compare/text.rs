@@ -5,7 +5,7 @@ use crate::output::terminal::{Column, side_by_side};
 use crate::text::{counted, printable};
 
 /// How many wrong rows or trees of a plan are listed, unless all are asked for.
-const LISTED: usize = 8;
+const MOST_LISTED: usize = 8;
 
 impl Comparison {
     pub fn to_text(&self, all: bool) -> String {
@@ -19,16 +19,17 @@ impl Comparison {
         }
         for entry in &self.plans {
             let Some(difference) = &entry.difference else { continue };
-            let demand = if entry.must_agree {
+            let expectation = if entry.must_agree {
                 ", and it should agree"
             } else {
                 ", as it needs exactly one full chain of levels for each fact"
             };
-            let heading = format!("{} on {}: {}{demand}", entry.name, entry.executor, difference.summary);
+            let heading =
+                format!("{} on {}: {}{expectation}", entry.name, entry.executor, difference.summary);
             out += &format!(
                 "\n{}\n{}",
                 printable(&heading),
-                details(difference, if all { usize::MAX } else { LISTED })
+                details(difference, if all { usize::MAX } else { MOST_LISTED })
             );
         }
         if self.plans.iter().all(|entry| entry.difference.is_none()) {
@@ -37,7 +38,7 @@ impl Comparison {
         out
     }
 
-    /// One line for each plan. The titles take two lines, to fit a terminal.
+    /// The table of figures, with a line for each plan. Its titles take two lines, to fit a terminal.
     fn figures(&self) -> String {
         let column = |title: [&str; 2], flush_right: bool, figure: &dyn Fn(&Entry) -> String| {
             let entries = self.plans.iter().map(figure);
@@ -118,7 +119,7 @@ fn details(difference: &Difference, most: usize) -> String {
 }
 
 fn wrong_rows(rows: &[WrongRow]) -> String {
-    // What belongs to a row stands only beside its first measure.
+    // A row takes a line for each wrong measure, and only the first line has its name and its miscounted facts.
     let lines = rows.iter().flat_map(|row| {
         (0..row.values.len().max(1)).map(move |at| ((at == 0).then_some(row), row.values.get(at)))
     });
@@ -147,7 +148,7 @@ fn signed(number: &str) -> String {
     if number.starts_with('-') { number.to_owned() } else { format!("+{number}") }
 }
 
-fn examples(facts: &Facts, fate: &str) -> String {
+fn examples(facts: &Facts, what_happened: &str) -> String {
     if facts.count == 0 {
         return String::new();
     }
@@ -162,5 +163,5 @@ fn examples(facts: &Facts, fate: &str) -> String {
             ))
         )
     });
-    format!("\n{} {fate}{lead}\n{}", counted(facts.count as u64, "fact"), lines.collect::<String>())
+    format!("\n{} {what_happened}{lead}\n{}", counted(facts.count as u64, "fact"), lines.collect::<String>())
 }

@@ -17,14 +17,14 @@ use crate::xml::{Inputs, Passes, ReadOptions};
 pub(crate) struct AllowedFiles {
     /// The inputs as the script names them.
     named_inputs: Vec<PathBuf>,
-    /// The files that those, or the ones on the command line, came to.
+    /// The files that `named_inputs`, or the inputs on the command line, expanded to when the server started.
     inputs: Vec<PathBuf>,
     /// Link files, documents and the DTD of the constraints.
     others: Vec<PathBuf>,
 }
 
 impl AllowedFiles {
-    /// `replacements` stand in for the script's inputs, unless there are none.
+    /// `replacements` are the inputs on the command line. If there are any, they stand in for the script's.
     pub fn new(script: &Script, replacements: &[PathBuf], options: &ReadOptions) -> Result<Self> {
         let program = script.program(&options.limits)?;
         let paths = if replacements.is_empty() { &program.inputs } else { replacements };
@@ -42,22 +42,23 @@ impl AllowedFiles {
         Ok(Self { named_inputs: program.inputs, inputs, others })
     }
 
-    /// The program of an edited script, if it names no other file. `text` was read as `file`.
+    /// The program of an edited script, if it names only allowed files. `script` was parsed from `text`, under
+    /// the name `file`.
     pub(super) fn admit(&self, script: &Script, file: &Path, text: &str, limits: &Limits) -> Result<Program> {
         let mut program = script.program(limits)?;
         if program.inputs == self.named_inputs {
             program.inputs.clone_from(&self.inputs);
         }
         let named = [program.inputs.clone(), other_files(script, &program, limits)?].concat();
-        let Some(stranger) =
+        let Some(forbidden) =
             named.iter().find(|path| !self.inputs.contains(path) && !self.others.contains(path))
         else {
             return Ok(program);
         };
         let written = file
             .parent()
-            .and_then(|folder| stranger.strip_prefix(folder).ok())
-            .unwrap_or(stranger)
+            .and_then(|folder| forbidden.strip_prefix(folder).ok())
+            .unwrap_or(forbidden)
             .to_string_lossy();
         let error =
             Error::query(format!("`{written}` is not among the files that this server was started with"));
@@ -69,7 +70,8 @@ impl AllowedFiles {
     }
 }
 
-/// Every dimension counts, used or not, since the page draws them all.
+/// The files that a script reads beside its inputs. The link files of unused dimensions are among them, since the
+/// page draws every dimension.
 fn other_files(script: &Script, program: &Program, limits: &Limits) -> Result<Vec<PathBuf>> {
     let mut files: Vec<PathBuf> = program.plan.files().into_iter().map(PathBuf::from).collect();
     files.extend(program.constraints_dtd.clone());

@@ -4,11 +4,12 @@ use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
 
-const HEAD_BYTES: usize = 32 << 10;
-const BODY_BYTES: usize = 1 << 20;
-const HEADERS: usize = 100;
-/// For a whole request to arrive, and for each part of a response to leave.
-const PATIENCE: Duration = Duration::from_secs(10);
+const MOST_HEAD_BYTES: usize = 32 << 10;
+const MOST_BODY_BYTES: usize = 1 << 20;
+const MOST_HEADERS: usize = 100;
+/// The time that a whole request has to arrive in, and that each write of a response may take.
+const IO_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a connection is still read after its response, before it is closed.
 const LINGER: Duration = Duration::from_secs(1);
 
 pub(super) struct Head {
@@ -27,6 +28,7 @@ impl Head {
 pub(super) struct Response {
     status: &'static str,
     media_type: &'static str,
+    /// The `Content-Security-Policy`.
     policy: String,
     body: Vec<u8>,
 }
@@ -56,10 +58,10 @@ pub(super) struct Connection {
 
 impl Connection {
     pub fn new(stream: TcpStream) -> Self {
-        Self { stream, deadline: Instant::now() + PATIENCE, received: Vec::new(), wants_no_body: false }
+        Self { stream, deadline: Instant::now() + IO_TIMEOUT, received: Vec::new(), wants_no_body: false }
     }
 
-    /// False when nothing more will come in time.
+    /// Appends the next bytes to `received`. Gives false if the connection is closed or the deadline has passed.
     fn receive(&mut self) -> bool {
         let mut block = [0; 8 << 10];
         let left = self.deadline.saturating_duration_since(Instant::now());
@@ -69,7 +71,7 @@ impl Connection {
         count > 0
     }
 
-    /// Browsers open connections that they never use, and those get no answer.
+    /// Waits for the first bytes of a request. Browsers open connections that they never use, and those get no answer.
     pub fn is_used(&mut self) -> bool {
         self.receive()
     }
@@ -79,10 +81,10 @@ impl Connection {
             || Response::refusal("431 Request Header Fields Too Large", "the request's head is too large");
         loop {
             self.wants_no_body = self.received.trim_ascii_start().starts_with(b"HEAD ");
-            let mut headers = [httparse::EMPTY_HEADER; HEADERS];
+            let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
             let mut request = httparse::Request::new(&mut headers);
             match request.parse(&self.received) {
-                Ok(httparse::Status::Complete(length)) if length <= HEAD_BYTES => {
+                Ok(httparse::Status::Complete(length)) if length <= MOST_HEAD_BYTES => {
                     let header = |header: &httparse::Header<'_>| {
                         (header.name.to_ascii_lowercase(), String::from_utf8_lossy(header.value).into_owned())
                     };
@@ -94,7 +96,7 @@ impl Connection {
                     self.received.drain(..length);
                     return Ok(head);
                 }
-                Ok(_) if self.received.len() > HEAD_BYTES => return Err(too_large()),
+                Ok(_) if self.received.len() > MOST_HEAD_BYTES => return Err(too_large()),
                 Ok(_) => self.receive().then_some(()).ok_or_else(incomplete)?,
                 Err(httparse::Error::TooManyHeaders) => return Err(too_large()),
                 Err(cause) => return Err(Response::refusal("400 Bad Request", &cause.to_string())),
@@ -111,10 +113,10 @@ impl Connection {
             Response::refusal("411 Length Required", "the request needs one Content-Length")
         })?;
         let length =
-            usize::try_from(length).ok().filter(|&length| length <= BODY_BYTES).ok_or_else(|| {
+            usize::try_from(length).ok().filter(|&length| length <= MOST_BODY_BYTES).ok_or_else(|| {
                 Response::refusal(
                     "413 Content Too Large",
-                    &format!("the request is over the limit of {BODY_BYTES} bytes"),
+                    &format!("the request is over the limit of {MOST_BODY_BYTES} bytes"),
                 )
             })?;
         while self.received.len() < length {
@@ -137,7 +139,7 @@ impl Connection {
              Cross-Origin-Resource-Policy: same-origin\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n",
             body.len()
         );
-        self.stream.set_write_timeout(Some(PATIENCE))?;
+        self.stream.set_write_timeout(Some(IO_TIMEOUT))?;
         let body = if self.wants_no_body { &[][..] } else { &body };
         self.stream.write_all(&[head.as_bytes(), body].concat())?;
         self.stream.shutdown(Shutdown::Write)?;

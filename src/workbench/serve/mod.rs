@@ -1,8 +1,8 @@
 //! The live page: a server on loopback that runs edited queries over the files that it was started with.
 
+mod access;
 mod allowed_files;
 mod dispatch;
-mod gate;
 mod http;
 mod worker;
 
@@ -13,52 +13,57 @@ use std::time::Duration;
 pub(crate) use allowed_files::AllowedFiles;
 pub(crate) use worker::Worker;
 
-use self::gate::Gate;
+use self::access::AccessControl;
 use self::http::{Connection, Response};
 use crate::error::{Error, Result};
 use crate::optimize::RuleSet;
 use crate::workbench::page;
 
-/// Connections that are served at once. A browser opens six.
+/// How many connections are served at once. A browser opens six.
 const THREADS: usize = 16;
-const RETRY: Duration = Duration::from_millis(100);
+/// The pause after a connection could not be accepted, as when the process has no descriptor left.
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 
-/// What is served.
-pub(crate) struct Site<'a> {
+/// The query that a server shows, and the bounds on what its page may ask for.
+pub(crate) struct ServerConfig<'a> {
     pub query: &'a Path,
     pub text: &'a str,
     pub allowed: AllowedFiles,
-    /// The rules that can be switched, and those that are on at first.
+    /// All the rules that the page can switch, and then those of them that are on when it opens.
     pub rules: [&'a RuleSet; 2],
-    /// For one run.
+    /// How long one run may take.
     pub timeout: Duration,
 }
 
 pub(crate) struct Server<'a> {
     listener: TcpListener,
-    gate: Gate,
-    site: Site<'a>,
+    access: AccessControl,
+    config: ServerConfig<'a>,
 }
 
 impl<'a> Server<'a> {
-    /// Port 0 takes any that is free.
-    pub fn bind(port: u16, site: Site<'a>) -> Result<Self> {
+    /// Listens on loopback. With port 0, the system chooses a free port.
+    pub fn bind(port: u16, config: ServerConfig<'a>) -> Result<Self> {
         let failed =
             |cause| Error::io(format!("port {port}"), &cause).with_help("name another with --port, or none");
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(failed)?;
-        Ok(Self { gate: Gate::new(listener.local_addr().map_err(failed)?.port())?, listener, site })
+        Ok(Self {
+            access: AccessControl::new(listener.local_addr().map_err(failed)?.port())?,
+            listener,
+            config,
+        })
     }
 
-    /// With the token.
+    /// The URL of the page, with the token in it.
     pub fn address(&self) -> String {
-        self.gate.address()
+        self.access.address()
     }
 
     /// Serves until the process is ended.
     pub fn run(&self) {
         let accept = || {
             for stream in self.listener.incoming() {
-                stream.map_or_else(|_| std::thread::sleep(RETRY), |stream| self.serve(stream));
+                stream.map_or_else(|_| std::thread::sleep(ACCEPT_RETRY_DELAY), |stream| self.serve(stream));
             }
         };
         std::thread::scope(|scope| {
@@ -79,10 +84,10 @@ impl<'a> Server<'a> {
 
     fn response(&self, connection: &mut Connection) -> Result<Response, Response> {
         let head = connection.head()?;
-        let Site { query, text, rules: [all, enabled], .. } = self.site;
-        match (head.method.as_str(), self.gate.admit(&head)?) {
+        let ServerConfig { query, text, rules: [all, enabled], .. } = self.config;
+        match (head.method.as_str(), self.access.admit(&head)?) {
             ("GET" | "HEAD", "/") => {
-                let nonce = gate::secret()
+                let nonce = access::secret()
                     .map_err(|error| Response::refusal("500 Internal Server Error", error.cause()))?;
                 let (html, policy) = page::live(&query.display().to_string(), text, all, enabled, &nonce);
                 Ok(Response::page(html, policy))
@@ -90,9 +95,9 @@ impl<'a> Server<'a> {
             ("POST", "/run") => {
                 let edit = serde_json::from_slice(connection.body(&head)?);
                 let edit = edit.map_err(|cause| Response::refusal("400 Bad Request", &cause.to_string()))?;
-                let answer = dispatch::answer(edit, &self.site, || connection.is_abandoned());
+                let answer = dispatch::answer(edit, &self.config, || connection.is_abandoned());
                 Ok(Response::json(
-                    answer.unwrap_or_else(|error| worker::failure(&error, query).to_string().into()),
+                    answer.unwrap_or_else(|error| worker::error_reply(&error, query).to_string().into()),
                 ))
             }
             _ => Err(Response::refusal("404 Not Found", "there is only GET / and POST /run")),

@@ -1,6 +1,6 @@
-//! The process that answers one request: this same command, started again with `VARIABLE` set.
+//! The process that answers one request: this same command, started again with `WORKER_VARIABLE` set.
 //!
-//! A thread could not be stopped, and would take the server with it when memory ran out.
+//! It is a process because a thread could not be stopped, and would end the server with it when memory ran out.
 
 use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
@@ -18,9 +18,10 @@ use crate::query::{RollupTable, unplaced};
 use crate::workbench::compare::{self, Bench, SampleSize};
 use crate::workbench::page::{self, View};
 
-pub(super) const VARIABLE: &str = "XOLAP_SERVE_WORKER";
+/// The environment variable that makes `xolap serve` a worker.
+pub(super) const WORKER_VARIABLE: &str = "XOLAP_SERVE_WORKER";
 
-/// What the page sends.
+/// The body of `POST /run`: the query as the page has edited it, and the settings of its controls.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Edit {
@@ -34,9 +35,9 @@ pub(super) struct Edit {
     compare: bool,
 }
 
-/// One line on a worker's standard input.
+/// What the server asks of a worker, as one line of JSON on the worker's standard input.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Order {
+pub(super) struct WorkerRequest {
     pub edit: Edit,
     pub allowed: AllowedFiles,
     /// A folder that the server removes, however the worker ends.
@@ -44,9 +45,9 @@ pub(super) struct Order {
 }
 
 pub(crate) struct Worker<'a> {
-    /// Names in the text are relative to this file, which is not read again.
+    /// The query file. Paths in an edited text are relative to it, but it is not read again.
     pub query: &'a Path,
-    /// Lays the command line's flags over the query.
+    /// Applies the command line's flags, such as `--by`, which override the edited query.
     pub flags: &'a dyn Fn(&mut RollupTable),
     pub rules: &'a RuleSet,
     pub settings: &'a Settings,
@@ -54,21 +55,22 @@ pub(crate) struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    pub fn is_called_for() -> bool {
-        std::env::var_os(VARIABLE).is_some()
+    /// Whether a server has started this process as its worker.
+    pub fn is_this_process() -> bool {
+        std::env::var_os(WORKER_VARIABLE).is_some()
     }
 
     pub fn work(&self) -> Result<()> {
         let mut line = String::new();
-        let order = io::stdin().lock().read_line(&mut line).and_then(|_| Ok(serde_json::from_str(&line)?));
-        let order: Order = order.map_err(|cause| Error::io("the server's order", &cause))?;
+        let request = io::stdin().lock().read_line(&mut line).and_then(|_| Ok(serde_json::from_str(&line)?));
+        let request: WorkerRequest = request.map_err(|cause| Error::io("the server's request", &cause))?;
         std::thread::Builder::new()
-            .spawn(end_with_the_server)
+            .spawn(exit_when_stdin_closes)
             .map_err(|cause| Error::io("a thread", &cause))?;
-        file::print(self.answer(&order).unwrap_or_else(|error| failure(&error, self.query)).to_string())
+        file::print(self.answer(&request).unwrap_or_else(|error| error_reply(&error, self.query)).to_string())
     }
 
-    fn answer(&self, Order { edit, allowed, scratch }: &Order) -> Result<Value> {
+    fn answer(&self, WorkerRequest { edit, allowed, scratch }: &WorkerRequest) -> Result<Value> {
         let limits = &self.settings.read.limits;
         let mut script = Script::parse(self.query, &edit.text, limits)?;
         if let Script::Query(query) = &mut script {
@@ -95,18 +97,19 @@ impl Worker<'_> {
     }
 }
 
-pub(super) fn failure(error: &Error, query: &Path) -> Value {
+/// An error as the JSON that the page shows.
+pub(super) fn error_reply(error: &Error, query: &Path) -> Value {
     let place = error.place().map(|place| {
         let in_query = place.file == query.display().to_string();
         json!({ "file": place.file, "line": place.line, "column": place.column, "in_query": in_query })
     });
-    // The help for a file that has gone names its neighbours.
+    // The help for a missing file names the files beside it, which the page must not learn of.
     let help = error.help().filter(|_| error.kind() != ErrorKind::Io);
     json!({ "error": { "cause": error.cause(), "help": help, "place": place } })
 }
 
-/// The server holds standard input open for as long as it waits.
-fn end_with_the_server() {
+/// Ends this worker when its standard input closes, which the server holds open for as long as it waits for the answer.
+fn exit_when_stdin_closes() {
     io::stdin().read_to_end(&mut Vec::new()).ok();
     std::process::exit(2);
 }

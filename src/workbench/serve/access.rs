@@ -1,16 +1,16 @@
-//! Who may ask: a page of this server, opened at the address that was printed.
+//! Access control: only a page of this server, opened at the address that was printed, may make requests.
 
 use std::fmt::Write;
 
 use super::http::{Head, Response};
 use crate::error::{Error, Result};
 
-pub(super) struct Gate {
+pub(super) struct AccessControl {
     port: u16,
     token: String,
 }
 
-impl Gate {
+impl AccessControl {
     pub fn new(port: u16) -> Result<Self> {
         Ok(Self { port, token: secret()? })
     }
@@ -19,10 +19,10 @@ impl Gate {
         format!("http://127.0.0.1:{}/?token={}", self.port, self.token)
     }
 
-    /// Gives the path that is asked for.
+    /// Checks a request's host, origin and token, and gives the path that it asks for.
     pub fn admit<'h>(&self, head: &'h Head) -> Result<&'h str, Response> {
         let forbidden = |cause| Response::refusal("403 Forbidden", cause);
-        // Any other name is a site that has pointed its own DNS at this machine.
+        // A request with any other host name comes from a site that has pointed its own DNS at this machine.
         let host = match head.all("host")[..] {
             [host] if self.is_own(host) => host,
             _ => return Err(forbidden("the Host header does not name this server")),
@@ -44,7 +44,7 @@ impl Gate {
     }
 }
 
-/// 128 bits from the operating system, in hexadecimal.
+/// 128 random bits from the operating system, in hexadecimal.
 pub(super) fn secret() -> Result<String> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes)
@@ -54,7 +54,7 @@ pub(super) fn secret() -> Result<String> {
     Ok(text)
 }
 
-/// Takes the same time wherever they differ.
+/// Compares in constant time, so that the delay does not tell how much of a guessed token is right.
 fn is_same_secret(a: &str, b: &str) -> bool {
     a.len() == b.len()
         && a.bytes().zip(b.bytes()).fold(0, |differs, (a, b)| std::hint::black_box(differs | (a ^ b))) == 0
