@@ -217,6 +217,19 @@ fn memory_is_limited_and_the_refusal_names_what_needed_it() {
 }
 
 #[test]
+fn a_refusal_between_two_checks_leaves_no_temporary_file() {
+    let links = "[[dimensions.d.links]]\nfile = 'links.csv'\nchild = 'child'\nparent = 'parent'";
+    let Job(scratch) =
+        job(&format!("facts = '/a'\n{COUNT}[dimensions.d]\n{links}\n[rollup]\nby = ['d']"), "<a>n0</a>");
+    // Classic TAX writes out each of the million paths through these diamonds, in a temporary folder.
+    let diamond = |n| format!("n{n},l{n}\nn{n},r{n}\nl{n},n{0}\nr{n},n{0}\n", n + 1);
+    scratch.write("links.csv", format!("child,parent\n{}", numbered(20, diamond)));
+    let compare = ["compare", "q.toml", "a.xml", "--max-memory", "24M", "--max-combinations", "1G"];
+    capped_with(&scratch, "export TMPDIR=$PWD", &compare).refused(&["more memory than the limit of 24 MiB"]);
+    assert_eq!(scratch.root().read_dir().unwrap().count(), 3);
+}
+
+#[test]
 fn a_million_cells_are_refused_as_they_grow() {
     crossed(99).is_refused(&["--max-memory", "16M"], "needs more memory than the limit of 16 MiB");
 }

@@ -46,6 +46,8 @@ struct Meter {
     next_check: AtomicU64,
     /// The names of the open [`Scope`]s, the newest last.
     operators: Mutex<Vec<Arc<str>>>,
+    /// The operator that a check first refused. Its scope closes while the memory is still held.
+    refused: OnceLock<Arc<str>>,
 }
 
 impl Memory {
@@ -67,6 +69,7 @@ impl Memory {
             started: Instant::now(),
             next_check: AtomicU64::new(0),
             operators: Mutex::default(),
+            refused: OnceLock::new(),
         })))
     }
 
@@ -90,8 +93,11 @@ impl Memory {
     }
 
     fn check_room(&self, bytes: usize, operator: &str) -> Result<()> {
-        match self.measure(bytes) {
-            Some((needed, limit)) if needed > limit.bytes => Err(limit.refusal(operator)),
+        match self.0.as_ref().zip(self.measure(bytes)) {
+            Some((meter, (needed, limit))) if needed > limit.bytes => {
+                meter.refused.get_or_init(|| operator.into());
+                Err(limit.refusal(operator))
+            }
             _ => Ok(()),
         }
     }
@@ -129,9 +135,13 @@ impl Memory {
         }))
     }
 
-    /// The name of the newest open scope. It neither allocates nor waits, so the allocator may call it.
+    /// The name of the newest open scope, or else of the operator that a check has refused. It neither allocates nor
+    /// waits, so the allocator may call it.
     pub fn operator(&self) -> Option<Arc<str>> {
-        try_lock(&self.0.as_ref()?.operators)?.last().cloned()
+        let meter = self.0.as_ref()?;
+        try_lock(&meter.operators)
+            .and_then(|open| open.last().cloned())
+            .or_else(|| meter.refused.get().cloned())
     }
 }
 
@@ -174,6 +184,7 @@ mod tests {
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert_eq!(error.cause(), "the sort needs more memory than the limit of 1 GiB");
         assert!(error.help().unwrap().contains("--max-memory"));
+        assert_eq!(memory.operator().as_deref(), Some("the sort"));
     }
 
     #[test]
