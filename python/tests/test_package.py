@@ -178,7 +178,12 @@ def test_errors_are_typed_and_placed(tmp_path: Path) -> None:
     with pytest.raises(xolap.LimitError):
         xolap.run(QUERY, DOCUMENT, limits={"max-depth": 2})
     with pytest.raises(xolap.LimitError, match="more memory than the limit of 1 MiB"):
-        xolap.run({"facts": "//b"}, b"<a>" + b"<b/>" * 500_000 + b"</a>", executor="tree", limits={"max-memory": "1M"})
+        xolap.run(
+            {"facts": "//b"},
+            b"<a>" + b"<b/>" * 500_000 + b"</a>",
+            executor="tree",
+            limits={"max-memory": "1M"},
+        )
     with pytest.raises(xolap.QueryError, match="as bytes"):
         xolap.run(QUERY, DOCUMENT.decode())
     with pytest.raises(xolap.QueryError, match="once, split"):

@@ -43,7 +43,7 @@ export function showComparison(parent, { plans, left_out, sample }) {
   ]);
   show(
     parent,
-    sample &&
+    sample !== undefined &&
       h(
         "p",
         { class: "note" },
